@@ -1,0 +1,1 @@
+"""Regions, drones and the missions they fly. Knows nothing of fairness."""

@@ -1,0 +1,1 @@
+"""Tasks, interest maps and the rounds that plan them."""

@@ -1,0 +1,1 @@
+"""Trace-driven emulation of many rounds. Imports no Django."""

@@ -1,0 +1,42 @@
+"""From a battery's charge to the time in which a vehicle may work."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Sortie(NamedTuple):
+    available_s: float  # in the air and free to go
+    return_by_s: float  # above its base, with enough left to land
+
+
+@dataclass(frozen=True, slots=True)
+class Battery:
+    """Charge runs from 0 to 1. Every second in the air costs the same, hovering included."""
+
+    endurance_s: float
+    reserve: float = 0.0
+    recharge_s: float = 0.0  # from empty to full
+    takeoff_s: float = 0.0
+    landing_s: float = 0.0
+
+    def drained(self, charge: float, airborne_s: float) -> float:
+        return charge - airborne_s / self.endurance_s
+
+    def charged(self, charge: float, ground_s: float) -> float:
+        return 1.0 if ground_s >= self.ready_in_s(charge) else charge + ground_s / self.recharge_s
+
+    def ready_in_s(self, charge: float) -> float:
+        return (1.0 - charge) * self.recharge_s
+
+    def in_flight(self, charge: float, at_s: float) -> Sortie:
+        """For a vehicle that is in the air with `charge` at `at_s`."""
+        usable_s = (charge - self.reserve) * self.endurance_s - self.landing_s
+        return Sortie(at_s, at_s + usable_s)
+
+    def from_ground(self, charge: float, at_s: float) -> Sortie:
+        """For a vehicle that takes off at `at_s` with `charge`."""
+        return self.in_flight(self.drained(charge, self.takeoff_s), at_s + self.takeoff_s)
+
+    def from_charger(self, charge: float, at_s: float, not_before_s: float = 0.0) -> Sortie:
+        """For a vehicle that has `charge` at its base at `at_s`, and leaves once it is full."""
+        return self.from_ground(1.0, max(at_s + self.ready_in_s(charge), not_before_s))

@@ -1,0 +1,1 @@
+"""Client for apps on a Mobius platform."""

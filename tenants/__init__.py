@@ -1,0 +1,1 @@
+"""Tenants, their members, apps, API keys and event logs."""
