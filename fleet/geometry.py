@@ -1,0 +1,32 @@
+"""Places as plain [longitude, latitude] pairs."""
+
+from collections.abc import Sequence
+
+from django.contrib.gis.geos import Point
+from pyproj import Geod
+
+LonLat = tuple[float, float]
+
+# The sphere that plans are made on, so that flights take the time that was planned.
+SPHERE = Geod(a=6_371_008.8, f=0)
+
+
+def lon_lat(place: Point | Sequence[float]) -> LonLat:
+    return (place.x, place.y) if isinstance(place, Point) else (place[0], place[1])
+
+
+def to_point(place: Sequence[float]) -> Point:
+    return Point(place[0], place[1], srid=4326)
+
+
+def distance_m(a: LonLat, b: LonLat) -> float:
+    return float(SPHERE.inv(*a, *b)[2])
+
+
+def bearing_deg(a: LonLat, b: LonLat) -> float:
+    return float(SPHERE.inv(*a, *b)[0])
+
+
+def toward(a: LonLat, b: LonLat, metres: float) -> LonLat:
+    lon, lat, _ = SPHERE.fwd(*a, bearing_deg(a, b), metres)
+    return lon, lat

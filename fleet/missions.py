@@ -1,0 +1,121 @@
+"""Issuing missions, and reading what is left of them."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+from fleet.geometry import LonLat, lon_lat, to_point
+from fleet.models import Drone, Mission, Region, Stop
+from tenants import clock
+
+
+@dataclass(frozen=True, slots=True)
+class Waypoint:
+    """A stop as a mission gives it: fly through `via`, wait for `not_before`, then serve."""
+
+    stop_id: UUID
+    task_id: int
+    kind: str
+    at: LonLat
+    via: tuple[LonLat, ...]
+    start_at: datetime  # as planned, into the strongest wind
+    service_s: float
+    not_before: datetime | None = None
+    altitude_m: float | None = None  # for the service; legs are at the cruise altitude
+    sensors: tuple[str, ...] = ()
+    load_kg: float = 0.0
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self) | {
+            "stop_id": str(self.stop_id),
+            "start_at": self.start_at.isoformat(),
+            "not_before": self.not_before and self.not_before.isoformat(),
+        }
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Waypoint":
+        parsed = {
+            "stop_id": UUID(stored["stop_id"]),
+            "at": lon_lat(stored["at"]),
+            "via": tuple(map(lon_lat, stored["via"])),
+            "start_at": datetime.fromisoformat(stored["start_at"]),
+            "not_before": stored["not_before"] and datetime.fromisoformat(stored["not_before"]),
+            "sensors": tuple(stored["sensors"]),
+        }
+        return cls(**(stored | parsed))
+
+
+@dataclass(frozen=True, slots=True)
+class Itinerary:
+    origin: LonLat
+    depart_at: datetime
+    waypoints: tuple[Waypoint, ...]
+    via_home: tuple[LonLat, ...]
+    home: LonLat
+    lands_at: datetime
+    battery_needed: float
+
+
+def lock_region(region_id: UUID) -> Region:
+    """Take the lock under which a region's drones, missions and stops change."""
+    return Region.objects.select_for_update(no_key=True).get(pk=region_id)
+
+
+def active_mission(drone: Drone) -> Mission | None:
+    return drone.missions.filter(state=Mission.State.ACTIVE).first()
+
+
+def waypoints_of(mission: Mission) -> list[Waypoint]:
+    return [Waypoint.from_json(stored) for stored in mission.waypoints]
+
+
+def remaining_waypoints(mission: Mission) -> list[Waypoint]:
+    open_stops = Stop.objects.filter(drone_id=mission.drone_id, state__in=Stop.OPEN)
+    open_ids = set(open_stops.values_list("pk", flat=True))
+    return [waypoint for waypoint in waypoints_of(mission) if waypoint.stop_id in open_ids]
+
+
+def path_of(mission: Mission) -> list[LonLat]:
+    """Every point of the mission, from where it starts to where it lands."""
+    path = [lon_lat(mission.origin)]
+    for waypoint in waypoints_of(mission):
+        path += [*waypoint.via, waypoint.at]
+    return [*path, *map(lon_lat, mission.via_home), lon_lat(mission.home)]
+
+
+def issue(*, drone: Drone, itinerary: Itinerary) -> Mission:
+    """Replace the drone's mission. Stops that it names again go on; the others are dropped."""
+    now = clock.now()
+    withdraw(drone=drone, keeping=[waypoint.stop_id for waypoint in itinerary.waypoints])
+    Stop.objects.bulk_create(
+        [
+            Stop(
+                id=point.stop_id,
+                drone=drone,
+                task_id=point.task_id,
+                kind=point.kind,
+                created_at=now,
+            )
+            for point in itinerary.waypoints
+        ],
+        ignore_conflicts=True,
+    )
+    return drone.missions.create(
+        created_at=now,
+        depart_at=itinerary.depart_at,
+        lands_at=itinerary.lands_at,
+        battery_needed=itinerary.battery_needed,
+        origin=to_point(itinerary.origin),
+        home=to_point(itinerary.home),
+        via_home=list(itinerary.via_home),
+        waypoints=[waypoint.to_json() for waypoint in itinerary.waypoints],
+    )
+
+
+def withdraw(*, drone: Drone, keeping: Sequence[UUID] = ()) -> None:
+    """Leave the drone without a mission."""
+    drone.missions.filter(state=Mission.State.ACTIVE).update(state=Mission.State.REPLACED)
+    dropped = drone.stops.filter(state__in=Stop.OPEN).exclude(pk__in=keeping)
+    dropped.update(state=Stop.State.DROPPED)

@@ -1,0 +1,5 @@
+from fleet.models.drone import Drone, SimulatedDrone, Telemetry
+from fleet.models.mission import Mission, Stop
+from fleet.models.region import Base, NoFlyZone, Region
+
+__all__ = ["Base", "Drone", "Mission", "NoFlyZone", "Region", "SimulatedDrone", "Stop", "Telemetry"]

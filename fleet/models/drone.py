@@ -1,0 +1,128 @@
+import uuid
+
+from django.contrib.gis.db import models
+from django.contrib.postgres.fields import ArrayField
+from django.core.validators import MaxValueValidator, MinValueValidator
+
+DAY_S = 86_400
+
+
+def between(low: float, high: float) -> list[MinValueValidator | MaxValueValidator]:
+    return [MinValueValidator(low), MaxValueValidator(high)]
+
+
+class Drone(models.Model):
+    class Driver(models.TextChoices):
+        SIMULATED = "simulated"
+        HTTP = "http", "HTTP"
+        MAVLINK = "mavlink", "MAVLink"
+
+    class Duty(models.TextChoices):
+        ACTIVE = "active"
+        GROUNDED = "grounded"  # recalled: comes home and gets no work
+        RETIRED = "retired"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    region = models.ForeignKey("fleet.Region", models.CASCADE, related_name="drones")
+    base = models.ForeignKey("fleet.Base", models.RESTRICT, related_name="drones")
+    name = models.CharField(max_length=100)
+    duty = models.CharField(max_length=10, choices=Duty, default=Duty.ACTIVE)
+
+    speed_mps = models.FloatField("airspeed (m/s)", default=12.0, validators=between(0.5, 100))
+    endurance_s = models.FloatField(
+        "endurance (s)",
+        default=1500.0,
+        validators=between(60, DAY_S),
+        help_text="Time in the air from a full battery to an empty one, fully loaded.",
+    )
+    reserve = models.FloatField(
+        default=0.2,
+        validators=between(0, 0.9),
+        help_text="The part of the battery that no mission may use: 0.2 is 20%.",
+    )
+    recharge_s = models.FloatField(
+        "recharge (s)",
+        default=1800.0,
+        validators=between(0, DAY_S),
+        help_text="From empty to full.",
+    )
+    takeoff_s = models.FloatField("take-off (s)", default=20.0, validators=between(0, 600))
+    landing_s = models.FloatField("landing (s)", default=40.0, validators=between(0, 600))
+    payload_kg = models.FloatField("payload (kg)", default=1.0, validators=between(0, 10_000))
+    sensors = ArrayField(models.CharField(max_length=64), default=list, blank=True)
+    cruise_altitude_m = models.FloatField(
+        "cruise altitude (m)",
+        default=60.0,
+        validators=between(2, 1000),
+        help_text="Above its base.",
+    )
+
+    driver = models.CharField(max_length=10, choices=Driver, default=Driver.SIMULATED)
+    key_prefix = models.CharField(max_length=16, blank=True, editable=False)
+    key_digest = models.CharField(max_length=64, unique=True, null=True, editable=False)
+    mavlink_url = models.CharField("MAVLink address", max_length=200, blank=True)
+    may_arm = models.BooleanField(
+        default=False, help_text="Let the gateway arm this drone and start its missions."
+    )
+
+    # What it last reported.
+    position = models.PointField(null=True, editable=False, spatial_index=False)
+    altitude_m = models.FloatField(default=0.0, editable=False)
+    battery = models.FloatField(default=1.0, editable=False)
+    airborne = models.BooleanField(default=False, editable=False)
+    reported_at = models.DateTimeField(null=True, editable=False)
+    lost = models.BooleanField(default=False, editable=False)
+    notice = models.CharField(max_length=200, blank=True, editable=False)  # for the operator
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [
+            models.UniqueConstraint(fields=["region", "name"], name="drone_name_once"),
+            models.CheckConstraint(
+                condition=models.Q(speed_mps__gt=0, endurance_s__gt=0), name="drone_can_fly"
+            ),
+            models.CheckConstraint(
+                condition=models.Q(battery__range=(0, 1)), name="drone_battery_range"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def simulated(self) -> bool:
+        return self.driver == self.Driver.SIMULATED
+
+    @property
+    def status(self) -> str:
+        """One word for the operator."""
+        if self.duty == self.Duty.RETIRED:
+            return "retired"
+        if self.reported_at is None:
+            return "unseen"
+        if self.lost:
+            return "lost"
+        if self.duty == self.Duty.GROUNDED:
+            return "recalled" if self.airborne else "grounded"
+        if self.airborne:
+            return "flying"
+        return "ready" if self.battery >= 0.99 else "charging"
+
+
+class Telemetry(models.Model):
+    drone = models.ForeignKey(Drone, models.CASCADE, related_name="telemetry", db_index=False)
+    time = models.DateTimeField(db_index=True)
+    position = models.PointField(spatial_index=False)
+    altitude_m = models.FloatField()
+    battery = models.FloatField()
+    airborne = models.BooleanField()
+
+    class Meta:
+        indexes = [models.Index(fields=["drone", "time"], name="telemetry_by_drone")]
+
+
+class SimulatedDrone(models.Model):
+    """The truth about a simulated drone. The platform learns of it only through reports."""
+
+    drone = models.OneToOneField(Drone, models.CASCADE, primary_key=True, related_name="+")
+    state = models.JSONField()

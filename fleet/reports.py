@@ -1,0 +1,132 @@
+"""What drivers tell the platform. Each report is one transaction, and may safely be repeated."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any, Protocol
+from uuid import UUID
+
+from django.conf import settings
+from django.core.files import File
+from django.db import transaction
+from django.utils.module_loading import import_string
+
+from fleet.geometry import LonLat, to_point
+from fleet.missions import lock_region
+from fleet.models import Drone, Mission, Stop
+from tenants import clock
+
+TRACK_INTERVAL = timedelta(seconds=10)
+LIVE_FIELDS = ["position", "altitude_m", "battery", "airborne", "reported_at", "lost"]
+
+
+class Listener(Protocol):
+    """Whoever gave out the stops. It is called inside the report's transaction."""
+
+    def started(self, stop: Stop) -> bool: ...
+
+    def done(self, stop: Stop, result: dict[str, Any], files: Sequence["File[Any]"]) -> None: ...
+
+    def failed(self, stop: Stop, reason: str) -> None: ...
+
+    def landed(self, drone: Drone) -> None: ...
+
+
+def _listener() -> Listener:
+    listener: Listener = import_string(settings.FLEET_LISTENER)()
+    return listener
+
+
+@transaction.atomic
+def report_telemetry(
+    *, drone: Drone, position: LonLat, airborne: bool, battery: float | None, altitude_m: float = 0
+) -> None:
+    """`battery` runs from 0 to 1. Without it, the last figure stands and the platform estimates."""
+    lock_region(drone.region_id)
+    drone.refresh_from_db(fields=LIVE_FIELDS)
+    now = clock.now()
+    took_off_or_landed = airborne != drone.airborne
+    track_is_due = drone.reported_at is None or (
+        now.timestamp() // TRACK_INTERVAL.seconds
+        != drone.reported_at.timestamp() // TRACK_INTERVAL.seconds
+    )
+    if battery is None:
+        battery = _estimated_battery(drone)
+    drone.position, drone.altitude_m, drone.airborne = to_point(position), altitude_m, airborne
+    drone.battery, drone.reported_at, drone.lost = min(max(battery, 0.0), 1.0), now, False
+    drone.save(update_fields=LIVE_FIELDS)
+    if took_off_or_landed or track_is_due:
+        drone.telemetry.create(
+            time=now,
+            position=drone.position,
+            altitude_m=altitude_m,
+            battery=drone.battery,
+            airborne=airborne,
+        )
+    if took_off_or_landed and not airborne:
+        _finish_mission(drone)
+
+
+def _estimated_battery(drone: Drone) -> float:
+    if drone.reported_at is None:
+        return drone.battery
+    elapsed_s = (clock.now() - drone.reported_at).total_seconds()
+    if drone.airborne:
+        return drone.battery - elapsed_s / drone.endurance_s
+    return drone.battery + elapsed_s / drone.recharge_s if drone.recharge_s else 1.0
+
+
+def _finish_mission(drone: Drone) -> None:
+    """A landing ends the mission, also one that a pilot or a failsafe cut short."""
+    drone.missions.filter(state=Mission.State.ACTIVE).update(state=Mission.State.FINISHED)
+    drone.stops.filter(state__in=Stop.OPEN).update(state=Stop.State.DROPPED)
+    _listener().landed(drone)
+
+
+@transaction.atomic
+def report_started(*, drone: Drone, stop_id: UUID) -> bool:
+    """The drone is at the stop. False means that the work is no longer wanted: fly on."""
+    stop = _locked_stop(drone, stop_id)
+    if stop.state != Stop.State.PLANNED:
+        return stop.state == Stop.State.STARTED
+    wanted = _listener().started(stop)
+    stop.state = Stop.State.STARTED if wanted else Stop.State.DROPPED
+    stop.started_at = clock.now()
+    stop.save(update_fields=["state", "started_at"])
+    return wanted
+
+
+@transaction.atomic
+def report_done(
+    *, drone: Drone, stop_id: UUID, result: dict[str, Any], files: Sequence["File[Any]"] = ()
+) -> bool:
+    """False if the stop's outcome was already known."""
+    stop = _locked_stop(drone, stop_id)
+    if stop.state in (Stop.State.DONE, Stop.State.FAILED):
+        return False
+    _listener().done(stop, result, files)
+    stop.state = Stop.State.DONE
+    stop.save(update_fields=["state"])
+    return True
+
+
+@transaction.atomic
+def report_failed(*, drone: Drone, stop_id: UUID, reason: str) -> bool:
+    """False if the stop's outcome was already known."""
+    stop = _locked_stop(drone, stop_id)
+    if stop.state in (Stop.State.DONE, Stop.State.FAILED):
+        return False
+    _listener().failed(stop, reason)
+    stop.state = Stop.State.FAILED
+    stop.save(update_fields=["state"])
+    return True
+
+
+def report_notice(*, drone: Drone, notice: str) -> None:
+    """Something that the operator should know, such as a refused upload. Empty clears it."""
+    Drone.objects.filter(pk=drone.pk).update(notice=notice[:200])
+
+
+def _locked_stop(drone: Drone, stop_id: UUID) -> Stop:
+    """Raises `Stop.DoesNotExist` for a stop that was never this drone's."""
+    lock_region(drone.region_id)
+    return drone.stops.get(pk=stop_id)

@@ -1,0 +1,5 @@
+from scheduling.models.policy import Change, Policy
+from scheduling.models.round import Account, Allocation, Round, Schedule
+from scheduling.models.task import ResultFile, Task
+
+__all__ = ["Account", "Allocation", "Change", "Policy", "ResultFile", "Round", "Schedule", "Task"]

@@ -1,0 +1,110 @@
+import uuid
+from typing import ClassVar
+
+from django.contrib.gis.db import models
+from django.contrib.postgres.fields import ArrayField
+
+from tenants.scoping import TenantManager
+
+OPEN_STATUSES = ["pending", "scheduled", "in_progress"]
+IS_OPEN = models.Q(status__in=OPEN_STATUSES)
+
+
+class Task(models.Model):
+    """One request. Asking for a key again after its task has ended makes a new row."""
+
+    class Status(models.TextChoices):
+        PENDING = "pending"
+        SCHEDULED = "scheduled"
+        IN_PROGRESS = "in_progress", "In progress"
+        COMPLETED = "completed"
+        CANCELLED = "cancelled"
+        EXPIRED = "expired"
+        FAILED = "failed"
+
+    OPEN = OPEN_STATUSES
+    WAITING = ["pending", "scheduled"]  # may still be changed or cancelled
+
+    app = models.ForeignKey("tenants.App", models.CASCADE, related_name="tasks", db_index=False)
+    key = models.CharField(max_length=200)
+    location = models.PointField()
+    dropoff = models.PointField(null=True, blank=True, spatial_index=False)
+    service_s = models.FloatField(default=0.0)
+    priority = models.FloatField(default=1.0)
+    earliest = models.DateTimeField(null=True, blank=True)
+    deadline = models.DateTimeField(null=True, blank=True)  # for the start of service
+    sensors = ArrayField(models.CharField(max_length=64), default=list, blank=True)
+    altitude_m = models.FloatField(null=True, blank=True)
+    load_kg = models.FloatField(default=1.0)
+    properties = models.JSONField(default=dict, blank=True)  # the app's own
+    created_at = models.DateTimeField()
+
+    status = models.CharField(max_length=11, choices=Status, default=Status.PENDING)
+    reason = models.CharField(max_length=200, blank=True, default="", db_default="")
+    eta = models.DateTimeField(null=True, blank=True)
+    attempts = models.PositiveSmallIntegerField(default=0, db_default=0)  # that failed
+    carrier = models.ForeignKey(  # the drone that has the parcel on board
+        "fleet.Drone", models.SET_NULL, null=True, blank=True, related_name="+", db_index=False
+    )
+    result = models.JSONField(null=True, blank=True)
+    simulated = models.BooleanField(default=False, db_default=False)
+    ended_at = models.DateTimeField(null=True, blank=True)
+    ended_seq = models.PositiveBigIntegerField(null=True, blank=True)  # the event that says so
+
+    across_tenants: ClassVar[models.Manager["Task"]] = models.Manager()
+    objects: ClassVar[TenantManager["Task"]] = TenantManager("app__tenant")
+
+    class Meta:
+        # Rounds read through the partial indexes, so finished tasks cost them nothing.
+        constraints = [
+            models.UniqueConstraint(fields=["app", "key"], condition=IS_OPEN, name="open_key_once"),
+            models.CheckConstraint(
+                condition=(IS_OPEN & models.Q(ended_at=None))
+                | (~IS_OPEN & models.Q(ended_at__isnull=False)),
+                name="task_open_or_ended",
+            ),
+        ]
+        indexes = [
+            models.Index(fields=["app", "id"], name="tasks_by_app"),
+            models.Index(
+                fields=["app", "ended_seq"],
+                condition=models.Q(ended_seq__isnull=False),
+                name="tasks_by_end",
+            ),
+            models.Index(
+                fields=["deadline"],
+                condition=IS_OPEN & models.Q(deadline__isnull=False),
+                name="open_deadlines",
+            ),
+            models.Index(
+                fields=["app"],
+                condition=models.Q(status__in=["scheduled", "in_progress"]),
+                name="assigned_tasks",
+            ),
+            models.Index(
+                fields=["carrier"], condition=models.Q(carrier__isnull=False), name="parcels"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.key
+
+
+def _storage_path(file: "ResultFile", _name: str) -> str:
+    return f"results/{file.id.hex[:2]}/{file.id}"
+
+
+class ResultFile(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    task = models.ForeignKey(Task, models.CASCADE, related_name="files")
+    name = models.CharField(max_length=200)
+    content_type = models.CharField(max_length=100)
+    size = models.PositiveBigIntegerField()
+    content = models.FileField(upload_to=_storage_path)
+
+    across_tenants: ClassVar[models.Manager["ResultFile"]] = models.Manager()
+    objects: ClassVar[TenantManager["ResultFile"]] = TenantManager("task__app__tenant")
+
+    @property
+    def url(self) -> str:
+        return f"/api/v1/apps/{self.task.app_id}/files/{self.id}/"

@@ -1,0 +1,1 @@
+"""Tasks: what apps ask for, and how it ends."""

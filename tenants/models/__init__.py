@@ -1,0 +1,17 @@
+from tenants.models.app import ApiKey, App
+from tenants.models.clock import ClockSetting
+from tenants.models.event import Event
+from tenants.models.tenant import Invitation, Member, Role, Tenant
+from tenants.models.user import User
+
+__all__ = [
+    "ApiKey",
+    "App",
+    "ClockSetting",
+    "Event",
+    "Invitation",
+    "Member",
+    "Role",
+    "Tenant",
+    "User",
+]

@@ -1,0 +1,21 @@
+from typing import ClassVar
+
+from django.db import models
+
+from tenants.scoping import TenantManager
+
+
+class Event(models.Model):
+    """One entry of an app's log. `seq` counts from 1, without gaps, in commit order."""
+
+    app = models.ForeignKey("tenants.App", models.CASCADE, related_name="events", db_index=False)
+    seq = models.PositiveBigIntegerField()
+    type = models.CharField(max_length=40)
+    time = models.DateTimeField()
+    data = models.JSONField()
+
+    across_tenants: ClassVar[models.Manager["Event"]] = models.Manager()
+    objects: ClassVar[TenantManager["Event"]] = TenantManager("app__tenant")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["app", "seq"], name="event_seq_once")]

@@ -1,0 +1,71 @@
+import uuid
+from typing import ClassVar
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+
+from tenants.scoping import TenantManager
+
+MIN_SHARE, MAX_SHARE = 0.001, 1000.0
+
+
+class Tenant(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    name = models.CharField(max_length=100)
+    approved = models.BooleanField(default=False, help_text="Only approved tenants' tasks fly.")
+    share = models.FloatField(
+        default=1.0,
+        validators=[MinValueValidator(MIN_SHARE), MaxValueValidator(MAX_SHARE)],
+        help_text="Its claim on the fleet, relative to other tenants.",
+    )
+    max_open_tasks = models.PositiveIntegerField(default=100_000)
+    max_apps = models.PositiveIntegerField(default=20)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["name", "created_at"]
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(share__range=(MIN_SHARE, MAX_SHARE)), name="tenant_share_range"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Role(models.TextChoices):
+    OWNER = "owner"
+    DEVELOPER = "developer"
+    VIEWER = "viewer"
+
+
+class Member(models.Model):
+    tenant = models.ForeignKey(Tenant, models.CASCADE, related_name="members")
+    user = models.ForeignKey("tenants.User", models.CASCADE, related_name="memberships")
+    role = models.CharField(max_length=10, choices=Role)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    across_tenants: ClassVar[models.Manager["Member"]] = models.Manager()
+    objects: ClassVar[TenantManager["Member"]] = TenantManager("tenant")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["tenant", "user"], name="member_once")]
+
+    @property
+    def can_write(self) -> bool:
+        return self.role in (Role.OWNER, Role.DEVELOPER)
+
+
+class Invitation(models.Model):
+    tenant = models.ForeignKey(Tenant, models.CASCADE, related_name="invitations")
+    email = models.EmailField()
+    role = models.CharField(max_length=10, choices=Role)
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    across_tenants: ClassVar[models.Manager["Invitation"]] = models.Manager()
+    objects: ClassVar[TenantManager["Invitation"]] = TenantManager("tenant")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["tenant", "email"], name="invited_once")]
