@@ -9,6 +9,7 @@ LonLat = tuple[float, float]
 
 # The sphere that plans are made on, so that flights take the time that was planned.
 SPHERE = Geod(a=6_371_008.8, f=0)
+BASE_RADIUS_M = 100.0
 
 
 def lon_lat(place: Point | Sequence[float]) -> LonLat:
@@ -27,6 +28,5 @@ def bearing_deg(a: LonLat, b: LonLat) -> float:
     return float(SPHERE.inv(*a, *b)[0])
 
 
-def toward(a: LonLat, b: LonLat, metres: float) -> LonLat:
-    lon, lat, _ = SPHERE.fwd(*a, bearing_deg(a, b), metres)
-    return lon, lat
+def is_at_base(place: LonLat, bases: Sequence[LonLat]) -> bool:
+    return any(distance_m(place, base) <= BASE_RADIUS_M for base in bases)

@@ -96,6 +96,7 @@ def issue(*, drone: Drone, itinerary: Itinerary) -> Mission:
                 drone=drone,
                 task_id=point.task_id,
                 kind=point.kind,
+                location=to_point(point.at),
                 created_at=now,
             )
             for point in itinerary.waypoints

@@ -11,11 +11,12 @@ from django.db import transaction
 from django.utils.module_loading import import_string
 
 from fleet.geometry import LonLat, to_point
-from fleet.missions import lock_region
+from fleet.missions import active_mission, lock_region, withdraw
 from fleet.models import Drone, Mission, Stop
 from tenants import clock
 
 TRACK_INTERVAL = timedelta(seconds=10)
+SILENCE = timedelta(seconds=15)
 LIVE_FIELDS = ["position", "altitude_m", "battery", "airborne", "reported_at", "lost"]
 
 
@@ -49,6 +50,8 @@ def report_telemetry(
         now.timestamp() // TRACK_INTERVAL.seconds
         != drone.reported_at.timestamp() // TRACK_INTERVAL.seconds
     )
+    if airborne and not drone.simulated:
+        _withdraw_missed_mission(drone)
     if battery is None:
         battery = _estimated_battery(drone)
     drone.position, drone.altitude_m, drone.airborne = to_point(position), altitude_m, airborne
@@ -64,6 +67,15 @@ def report_telemetry(
         )
     if took_off_or_landed and not airborne:
         _finish_mission(drone)
+
+
+def _withdraw_missed_mission(drone: Drone) -> None:
+    """A mission issued during a silence starts from a place that the drone has left."""
+    last = drone.reported_at
+    if drone.airborne and last and clock.now() - last > SILENCE * clock.speed():
+        mission = active_mission(drone)
+        if mission and mission.created_at > last:
+            withdraw(drone=drone)
 
 
 def _estimated_battery(drone: Drone) -> float:

@@ -89,6 +89,13 @@ class Drone(models.Model):
     def __str__(self) -> str:
         return self.name
 
+    def vertical_s(self, altitude_m: float | None) -> float:
+        """The time to leave the cruise altitude for `altitude_m`, and to come back."""
+        if altitude_m is None:
+            return 0.0
+        change = abs(altitude_m - self.cruise_altitude_m) / self.cruise_altitude_m
+        return change * (self.takeoff_s + self.landing_s)
+
     @property
     def simulated(self) -> bool:
         return self.driver == self.Driver.SIMULATED

@@ -53,6 +53,7 @@ class Stop(models.Model):
     drone = models.ForeignKey("fleet.Drone", models.CASCADE, related_name="stops")
     task_id = models.BigIntegerField(db_index=True)  # opaque here: the fleet knows no tasks
     kind = models.CharField(max_length=10, choices=Kind)
+    location = models.PointField(spatial_index=False)
     state = models.CharField(max_length=10, choices=State, default=State.PLANNED)
     created_at = models.DateTimeField(db_index=True)
     started_at = models.DateTimeField(null=True)

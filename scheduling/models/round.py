@@ -15,6 +15,7 @@ class Schedule(models.Model):
     period_began_at = models.DateTimeField(null=True)  # the last round on the regular beat
     urgent = models.CharField(max_length=100, blank=True)  # why one is wanted at once
     queued_at = models.DateTimeField(null=True)  # wall time; keeps a busy queue short
+    watched_at = models.DateTimeField(null=True)  # wall time; paces the supervision
     airspace = models.CharField(max_length=64, blank=True)  # digest of what missions were fit to
 
 

@@ -1,0 +1,1 @@
+"""The ways in which missions reach drones, and reports come back."""

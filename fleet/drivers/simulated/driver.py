@@ -1,0 +1,66 @@
+import logging
+import time
+from collections.abc import Sequence
+from dataclasses import asdict
+from uuid import UUID
+
+from django.db import OperationalError, transaction
+
+from fleet.drivers.simulated.aircraft import Aircraft, State
+from fleet.drivers.simulated.conditions import Conditions
+from fleet.drivers.simulated.pilot import Pilot
+from fleet.geometry import lon_lat
+from fleet.missions import lock_region
+from fleet.models import Drone, Mission, SimulatedDrone
+from tenants import clock
+
+logger = logging.getLogger(__name__)
+
+PACE_S = 0.5
+
+
+class SimulatedDriver:
+    def __init__(self) -> None:
+        self._due_at = 0.0
+
+    def step(self, drones: Sequence[Drone]) -> None:
+        if time.monotonic() < self._due_at:
+            return
+        for region_id in {drone.region_id for drone in drones}:
+            try:
+                catch_up(region_id)
+            except OperationalError:
+                raise
+            except Exception:  # one region's trouble must not ground the others
+                logger.exception("Could not fly the simulated drones of region %s", region_id)
+        self._due_at = time.monotonic() + PACE_S
+
+    def close(self) -> None:
+        """Nothing to release: all state is in the database."""
+
+
+@transaction.atomic
+def catch_up(region_id: UUID) -> None:
+    """Fly the region's simulated drones up to the present. Any process may call it."""
+    region = lock_region(region_id)
+    simulated = region.drones.filter(driver=Drone.Driver.SIMULATED)
+    drones = list(simulated.exclude(duty=Drone.Duty.RETIRED))
+    if not drones:
+        return
+    now = clock.now().timestamp()
+    conditions = Conditions(**region.simulation)
+    bases = {base.pk: lon_lat(base.location) for base in region.bases.all()}
+    stored = dict(SimulatedDrone.objects.filter(drone__in=drones).values_list("drone", "state"))
+    active = Mission.objects.filter(drone__in=drones, state=Mission.State.ACTIVE)
+    missions = {mission.drone_id: mission for mission in active}
+
+    rows = []
+    for drone in drones:
+        state = State(**stored.get(drone.pk, {"time": now, "position": bases[drone.base_id]}))
+        state.position = lon_lat(state.position)
+        aircraft = Aircraft(state, drone, conditions, list(bases.values()))
+        Pilot(aircraft).fly(missions.get(drone.pk), now)
+        rows.append(SimulatedDrone(drone=drone, state=asdict(state)))
+    SimulatedDrone.objects.bulk_create(
+        rows, update_conflicts=True, unique_fields=["drone"], update_fields=["state"]
+    )

@@ -1,0 +1,118 @@
+"""What a simulated drone decides and reports, over a link that can fail."""
+
+import math
+import random
+from typing import Any
+from uuid import UUID
+
+from django.conf import settings
+from django.utils.module_loading import import_string
+
+from fleet import reports
+from fleet.drivers.simulated.aircraft import Aircraft
+from fleet.missions import Waypoint, withdraw
+from fleet.models import Mission, Stop
+
+GROUND_REPORT_S = 10.0
+
+
+class Pilot:
+    def __init__(self, aircraft: Aircraft) -> None:
+        self.aircraft = aircraft
+        self.state = aircraft.state
+        self.drone = aircraft.drone
+        self.conditions = aircraft.conditions
+
+    @property
+    def linked(self) -> bool:
+        return self.state.silent_until is None
+
+    def fly(self, mission: Mission | None, until: float) -> None:
+        state = self.state
+        elapsed_s = until - state.time
+        is_new = mission is not None and str(mission.pk) != state.mission
+        if self.linked and mission and is_new:
+            self.aircraft.load(mission)
+        elif self.linked and mission is None and not state.airborne:
+            state.ahead = []
+        self.aircraft.advance(until, self)
+
+        if state.silent_until is not None and state.silent_until <= until:
+            self._reconnect(missed_a_mission=is_new)
+        if self.linked and (state.airborne or self._ground_report_is_due()):
+            self._send_telemetry()
+        losses = self.conditions.link_losses_per_hour * elapsed_s / 3600
+        if self.linked and self._happens(-math.expm1(-losses)):
+            state.silent_until = until + self.conditions.link_loss_s
+
+    def may_take_off(self) -> bool:
+        return self.linked
+
+    def took_off_or_landed(self) -> None:
+        if self.linked:
+            self._send_telemetry()
+
+    def begin(self, waypoint: Waypoint) -> bool:
+        if self.linked:
+            return reports.report_started(drone=self.drone, stop_id=waypoint.stop_id)
+        # Out of touch, it takes no parcel: another drone may have been sent for it.
+        return waypoint.kind == Stop.Kind.VISIT or (
+            waypoint.kind == Stop.Kind.DROPOFF and waypoint.task_id in self.state.parcels
+        )
+
+    def finish(self, waypoint: Waypoint) -> None:
+        failed = self._happens(self.conditions.failure_rate)
+        if not failed and waypoint.kind == Stop.Kind.PICKUP:
+            self.state.parcels.append(waypoint.task_id)
+        elif not failed and waypoint.task_id in self.state.parcels:
+            self.state.parcels.remove(waypoint.task_id)
+        result = None if failed else self._measure(waypoint)
+        self.state.unsent.append({"stop": str(waypoint.stop_id), "result": result})
+        if self.linked:
+            self._send_outcomes()
+
+    def _measure(self, waypoint: Waypoint) -> dict[str, Any]:
+        if waypoint.kind != Stop.Kind.VISIT:
+            return {"delivered": True} if waypoint.kind == Stop.Kind.DROPOFF else {}
+        measure = import_string(settings.SIMULATED_SENSORS)
+        return dict(measure(waypoint.sensors, waypoint.at, self.state.time))
+
+    def _reconnect(self, *, missed_a_mission: bool) -> None:
+        self.state.silent_until = None
+        self._send_outcomes()
+        self._send_telemetry()
+        if missed_a_mission and self.state.airborne:
+            withdraw(drone=self.drone)  # it starts from a place that the drone has left
+
+    def _send_outcomes(self) -> None:
+        known = self.drone.stops.filter(pk__in=[outcome["stop"] for outcome in self.state.unsent])
+        known_ids = set(known.values_list("pk", flat=True))
+        for outcome in self.state.unsent:
+            stop_id = UUID(outcome["stop"])
+            if stop_id not in known_ids:
+                continue
+            if outcome["result"] is None:
+                reports.report_failed(drone=self.drone, stop_id=stop_id, reason="simulated failure")
+            else:
+                reports.report_done(drone=self.drone, stop_id=stop_id, result=outcome["result"])
+        self.state.unsent = []
+
+    def _ground_report_is_due(self) -> bool:
+        last = self.drone.reported_at
+        return last is None or self.state.time - last.timestamp() >= GROUND_REPORT_S
+
+    def _send_telemetry(self) -> None:
+        reports.report_telemetry(
+            drone=self.drone,
+            position=self.state.position,
+            airborne=self.state.airborne,
+            battery=self.state.battery,
+            altitude_m=self.state.height * self.drone.cruise_altitude_m,
+        )
+
+    def _happens(self, chance: float) -> bool:
+        if chance <= 0:
+            return False
+        self.state.draws += 1
+        dice = random.Random(f"{self.conditions.seed}/{self.drone.name}/{self.state.draws}")
+        return dice.random() < chance
