@@ -1,0 +1,1 @@
+"""The demo: a simulated fleet over Cambridge, Massachusetts, and apps that keep it busy."""

@@ -1,0 +1,79 @@
+"""A region's open tasks, read quickly and put in the engine's terms."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+from uuid import UUID
+
+from django.db.models import FloatField, Func, QuerySet
+
+from fleet.models import Drone
+from scheduling.engine import problem
+from scheduling.models import Task
+
+
+class OpenTask(NamedTuple):
+    id: int
+    app_id: UUID
+    status: str
+    reason: str
+    service_s: float
+    priority: float
+    earliest: datetime | None
+    deadline: datetime | None
+    sensors: list[str]
+    altitude_m: float | None
+    load_kg: float
+    lon: float
+    lat: float
+    dropoff_lon: float | None
+    dropoff_lat: float | None
+
+
+def flyable_tasks(region_id: UUID) -> QuerySet[Task]:
+    return Task.across_tenants.filter(
+        app__region_id=region_id, app__tenant__approved=True, status__in=Task.OPEN
+    )
+
+
+def read_backlog(region_id: UUID) -> list[OpenTask]:
+    # Plain numbers: a GEOS object for each of 100,000 tasks would take seconds.
+    tasks = flyable_tasks(region_id).annotate(
+        lon=Func("location", function="ST_X", output_field=FloatField()),
+        lat=Func("location", function="ST_Y", output_field=FloatField()),
+        dropoff_lon=Func("dropoff", function="ST_X", output_field=FloatField()),
+        dropoff_lat=Func("dropoff", function="ST_Y", output_field=FloatField()),
+    )
+    return sorted(map(OpenTask._make, tasks.order_by().values_list(*OpenTask._fields)))
+
+
+def engine_task(
+    task: OpenTask, *, zero: datetime, drones: Sequence[Drone], carrier: UUID | None = None
+) -> problem.Task:
+    """Times count from `zero`. A `carrier` has the parcel on board by then."""
+    vertical_s = 0.0
+    if task.altitude_m is not None:
+        vertical_s = max((drone.vertical_s(task.altitude_m) for drone in drones), default=0.0)
+    earliest_s, latest_s = 0.0, math.inf
+    if task.earliest and not carrier:
+        earliest_s = max((task.earliest - zero).total_seconds(), 0.0)
+    if task.deadline and not carrier:
+        latest_s = max((task.deadline - zero).total_seconds(), earliest_s)
+    dropoff = None
+    if task.dropoff_lon is not None and task.dropoff_lat is not None:
+        dropoff = (task.dropoff_lon, task.dropoff_lat)
+    return problem.Task(
+        id=str(task.id),
+        app=str(task.app_id),
+        at=(task.lon, task.lat),
+        service_s=task.service_s + vertical_s,
+        earliest_s=earliest_s,
+        latest_s=latest_s,
+        sensors=frozenset(task.sensors),
+        dropoff=dropoff,
+        load=task.load_kg,
+        pinned=str(carrier) if carrier else None,
+        onboard=carrier is not None,
+        priority=task.priority,
+    )

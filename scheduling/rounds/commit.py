@@ -1,0 +1,116 @@
+"""From a plan to missions, checking again what changed while it was being made."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+from uuid import UUID
+
+from django.db.models.expressions import RawSQL
+
+from fleet.models import Stop
+from scheduling.engine.plan import Plan
+from scheduling.engine.reasons import proven_reasons
+from scheduling.engine.rules.promises import on_board
+from scheduling.models import Allocation, Round, Task
+from scheduling.rounds.backlog import flyable_tasks
+from scheduling.rounds.dispatch import dispatch
+from scheduling.rounds.fitting import Fit
+from scheduling.rounds.flights import Errand, Fleet, Flight
+from scheduling.rounds.snapshot import Snapshot, split_mission
+from tenants import events
+
+BUSY = "not_selected"
+NO_DRONES = "no_drones"
+
+
+def waiting_reasons(snapshot: Snapshot, plan: Plan) -> dict[int, str]:
+    """A reason is proven only if it holds for the rested fleet too: batteries recharge."""
+    if not snapshot.rested:
+        return {task.id: NO_DRONES for task in snapshot.backlog}
+    doubtful = [
+        task
+        for task in snapshot.problem.tasks
+        if plan.unserved.get(task.id, BUSY) != BUSY and not task.pinned
+    ]
+    proven = proven_reasons(replace(snapshot.problem, vehicles=snapshot.rested, tasks=doubtful))
+    return {task.id: proven.get(str(task.id), BUSY) for task in snapshot.backlog}
+
+
+def commit(
+    round_: Round, fleet: Fleet, snapshot: Snapshot, plan: Plan, reasons: dict[int, str]
+) -> list[Fit]:
+    """Call it inside `dispatch.command`."""
+    kept = {flight.drone.pk: _kept(fleet, flight, snapshot) for flight in fleet.flights}
+    taken = {errand.task.pk for errands in kept.values() for errand in errands}
+    routes = {UUID(route.vehicle): route.stops for route in plan.routes}
+    planned_ids = {int(stop.task) for stops in routes.values() for stop in stops}
+    tasks = flyable_tasks(fleet.region.pk).filter(status__in=Task.WAITING).in_bulk(planned_ids)
+    free = {task_id: task for task_id, task in tasks.items() if task_id not in taken}
+
+    errands = {}
+    for flight in fleet.flights:
+        names = [(int(stop.task), stop.kind) for stop in routes.get(flight.drone.pk, ())]
+        errands[flight.drone.pk] = _errands(flight, kept[flight.drone.pk], names, free)
+    fits = dispatch(fleet, errands)
+    _store_reasons(snapshot, reasons)
+    _announce(round_, fleet, snapshot, fits)
+    return fits
+
+
+def _kept(fleet: Fleet, flight: Flight, snapshot: Snapshot) -> list[Errand]:
+    under_way = [leg.errand for leg in split_mission(fleet, flight, at_s=0)[0]]
+    if not flight.drone.airborne:
+        under_way = []
+    return [e for e in flight.errands if e.stop_id in snapshot.promised or e in under_way]
+
+
+def _errands(
+    flight: Flight, kept: list[Errand], planned: list[tuple[int, str]], free: dict[int, Task]
+) -> list[Errand]:
+    known = {errand.name: errand for errand in flight.errands}
+    own = {task.pk: task for task in (*flight.parcels, *(errand.task for errand in kept))}
+    carried = [parcel.pk for parcel in flight.parcels if parcel.status in Task.OPEN]
+    aboard = {task_id: own[task_id] for task_id in on_board(carried, (e.name for e in kept))}
+
+    # A parcel that the plan does not know of is delivered first.
+    names = [(task_id, Stop.Kind.DROPOFF.value) for task_id in aboard]
+    names = [name for name in names if name not in planned] + planned
+    errands = list(kept)
+    for task_id, kind in names:
+        task = free.get(task_id) or (aboard.get(task_id) if kind == Stop.Kind.DROPOFF else None)
+        if task and (kind == Stop.Kind.VISIT) == (task.dropoff is None):
+            errands.append(known.get((task_id, kind)) or Errand(task, kind))
+    return errands
+
+
+def _store_reasons(snapshot: Snapshot, reasons: dict[int, str]) -> None:
+    changed: dict[str, list[int]] = defaultdict(list)
+    for task in snapshot.backlog:
+        if task.reason != reasons[task.id]:
+            changed[reasons[task.id]].append(task.id)
+    for reason, task_ids in changed.items():
+        # One array parameter: the ORM would spend seconds on a list of 100,000.
+        listed = RawSQL("SELECT unnest(%s::bigint[])", [task_ids])
+        Task.across_tenants.filter(pk__in=listed, status=Task.Status.PENDING).update(reason=reason)
+
+
+def _announce(round_: Round, fleet: Fleet, snapshot: Snapshot, fits: list[Fit]) -> None:
+    planned = Counter(
+        leg.errand.task.app_id
+        for fitted in fits
+        for leg in fitted.legs
+        if leg.errand.kind != Stop.Kind.PICKUP
+    )
+    allocations = list(round_.allocations.all())
+    fleet_shares = {account.app_id: account.fleet_share for account in snapshot.accounts}
+    existing = set(fleet.region.apps.values_list("pk", flat=True))
+    for allocation in allocations:
+        allocation.planned = planned[allocation.app_id]
+        if allocation.open_tasks and allocation.app_id in existing:
+            data = {
+                "round": round_.number,
+                "open": allocation.open_tasks,
+                "scheduled": allocation.planned,
+                "share": fleet_shares[allocation.app_id],
+            }
+            events.append(allocation.app_id, [("round.planned", data)])
+    Allocation.across_tenants.bulk_update(allocations, ["planned"])

@@ -1,0 +1,130 @@
+"""Turn fitted paths into missions, and keep tasks' statuses in step with them."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import timedelta
+from uuid import UUID
+
+from django.db import transaction
+
+from fleet import missions
+from fleet.drivers.simulated import catch_up
+from fleet.geometry import is_at_base, lon_lat
+from fleet.models import Region, Stop
+from fleet.reports import report_notice
+from scheduling.models import Schedule, Task
+from scheduling.rounds.fitting import Fit, fit
+from scheduling.rounds.flights import Errand, Fleet, Flight, read_fleet
+from scheduling.tasks.lifecycle import event_data
+from tenants import events
+
+STRANDED = "No base is in reach: it was told to land where it is."
+
+
+@contextmanager
+def command(region_id: UUID) -> Iterator[Region]:
+    """A transaction in which no drone reports and no app changes its tasks."""
+    with transaction.atomic():
+        region = missions.lock_region(region_id)
+        events.lock_apps(region.apps.values_list("pk", flat=True))
+        catch_up(region_id)
+        yield region
+
+
+def schedule_of(region_id: UUID) -> Schedule:
+    return Schedule.objects.get_or_create(region_id=region_id)[0]
+
+
+def ask_for_round(region_id: UUID, cause: str) -> None:
+    schedule_of(region_id)
+    Schedule.objects.filter(pk=region_id).update(urgent=cause)
+
+
+def refit(region: Region) -> None:
+    """Fit every mission again to what is true now. Call it inside `command`."""
+    fleet = read_fleet(region)
+    dispatch(fleet, {flight.drone.pk: standing_errands(fleet, flight) for flight in fleet.flights})
+
+
+def standing_errands(fleet: Fleet, flight: Flight) -> list[Errand]:
+    """What it goes on with until the next round. Nothing takes off in a paused region."""
+    return [] if fleet.region.paused and not flight.drone.airborne else flight.errands
+
+
+def dispatch(fleet: Fleet, errands: dict[UUID, list[Errand]]) -> list[Fit]:
+    """Give each drone that is in touch as many of its `errands` as fit."""
+    digest = fleet.digest()
+    sky_changed = digest != schedule_of(fleet.region.pk).airspace
+    fits = []
+    for flight in fleet.flights:
+        if not flight.in_touch:
+            continue
+        fitted = fit(fleet, flight, errands[flight.drone.pk])
+        if fitted is None:
+            if flight.mission:
+                missions.withdraw(drone=flight.drone)
+            continue
+        if sky_changed or not is_current(flight, fitted):
+            missions.issue(drone=flight.drone, itinerary=fitted.itinerary())
+            _note_stranding(fleet, fitted)
+        fits.append(fitted)
+    if sky_changed:
+        Schedule.objects.filter(pk=fleet.region.pk).update(airspace=digest)
+    _mark_scheduled(fits)
+    release_unassigned(fleet.region.pk)
+    return fits
+
+
+def is_current(flight: Flight, fitted: Fit | None) -> bool:
+    """Whether the drone's mission already says what `fitted` does."""
+    mission, drone = flight.mission, flight.drone
+    if fitted is None or mission is None:
+        return fitted is None and mission is None
+    if flight.has_unwanted_stops or fitted.errands != flight.errands:
+        return False
+    # A drone that is to land where it is would otherwise be told so anew at every step.
+    is_home = is_at_base(fitted.home, [lon_lat(mission.home)])
+    can_leave = drone.airborne or flight.charging or drone.battery >= mission.battery_needed
+    return is_home and can_leave
+
+
+def release_unassigned(region_id: UUID) -> None:
+    """Return to the pool the tasks that are on no mission and no drone."""
+    open_stops = Stop.objects.filter(drone__region_id=region_id, state__in=Stop.OPEN)
+    assigned = Task.across_tenants.filter(
+        app__region_id=region_id, status__in=[Task.Status.SCHEDULED, Task.Status.IN_PROGRESS]
+    )
+    left_out = assigned.exclude(pk__in=open_stops.values("task_id"))
+    left_out.filter(carrier=None).update(
+        status=Task.Status.PENDING, reason="not_selected", eta=None
+    )
+    left_out.exclude(eta=None).update(eta=None)
+
+
+def _note_stranding(fleet: Fleet, fitted: Fit) -> None:
+    drone = fitted.flight.drone
+    if not is_at_base(fitted.home, fleet.bases):
+        report_notice(drone=drone, notice=STRANDED)
+    elif drone.notice == STRANDED:
+        report_notice(drone=drone, notice="")
+
+
+def _mark_scheduled(fits: Sequence[Fit]) -> None:
+    """A task's ETA is when its last stop ends, which is when its result is due."""
+    last_legs = {leg.errand.task.pk: (fitted, leg) for fitted in fits for leg in fitted.legs}
+    changed: list[Task] = []
+    news: dict[UUID, list[events.NewEvent]] = defaultdict(list)
+    for fitted, leg in last_legs.values():
+        task, eta = leg.errand.task, fitted.flight.time_at(leg.ends_s)
+        if task.status == Task.Status.PENDING:
+            task.status = Task.Status.SCHEDULED
+            data = event_data(task) | {"eta": events.wire_time(eta)}
+            news[task.app_id].append(("task.scheduled", data))
+        elif task.eta and abs(task.eta - eta) < timedelta(seconds=1):
+            continue
+        task.eta, task.reason = eta, ""
+        changed.append(task)
+    Task.across_tenants.bulk_update(changed, ["status", "eta", "reason"], batch_size=500)
+    for app_id, scheduled in news.items():
+        events.append(app_id, scheduled)

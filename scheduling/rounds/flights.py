@@ -1,0 +1,169 @@
+"""A region's fleet as it stands: where each drone is, and what it still has to do."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from uuid import UUID
+
+from fleet.geometry import LonLat, is_at_base, lon_lat
+from fleet.missions import waypoints_of
+from fleet.models import Drone, Mission, Region, Stop
+from scheduling.engine.rules.battery import Battery, Sortie
+from scheduling.models import Policy, Task
+from scheduling.policies import policy_of
+from scheduling.rounds.sky import Sky, read_sky
+from tenants import clock
+
+SLOWEST_MPS = 0.5
+AT_CRUISE = 0.95  # of the cruise altitude
+CHARGE_CHECK_S = 180.0
+CHARGE_CHECK_GAIN = 0.03  # autopilots report whole per cents
+
+
+@dataclass(frozen=True, slots=True)
+class Errand:
+    """A stop that a drone has, or is about to be given."""
+
+    task: Task
+    kind: str
+    stop_id: UUID | None = None
+    started_at: datetime | None = None
+
+    @property
+    def place(self) -> LonLat:
+        is_dropoff = self.kind == Stop.Kind.DROPOFF and self.task.dropoff is not None
+        return lon_lat(self.task.dropoff if is_dropoff else self.task.location)
+
+    @property
+    def name(self) -> tuple[int, str]:
+        return self.task.pk, self.kind
+
+
+@dataclass
+class Flight:
+    """One drone. Times in seconds count from `now`."""
+
+    drone: Drone
+    now: datetime
+    ground_speed_mps: float  # into the strongest wind
+    charging: bool
+    mission: Mission | None
+    errands: list[Errand] = field(default_factory=list)  # those that are still wanted
+    has_unwanted_stops: bool = False
+    parcels: list[Task] = field(default_factory=list)
+
+    @property
+    def position(self) -> LonLat:
+        return lon_lat(self.drone.position or self.drone.base.location)
+
+    @property
+    def in_touch(self) -> bool:
+        return self.drone.reported_at is not None and not self.drone.lost
+
+    @property
+    def can_work(self) -> bool:
+        on_duty = self.drone.duty == Drone.Duty.ACTIVE
+        return on_duty and self.in_touch and self.ground_speed_mps > SLOWEST_MPS
+
+    @property
+    def battery(self) -> Battery:
+        drone = self.drone
+        return Battery(
+            drone.endurance_s, drone.reserve, drone.recharge_s, drone.takeoff_s, drone.landing_s
+        )
+
+    def sortie(self, not_before_s: float = 0.0) -> Sortie:
+        """From the battery that it last reported. `not_before_s` holds back a take-off."""
+        drone, battery = self.drone, self.battery
+        reported_s = self.seconds_to(drone.reported_at or self.now)
+        if drone.airborne:
+            height = max(drone.altitude_m / drone.cruise_altitude_m, 0.0)
+            climb_s = (1 - height) * drone.takeoff_s if height < AT_CRUISE else 0.0
+            return battery.in_flight(battery.drained(drone.battery, climb_s - reported_s), climb_s)
+        if self.charging:
+            return battery.from_charger(drone.battery, reported_s, not_before_s)
+        return battery.from_ground(drone.battery, not_before_s)
+
+    def seconds_to(self, time: datetime) -> float:
+        return (time - self.now).total_seconds()
+
+    def time_at(self, seconds: float) -> datetime:
+        return self.now + timedelta(seconds=seconds)
+
+
+@dataclass(frozen=True)
+class Fleet:
+    region: Region
+    policy: Policy
+    now: datetime
+    sky: Sky
+    bases: list[LonLat]
+    flights: list[Flight]
+
+    def digest(self) -> str:
+        """Changes whenever missions have to be fitted again."""
+        flights = [
+            (f.drone.pk, f.drone.base_id, f.drone.cruise_altitude_m, f.ground_speed_mps)
+            for f in self.flights
+        ]
+        return self.sky.digest(self.bases, flights)
+
+
+def read_fleet(region: Region) -> Fleet:
+    now, policy = clock.now(), policy_of(region.pk)
+    drones = list(region.drones.exclude(duty=Drone.Duty.RETIRED).select_related("base"))
+    bases = [lon_lat(base.location) for base in region.bases.all()]
+    active = Mission.objects.filter(drone__in=drones, state=Mission.State.ACTIVE)
+    missions = {mission.drone_id: mission for mission in active}
+    stops = Stop.objects.filter(drone__in=drones, state__in=Stop.OPEN).in_bulk()
+    tasks = Task.across_tenants.select_related("app__tenant").defer("result")
+    tasks_by_id = tasks.in_bulk({stop.task_id for stop in stops.values()})
+    parcels = list(tasks.filter(carrier__in=drones).order_by("pk"))
+
+    flights = []
+    for drone in drones:
+        flight = Flight(
+            drone=drone,
+            now=now,
+            ground_speed_mps=max(drone.speed_mps - region.max_wind_mps, SLOWEST_MPS),
+            charging=_is_charging(drone, bases, now),
+            mission=missions.get(drone.pk),
+            parcels=[parcel for parcel in parcels if parcel.carrier_id == drone.pk],
+        )
+        for waypoint in waypoints_of(flight.mission) if flight.mission else []:
+            if stop := stops.get(waypoint.stop_id):
+                _add_errand(flight, stop, tasks_by_id.get(stop.task_id))
+        flights.append(flight)
+
+    longest_flight_s = max((drone.endurance_s for drone in drones), default=0.0)
+    last_landing = now + timedelta(seconds=policy.horizon_s + longest_flight_s)
+    return Fleet(region, policy, now, read_sky(region, now=now, until=last_landing), bases, flights)
+
+
+def _add_errand(flight: Flight, stop: Stop, task: Task | None) -> None:
+    if task and _is_wanted(flight, stop, task):
+        flight.errands.append(Errand(task, stop.kind, stop.pk, stop.started_at))
+    else:
+        flight.has_unwanted_stops = True
+
+
+def _is_wanted(flight: Flight, stop: Stop, task: Task) -> bool:
+    if stop.kind == Stop.Kind.DROPOFF:
+        to_be_picked_up = any(errand.task.pk == task.pk for errand in flight.errands)
+        return task.status in Task.OPEN and (to_be_picked_up or task.carrier_id == flight.drone.pk)
+    if stop.state == Stop.State.STARTED:
+        return task.status == Task.Status.IN_PROGRESS and task.carrier_id is None
+    return task.status == Task.Status.SCHEDULED and task.app.tenant.approved
+
+
+def _is_charging(drone: Drone, bases: list[LonLat], now: datetime) -> bool:
+    """At a base, unless its battery has stood still there: nobody has plugged it in."""
+    if drone.airborne or drone.position is None or drone.battery >= 1:
+        return False
+    if not is_at_base(lon_lat(drone.position), bases):
+        return False
+    window = timedelta(seconds=max(CHARGE_CHECK_S, CHARGE_CHECK_GAIN * drone.recharge_s))
+    recent = drone.telemetry.filter(time__gt=now - 2 * window)
+    earlier = recent.filter(time__lte=now - window).order_by("-time").first()
+    if earlier is None or recent.filter(time__gte=earlier.time, airborne=True).exists():
+        return True
+    return drone.battery > earlier.battery

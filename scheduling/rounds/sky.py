@@ -1,0 +1,88 @@
+"""A region's airspace, with its zones grown by their margins."""
+
+import hashlib
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from django.db.models import Q
+
+from fleet.geometry import SPHERE
+from fleet.models import Region
+from scheduling.engine.airspace import Airspace
+from scheduling.engine.problem import Point
+
+Ring = tuple[Point, ...]
+
+METRES_PER_DEGREE = math.radians(SPHERE.a)
+DETAIL_M = 2.0  # detail below this is smoothed outwards, since every corner costs planning time
+FEW_CORNERS = 16
+
+
+@dataclass(frozen=True, slots=True)
+class Zone:
+    ring: Ring
+    starts_at: datetime | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Sky:
+    boundary: Ring
+    zones: tuple[Zone, ...]
+
+    @property
+    def no_fly(self) -> tuple[Ring, ...]:
+        return tuple(zone.ring for zone in self.zones)
+
+    @property
+    def airspace(self) -> Airspace:
+        return _airspace(self.no_fly, self.boundary)
+
+    def before_each_start(self, now: datetime) -> Iterator[tuple[datetime, "Sky"]]:
+        """The wider skies that hold until a zone begins, the longest-lasting first."""
+        starts = {zone.starts_at for zone in self.zones if zone.starts_at and zone.starts_at > now}
+        for start in sorted(starts, reverse=True):
+            begun = (zone for zone in self.zones if not zone.starts_at or zone.starts_at < start)
+            yield start, Sky(self.boundary, tuple(begun))
+
+    def digest(self, *also: object) -> str:
+        return hashlib.sha256(repr((self.boundary, self.no_fly, also)).encode()).hexdigest()
+
+
+def read_sky(region: Region, *, now: datetime, until: datetime) -> Sky:
+    """With every zone that is in force at some time between `now` and `until`."""
+    outline = shapely.from_wkb(bytes(region.area.wkb))
+    in_force = region.zones.filter(
+        Q(starts_at=None) | Q(starts_at__lte=until), Q(ends_at=None) | Q(ends_at__gt=now)
+    )
+    zones = [Zone(tuple(hole.coords)) for hole in outline.interiors]
+    for zone in in_force.order_by("pk"):
+        grown = _grown(bytes(zone.area.wkb), zone.margin_m)
+        if grown.intersects(outline):
+            zones.append(Zone(tuple(grown.exterior.coords), zone.starts_at))
+    return Sky(tuple(outline.exterior.coords), tuple(zones))
+
+
+@lru_cache(maxsize=4096)
+def _grown(wkb: bytes, margin_m: float) -> shapely.Polygon:
+    """Mitred corners cover the true, rounded margin with the fewest points."""
+    area = shapely.Polygon(shapely.from_wkb(wkb).exterior)
+    _, south, _, north = area.bounds
+    # At the latitude nearest a pole a degree is shortest, so the margin holds everywhere.
+    shrink = math.cos(math.radians(min(max(abs(south), abs(north)), 89)))
+    scale = np.array([shrink, 1.0]) * METRES_PER_DEGREE
+    flat = shapely.transform(area, lambda points: points * scale)
+    detail_m = DETAIL_M if len(area.exterior.coords) > FEW_CORNERS else 0.0
+    grown = flat.buffer(margin_m + detail_m, join_style="mitre", mitre_limit=2).simplify(detail_m)
+    if grown.geom_type != "Polygon" or not area.is_valid:
+        grown = flat.convex_hull.buffer(max(margin_m, DETAIL_M), join_style="mitre", mitre_limit=2)
+    return shapely.transform(grown, lambda points: points / scale)
+
+
+@lru_cache(maxsize=128)
+def _airspace(no_fly: tuple[Ring, ...], boundary: Ring) -> Airspace:
+    return Airspace(no_fly, boundary)

@@ -1,0 +1,137 @@
+"""A region at one moment, as a problem for the engine."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from uuid import UUID
+
+from fleet.geometry import lon_lat
+from fleet.models import Region
+from scheduling.engine.plan import Route
+from scheduling.engine.plan import Stop as PlannedStop
+from scheduling.engine.problem import App, Problem, Vehicle
+from scheduling.engine.rules.promises import committed_count, on_board
+from scheduling.models import Account, Task
+from scheduling.rounds import ledger
+from scheduling.rounds.backlog import OpenTask, engine_task, read_backlog
+from scheduling.rounds.fitting import ROUNDING_S, Leg, fit
+from scheduling.rounds.flights import Fleet, Flight, read_fleet
+from tenants import clock
+
+# Planned but never promised, so that a late report or a small delay does not cut a mission short.
+CUSHION = 0.02  # of the battery
+COMMIT_S = 0.3
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    problem: Problem
+    previous: list[Route]  # what the drones would go on to do
+    rested: list[Vehicle]  # the same fleet, at home and charged
+    promised: set[UUID]  # stops that the plan takes as flown
+    backlog: list[OpenTask]
+    accounts: list[Account]
+
+
+def preview_problem(region_id: UUID) -> Problem:
+    """The present backlog, for a fleet at home and charged. It changes nothing."""
+    fleet = read_fleet(Region.objects.get(pk=region_id))
+    resting = replace(fleet, flights=[replace(f, errands=[], parcels=[]) for f in fleet.flights])
+    snapshot = take_snapshot(resting, discount=1.0)
+    tasks = [task for task in snapshot.problem.tasks if not task.pinned]
+    return replace(snapshot.problem, vehicles=snapshot.rested, tasks=tasks)
+
+
+def take_snapshot(fleet: Fleet, *, discount: float) -> Snapshot:
+    policy = fleet.policy
+    # Drones fly on while the engine works, so the plan starts when it can be committed.
+    lead_s = min((1.1 * policy.budget_s + COMMIT_S) * clock.speed(), policy.interval_s)
+    working = [flight for flight in fleet.flights if flight.can_work]
+
+    vehicles, previous = [], []
+    promised: list[Leg] = []
+    carriers: dict[int, UUID] = {}
+    for flight in working:
+        kept, rest = split_mission(fleet, flight, at_s=lead_s)
+        vehicles.append(_vehicle(fleet, flight, kept, lead_s))
+        previous.append(Route(str(flight.drone.pk), tuple(_planned(leg, lead_s) for leg in rest)))
+        promised += kept
+        carried = [parcel.pk for parcel in flight.parcels if parcel.status in Task.OPEN]
+        for task_id in on_board(carried, (leg.errand.name for leg in kept)):
+            carriers[task_id] = flight.drone.pk
+
+    backlog = read_backlog(fleet.region.pk)
+    zero, drones = fleet.now + timedelta(seconds=lead_s), [flight.drone for flight in working]
+    taken = {leg.errand.task.pk for leg in promised}
+    tasks = [
+        engine_task(task, zero=zero, drones=drones, carrier=carriers.get(task.id))
+        for task in backlog
+        if task.id in carriers or (task.id not in taken and task.status in Task.WAITING)
+    ]
+
+    accounts = ledger.next_accounts(fleet.region, {task.app_id for task in backlog}, discount)
+    # Not credited until it is completed, but this round must not count on giving it again.
+    under_way = Counter(leg.errand.task.app_id for leg in promised if leg.errand.kind != "pickup")
+    problem = Problem(
+        horizon_s=policy.horizon_s,
+        replan_s=policy.interval_s,
+        alpha=policy.alpha,
+        apps=[
+            App(str(account.app_id), account.share, account.history + under_way[account.app_id])
+            for account in accounts
+            if account.share
+        ],
+        vehicles=vehicles,
+        tasks=[task for task in tasks if task.earliest_s <= policy.horizon_s],
+        no_fly=fleet.sky.no_fly,
+        boundary=fleet.sky.boundary,
+    )
+    stop_ids = {leg.errand.stop_id for leg in promised if leg.errand.stop_id}
+    return Snapshot(problem, previous, list(map(_rested, working)), stop_ids, backlog, accounts)
+
+
+def split_mission(fleet: Fleet, flight: Flight, *, at_s: float) -> tuple[list[Leg], list[Leg]]:
+    """The legs that stand when a new plan takes over at `at_s`, and those that it may change."""
+    fitted = fit(fleet, flight, flight.errands) if flight.errands else None
+    legs = list(fitted.legs) if fitted else []
+    count = committed_count((leg.leaves_s for leg in legs), at_s + ROUNDING_S)
+    return legs[:count], legs[count:]
+
+
+def _vehicle(fleet: Fleet, flight: Flight, kept: list[Leg], lead_s: float) -> Vehicle:
+    drone = flight.drone
+    if kept:
+        start, free_s = kept[-1].errand.place, kept[-1].ends_s
+        return_by_s = flight.sortie(not_before_s=kept[0].leaves_s).return_by_s
+    else:
+        start = flight.position
+        free_s, return_by_s = flight.sortie(not_before_s=lead_s)
+        if drone.airborne:
+            start = fleet.sky.airspace.nearest_allowed(start) or start
+    undeliverable_kg = sum(p.load_kg for p in flight.parcels if p.status not in Task.OPEN)
+    return replace(
+        _rested(flight),
+        start=start,
+        available_s=max(free_s - lead_s, 0.0),
+        return_by_s=max(return_by_s - CUSHION * drone.endurance_s - lead_s, 0.0),
+        capacity=max(drone.payload_kg - undeliverable_kg, 0.0),
+    )
+
+
+def _rested(flight: Flight) -> Vehicle:
+    drone, base = flight.drone, lon_lat(flight.drone.base.location)
+    sortie = flight.battery.from_ground(1.0, 0.0)
+    return Vehicle(
+        id=str(drone.pk),
+        start=base,
+        home=base,
+        speed_mps=flight.ground_speed_mps,
+        available_s=sortie.available_s,
+        return_by_s=max(sortie.return_by_s - CUSHION * drone.endurance_s, 0.0),
+        capacity=drone.payload_kg,
+        sensors=frozenset(drone.sensors),
+    )
+
+
+def _planned(leg: Leg, lead_s: float) -> PlannedStop:
+    return PlannedStop(str(leg.errand.task.pk), leg.errand.kind, leg.starts_s - lead_s)

@@ -1,0 +1,135 @@
+"""What cannot wait for the next round: silence, deadlines, low batteries and new zones."""
+
+from collections import defaultdict
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from fleet import missions
+from fleet.models import Drone, Region, Stop
+from scheduling.models import Round, Task
+from scheduling.rounds.backlog import flyable_tasks
+from scheduling.rounds.dispatch import (
+    ask_for_round,
+    command,
+    is_current,
+    refit,
+    schedule_of,
+    standing_errands,
+)
+from scheduling.rounds.fitting import fit
+from scheduling.rounds.flights import Fleet, Flight, read_fleet
+from scheduling.rounds.outcomes import lateness_allowed
+from scheduling.rounds.runner import fail
+from scheduling.tasks.lifecycle import end_tasks
+from tenants import clock
+
+LOST_AFTER_S = 60.0
+
+
+def supervise(region_id: UUID) -> None:
+    """Safe to call at any time. It looks first, and takes locks only if there is work."""
+    region = Region.objects.filter(pk=region_id).first()
+    if region is None:
+        return
+    _abandon_dead_round(region)
+    _notice_first_tasks(region)
+    fleet = read_fleet(region)
+    fitted_to = schedule_of(region_id).airspace
+    if not (
+        fleet.digest() != fitted_to
+        or any(_is_silent(flight) or _is_amiss(fleet, flight) for flight in fleet.flights)
+        or _overdue(region).exists()
+        or _adrift(region).exists()
+    ):
+        return
+
+    with command(region_id) as region:
+        fleet = read_fleet(region)
+        if fitted_to and fleet.digest() != schedule_of(region_id).airspace:
+            ask_for_round(region_id, "the airspace or the fleet changed")
+        for flight in fleet.flights:
+            if _is_silent(flight):
+                _give_up_on(flight)
+            elif flight.can_work and flight.drone.airborne and flight.mission is None:
+                ask_for_round(region_id, "a drone is back in touch")
+        _expire(region)
+        refit(region)
+
+
+def _is_amiss(fleet: Fleet, flight: Flight) -> bool:
+    if not flight.in_touch or not (flight.mission or flight.drone.airborne):
+        return False
+    return not is_current(flight, fit(fleet, flight, standing_errands(fleet, flight)))
+
+
+def _silent_s(flight: Flight) -> float:
+    return -flight.seconds_to(flight.drone.reported_at or flight.now)
+
+
+def _is_silent(flight: Flight) -> bool:
+    drone = flight.drone
+    if drone.lost:
+        return _silent_s(flight) > drone.endurance_s and _started_stops(drone).exists()
+    # A real drone reports in wall time, however fast the clock runs.
+    return _silent_s(flight) > LOST_AFTER_S * (1 if drone.simulated else clock.speed())
+
+
+def _give_up_on(flight: Flight) -> None:
+    """What it has begun waits for a late report, until its battery must have run out."""
+    drone = flight.drone
+    waiting = [] if drone.lost else list(_started_stops(drone).values_list("pk", flat=True))
+    missions.withdraw(drone=drone, keeping=waiting)
+    Drone.objects.filter(pk=drone.pk).update(lost=True)
+    if flight.errands or drone.lost:
+        ask_for_round(drone.region_id, "a drone was lost")
+
+
+def _started_stops(drone: Drone) -> QuerySet[Stop]:
+    return drone.stops.filter(state=Stop.State.STARTED)
+
+
+def _adrift(region: Region) -> QuerySet[Stop]:
+    """Stops that were kept for a lost drone, which is back and on the ground without them."""
+    on_the_ground = region.drones.filter(lost=False, airborne=False)
+    idle = on_the_ground.exclude(missions__state="active")
+    return Stop.objects.filter(drone__in=idle, state__in=Stop.OPEN)
+
+
+def _overdue(region: Region) -> QuerySet[Task]:
+    now = clock.now()
+    return Task.across_tenants.filter(
+        Q(status=Task.Status.PENDING)
+        | Q(status=Task.Status.SCHEDULED, deadline__lt=now - lateness_allowed()),
+        app__region=region,
+        status__in=Task.OPEN,
+        deadline__lt=now,
+    )
+
+
+def _expire(region: Region) -> None:
+    _adrift(region).update(state=Stop.State.DROPPED)
+    by_app: dict[UUID, list[int]] = defaultdict(list)
+    for task_id, app_id in _overdue(region).values_list("pk", "app_id"):
+        by_app[app_id].append(task_id)
+    for app_id, task_ids in by_app.items():
+        end_tasks(app_id=app_id, task_ids=task_ids, status=Task.Status.EXPIRED)
+
+
+@transaction.atomic
+def _abandon_dead_round(region: Region) -> None:
+    overrun = region.rounds.filter(state=Round.State.PLANNING, lease_until__lt=timezone.now())
+    # A round that is locked is being committed at this moment.
+    if round_ := overrun.select_for_update(no_key=True, skip_locked=True).first():
+        fail(round_, "The worker stopped, or took far longer than the time budget.")
+        ask_for_round(region.pk, "the last round was abandoned")
+
+
+def _notice_first_tasks(region: Region) -> None:
+    """An idle region does not make its first customer wait out the interval."""
+    last = region.rounds.order_by("-number").values("state", "open_tasks").first()
+    was_idle = last == {"state": Round.State.COMMITTED, "open_tasks": 0}
+    if was_idle and flyable_tasks(region.pk).exists():
+        ask_for_round(region.pk, "the first tasks arrived")
