@@ -1,1 +1,1 @@
-"""The project: settings, entry points and the `mobius` command."""
+"""What holds the Django apps together: settings, routes, processes and the `mobius` command."""

@@ -1,0 +1,61 @@
+"""The Celery app: `celery -A mobius_platform.celery worker`, or `beat`.
+
+Three queues keep long jobs from starving short ones: `control` for the tick and supervision,
+`rounds` for planning, and `background` for everything else.
+"""
+
+import os
+from typing import Any
+
+from celery import Celery, signals
+from django.conf import settings
+from django.db import close_old_connections
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "mobius_platform.settings")
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # they would import every page
+
+app = Celery("mobius", include=["scheduling.jobs"])
+app.set_default()
+
+
+def _configuration() -> dict[str, Any]:
+    return {
+        "broker_url": settings.REDIS_URL,
+        "broker_transport_options": {"socket_timeout": 10, "socket_connect_timeout": 2},
+        "broker_connection_retry_on_startup": True,
+        "broker_connection_max_retries": None,
+        "task_ignore_result": True,
+        "task_default_queue": "background",
+        "task_queues": {
+            name: {"routing_key": name} for name in ("control", "rounds", "background")
+        },
+        "task_routes": {
+            "scheduling.jobs.tick": {"queue": "control"},
+            "scheduling.jobs.watch": {"queue": "control"},
+            "scheduling.jobs.run_round": {"queue": "rounds"},
+        },
+        "task_time_limit": 1800,
+        "worker_prefetch_multiplier": 1,
+        "worker_enable_remote_control": False,
+        "worker_proc_alive_timeout": 60,
+        "CELERY_DB_REUSE_MAX": 1000,
+        "beat_scheduler": "celery.beat:Scheduler",  # keeps no file, so any machine may run beat
+        "beat_schedule": {
+            "tick": {"task": "scheduling.jobs.tick", "schedule": 1.0, "options": {"expires": 2}},
+        },
+    }
+
+
+app.add_defaults(_configuration)
+
+
+@signals.setup_logging.connect
+def _keep_djangos_logging(**_: Any) -> None:
+    """Celery replaces the logging set-up unless something listens to this signal."""
+
+
+@signals.task_prerun.connect
+def _drop_broken_connections(task: Any, **_: Any) -> None:
+    """A worker keeps its database connection from job to job, and checks it as a request would."""
+    if not task.request.is_eager:
+        close_old_connections()

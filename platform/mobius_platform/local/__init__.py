@@ -1,0 +1,1 @@
+"""Runs the platform on one machine, out of one data folder."""

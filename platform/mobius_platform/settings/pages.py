@@ -1,0 +1,39 @@
+"""Templates, maps and accounts."""
+
+from mobius_platform import environment
+
+_loaders = ["django.template.loaders.app_directories.Loader"]
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+            "loaders": _loaders
+            if environment.flag("MOBIUS_DEBUG")
+            else [("django.template.loaders.cached.Loader", _loaders)],
+        },
+    }
+]
+
+MOBIUS_TILE_URL = environment.text("MOBIUS_TILE_URL")
+MOBIUS_TILE_ATTRIBUTION = environment.text(
+    "MOBIUS_TILE_ATTRIBUTION", "© OpenStreetMap contributors"
+)
+
+AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+LOGIN_URL = "account_login"
+LOGIN_REDIRECT_URL = "/"
+ACCOUNT_USER_MODEL_USERNAME_FIELD = None
+ACCOUNT_LOGIN_METHODS = {"email"}
+ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
+ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_RATE_LIMITS = {
+    "login": "30/m/ip",
+    "login_failed": "10/m/ip,5/5m/key",
+    "signup": "20/m/ip",
+    "reset_password": "20/m/ip,5/m/key",
+}

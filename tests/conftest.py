@@ -1,0 +1,73 @@
+"""Each run, and each xdist worker, starts its own PostGIS and Redis when a test first needs them."""
+
+import copy
+import os
+import tempfile
+from pathlib import Path
+
+import dj_database_url
+import pytest
+from django.conf import settings
+from django.core.cache import cache
+from django.db import connection
+from django.test import override_settings
+
+from mobius_platform.celery import app as celery_app
+from mobius_platform.local.folder import DataFolder
+from mobius_platform.local.postgres import private_postgres
+from mobius_platform.local.redis import private_redis
+
+for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(threads, "1")
+
+
+@pytest.fixture(scope="session")
+def data_folder():
+    with tempfile.TemporaryDirectory(prefix="mobius-test-") as path:
+        folder = DataFolder(Path(path))
+        with override_settings(MOBIUS_DATA_DIR=folder.path, MEDIA_ROOT=folder.path / "files"):
+            yield folder
+
+
+@pytest.fixture(scope="session")
+def redis_url(data_folder):
+    with private_redis(data_folder) as (_, url):
+        caches, layers = copy.deepcopy((settings.CACHES, settings.CHANNEL_LAYERS))
+        caches["default"]["LOCATION"] = url
+        for host in layers["default"]["CONFIG"]["hosts"]:
+            host["address"] = url
+        celery_app.conf.broker_url = url
+        with override_settings(REDIS_URL=url, CACHES=caches, CHANNEL_LAYERS=layers):
+            yield url
+
+
+@pytest.fixture(scope="session")
+def postgres_url(data_folder):
+    with private_postgres(data_folder, durable=False) as (_, url):
+        yield url
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(postgres_url, redis_url):
+    server = dj_database_url.parse(postgres_url)
+    connection.settings_dict.update(
+        {name: server[name] for name in ("NAME", "USER", "PASSWORD", "HOST", "PORT")}
+    )
+
+
+@pytest.fixture(scope="session")
+def service_environment(django_db_setup, postgres_url, redis_url, data_folder):
+    """For a process of the platform that is to share the tests' database, Redis and files."""
+    return os.environ | {
+        "DJANGO_SETTINGS_MODULE": "mobius_platform.settings",
+        "DATABASE_URL": f"{postgres_url.rpartition('/')[0]}/{connection.settings_dict['NAME']}",
+        "REDIS_URL": redis_url,
+        "MOBIUS_DATA_DIR": str(data_folder.path),
+    }
+
+
+@pytest.fixture(autouse=True)
+def _forget_throttles(request):
+    yield
+    if "redis_url" in request.fixturenames or request.node.get_closest_marker("django_db"):
+        cache.clear()
