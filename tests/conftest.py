@@ -1,4 +1,4 @@
-"""Each run, and each xdist worker, starts its own PostGIS and Redis when a test first needs them."""
+"""Each run, and each xdist worker, starts its own PostGIS and Redis on first need."""
 
 import copy
 import os
@@ -25,7 +25,8 @@ for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 def data_folder():
     with tempfile.TemporaryDirectory(prefix="mobius-test-") as path:
         folder = DataFolder(Path(path))
-        with override_settings(MOBIUS_DATA_DIR=folder.path, MEDIA_ROOT=folder.path / "files"):
+        paths = {"MOBIUS_DATA_DIR": folder.path, "MEDIA_ROOT": folder.path / "files"}
+        with folder.lock(), override_settings(**paths):
             yield folder
 
 

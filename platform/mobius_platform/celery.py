@@ -11,11 +11,14 @@ from celery import Celery, signals
 from django.conf import settings
 from django.db import close_old_connections
 
+from mobius_platform.processes import QUEUES
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "mobius_platform.settings")
 os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # they would import every page
 
-app = Celery("mobius", include=["scheduling.jobs"])
+app = Celery("mobius")
 app.set_default()
+app.autodiscover_tasks(related_name="jobs")
 
 
 def _configuration() -> dict[str, Any]:
@@ -26,9 +29,7 @@ def _configuration() -> dict[str, Any]:
         "broker_connection_max_retries": None,
         "task_ignore_result": True,
         "task_default_queue": "background",
-        "task_queues": {
-            name: {"routing_key": name} for name in ("control", "rounds", "background")
-        },
+        "task_queues": {name: {"routing_key": name} for name in QUEUES},
         "task_routes": {
             "scheduling.jobs.tick": {"queue": "control"},
             "scheduling.jobs.watch": {"queue": "control"},
@@ -36,7 +37,6 @@ def _configuration() -> dict[str, Any]:
         },
         "task_time_limit": 1800,
         "worker_prefetch_multiplier": 1,
-        "worker_enable_remote_control": False,
         "worker_proc_alive_timeout": 60,
         "CELERY_DB_REUSE_MAX": 1000,
         "beat_scheduler": "celery.beat:Scheduler",  # keeps no file, so any machine may run beat
@@ -59,3 +59,12 @@ def _drop_broken_connections(task: Any, **_: Any) -> None:
     """A worker keeps its database connection from job to job, and checks it as a request would."""
     if not task.request.is_eager:
         close_old_connections()
+
+
+@signals.worker_init.connect
+def _warm_up_solver(**_: Any) -> None:
+    """Before the pool forks, so that no round pays for compiling or loading."""
+    if set(app.amqp.queues.consume_from) != {"control"}:
+        from scheduling.engine.solvers import warm_up
+
+        warm_up()

@@ -13,13 +13,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from mobius_platform.errors import SetupError
+
 PR_SET_PDEATHSIG = 1
 MAX_LOG_BYTES = 10_000_000
 _libc = ctypes.CDLL(None)
-
-
-class LocalError(Exception):
-    """Something that whoever runs the command can mend; the message says how."""
 
 
 @dataclass
@@ -68,18 +66,17 @@ class Child:
                 raise self.failure("did not start")
             time.sleep(0.05)
 
-    def run(self) -> None:
-        """For a command that ends by itself."""
-        self.start()
+    def finish(self) -> None:
+        """Wait for a command that ends by itself."""
         try:
             if self.process and self.process.wait():
                 raise self.failure("failed")
         finally:
             stop([self])
 
-    def failure(self, what: str) -> LocalError:
+    def failure(self, what: str) -> SetupError:
         last_lines = self.log.read_text(errors="replace").splitlines()[-15:]
-        return LocalError("\n".join([f"{self.name} {what}. The end of {self.log}:", *last_lines]))
+        return SetupError("\n".join([f"{self.name} {what}. The end of {self.log}:", *last_lines]))
 
     def kill(self) -> None:
         """Also whatever it has started."""

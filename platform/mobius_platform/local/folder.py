@@ -5,15 +5,21 @@ import json
 import os
 import secrets
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from mobius_platform.local.child import LocalError
+import psutil
+
+from mobius_platform.errors import SetupError
+from mobius_platform.local.child import Child
+
+SERVICES = "services.json"  # how to reach the servers while they run
+LEFTOVER_PATIENCE_S = 8
 
 
-class FolderInUseError(LocalError):
+class FolderInUseError(SetupError):
     pass
 
 
@@ -25,9 +31,9 @@ class DataFolder:
             for name in ("logs", "mail", "secrets"):
                 (self.path / name).mkdir(0o700, exist_ok=True)
         except OSError as error:
-            raise LocalError(f"Cannot keep data in {self.path}: {error.strerror}.") from error
+            raise SetupError(f"Cannot keep data in {self.path}: {error.strerror}.") from error
         if not os.access(self.path / "secrets", os.W_OK):
-            raise LocalError(f"{self.path} belongs to another user.")
+            raise SetupError(f"{self.path} belongs to another user.")
 
     def log(self, name: str) -> Path:
         return self.path / "logs" / f"{name}.log"
@@ -55,28 +61,50 @@ class DataFolder:
         except (OSError, ValueError):
             return {}
 
+    def child(self, name: str, command: Sequence[str], **options: Any) -> Child:
+        child = Child(name, command, self.log(name), **options)
+        child.keep_open = [*child.keep_open, self._children_lock]
+        return child
+
     @contextmanager
     def lock(self, patience_s: float = 0) -> Iterator[None]:
-        """Held by whoever runs the servers. The system releases it however that process ends."""
-        path, deadline = self.path / "lock", time.monotonic() + patience_s
-        with _private_file(path) as descriptor:
-            while not _try_to_lock(descriptor):
-                if time.monotonic() >= deadline:
-                    raise FolderInUseError(
-                        f"{self.path} is in use by process {path.read_text()}. "
-                        "Stop it, or choose another folder with --data-dir."
-                    )
-                time.sleep(0.1)
-            path.write_text(str(os.getpid()))
+        """Held by whoever starts children here. The system releases it however that one ends."""
+        owner, children = self.path / "owner.lock", self.path / "children.lock"
+        with _private_file(owner) as descriptor, _private_file(children) as self._children_lock:
+            if not _try_to_lock(descriptor, patience_s):
+                raise FolderInUseError(
+                    f"{self.path} is in use by process {owner.read_text()}. "
+                    "Stop it, or choose another folder with --data-dir."
+                )
+            owner.write_text(str(os.getpid()))
+            (self.path / SERVICES).unlink(missing_ok=True)
+            # Every child inherits this second lock, so it is free only when all are gone.
+            if not _try_to_lock(self._children_lock, LEFTOVER_PATIENCE_S):
+                _kill_holders(children)
+                if not _try_to_lock(self._children_lock, LEFTOVER_PATIENCE_S):
+                    raise SetupError(f"Processes of an earlier run still hold {children}.")
             yield
 
 
-def _try_to_lock(descriptor: int) -> bool:
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True
+def _try_to_lock(descriptor: int, patience_s: float) -> bool:
+    deadline = time.monotonic() + patience_s
+    while True:
+        with suppress(BlockingIOError):
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return True
+        if time.monotonic() >= deadline:
+            return False
+        time.sleep(0.1)
+
+
+def _kill_holders(lock: Path) -> None:
+    """They were left by an owner that was killed, and have had their time to stop."""
+    for process in psutil.process_iter():
+        with suppress(psutil.Error):
+            if process.pid != os.getpid() and any(
+                file.path == str(lock) for file in process.open_files()
+            ):
+                process.kill()
 
 
 @contextmanager

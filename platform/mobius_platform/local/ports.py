@@ -20,3 +20,8 @@ def is_free(port: int) -> bool:
 def free_port() -> int:
     shuffled = random.SystemRandom().sample(PRIVATE_PORTS, len(PRIVATE_PORTS))
     return next(filter(is_free, shuffled))
+
+
+def is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((LOOPBACK, port)) == 0

@@ -11,7 +11,8 @@ from pathlib import Path
 
 import psycopg
 
-from mobius_platform.local.child import Child, LocalError, stop
+from mobius_platform.errors import SetupError
+from mobius_platform.local.child import Child, stop
 from mobius_platform.local.folder import DataFolder
 from mobius_platform.local.ports import LOOPBACK, free_port
 
@@ -37,12 +38,12 @@ def programs(version: str = "") -> Path:
         if (folder / "initdb").exists() and _has_postgis(folder)
     }
     if version and version not in usable:
-        raise LocalError(
+        raise SetupError(
             f"This data folder needs PostgreSQL {version} with PostGIS, which is not installed "
             f"(Debian and Ubuntu: postgresql-{version}-postgis-3)."
         )
     if not usable:
-        raise LocalError(
+        raise SetupError(
             "PostgreSQL with PostGIS is not installed (Debian and Ubuntu: postgresql and "
             "postgresql-postgis). Install it, or set DATABASE_URL."
         )
@@ -62,13 +63,13 @@ def _has_postgis(folder: Path) -> bool:
 
 
 @contextmanager
-def private_postgres(folder: DataFolder, *, durable: bool) -> Iterator[tuple[Child, str]]:
+def private_postgres(folder: DataFolder, *, durable: bool = True) -> Iterator[tuple[Child, str]]:
     """Gives the server and its database's URL."""
     cluster, password, port = folder.path / "postgres", folder.secret("postgres"), free_port()
     if not cluster.exists():
         _create_cluster(folder, cluster, password, durable)
     program = programs((cluster / "PG_VERSION").read_text().strip()) / "postgres"
-    # Ours is the only server here, and after a crash its old process id may be someone else's.
+    # The folder's lock proves that no server runs here, whoever has its old process id now.
     (cluster / "postmaster.pid").unlink(missing_ok=True)
     options = OPTIONS | {"port": str(port)} | ({} if durable else THROWAWAY_OPTIONS)
     address = f"postgresql://{ROLE}:{password}@{LOOPBACK}:{port}"
@@ -101,16 +102,17 @@ def _create_cluster(folder: DataFolder, cluster: Path, password: str, durable: b
             "--locale=C.UTF-8" if Path("/usr/lib/locale/C.utf8").exists() else "--locale=C",
             *([] if durable else ["--no-sync"]),
         ]
-        _child(folder, command, descriptors).run()
+        initdb = _child(folder, command, descriptors)
+        initdb.start()
+        initdb.finish()
     (draft / "cluster").rename(cluster)
     shutil.rmtree(draft)
 
 
 def _child(folder: DataFolder, command: list[str], descriptors: list[int]) -> Child:
-    return Child(
+    return folder.child(
         "postgres",
         command,
-        folder.log("postgres"),
         environment={"PATH": os.defpath, "LC_ALL": "C", "TZ": "UTC"},
         stop_signal=signal.SIGINT,  # SIGTERM would wait for every client to leave
         user=_account(),
@@ -153,7 +155,7 @@ def _create_database(address: str) -> bool:
         connection = psycopg.connect(f"{address}/postgres", autocommit=True, connect_timeout=5)
     except psycopg.OperationalError as error:
         if "password authentication failed" in str(error):
-            raise LocalError("secrets/postgres is not this database's password.") from error
+            raise SetupError("secrets/postgres is not this database's password.") from error
         return False
     with connection:
         known = connection.execute("SELECT FROM pg_database WHERE datname = %s", [DATABASE])

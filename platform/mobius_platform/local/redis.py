@@ -6,7 +6,8 @@ from contextlib import contextmanager
 
 from redis import Redis, RedisError
 
-from mobius_platform.local.child import Child, LocalError, stop
+from mobius_platform.errors import SetupError
+from mobius_platform.local.child import Child, stop
 from mobius_platform.local.folder import DataFolder
 from mobius_platform.local.ports import LOOPBACK, free_port
 
@@ -16,7 +17,7 @@ def private_redis(folder: DataFolder) -> Iterator[tuple[Child, str]]:
     """Gives the server and its URL."""
     program = shutil.which("redis-server") or shutil.which("valkey-server")
     if program is None:
-        raise LocalError(
+        raise SetupError(
             "Redis is not installed (Debian and Ubuntu: redis-server). "
             "Install it, or set REDIS_URL."
         )
@@ -24,7 +25,7 @@ def private_redis(folder: DataFolder) -> Iterator[tuple[Child, str]]:
     lines = [f"bind {LOOPBACK}", f"port {port}", f"requirepass {password}", 'save ""']
     configuration = folder.write("redis.conf", "\n".join(lines))
     command = [program, str(configuration), "--dir", str(folder.path)]
-    server = Child("redis", command, folder.log("redis"))
+    server = folder.child("redis", command)
     url = f"redis://:{password}@{LOOPBACK}:{port}/0"
     server.start()
     try:

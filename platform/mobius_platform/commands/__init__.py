@@ -1,0 +1,1 @@
+"""Subcommands of `mobius`. Each takes its arguments and gives an exit status."""

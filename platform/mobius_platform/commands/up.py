@@ -1,0 +1,186 @@
+"""`mobius up`: the whole platform on one machine."""
+
+import argparse
+import json
+import os
+import shlex
+import socket
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+
+from django.conf import settings
+from django.core.management import call_command
+from django.db import DatabaseError, connection
+
+from mobius_platform import environment, processes
+from mobius_platform.commands import arguments
+from mobius_platform.errors import SetupError
+from mobius_platform.local import ports, services
+from mobius_platform.local.child import Child, stop
+from mobius_platform.local.folder import DataFolder
+from mobius_platform.local.supervisor import Supervisor
+
+DEFAULT_PORT = 8000
+DEMO_SPEED = 10.0
+MAX_SPEED = 1000.0
+
+
+def main(argv: list[str]) -> None:
+    options = _parse(argv)
+    services.use_data_dir(options.data_dir)
+    folder = DataFolder(environment.data_dir())
+    services.stop_on_signals()
+    with suppress(KeyboardInterrupt), folder.lock(patience_s=2):
+        (folder.path / "demo.json").unlink(missing_ok=True)  # its presence means "ready"
+        port = _choose_port(options.port)
+        os.environ["MOBIUS_URL"] = environment.text("MOBIUS_URL", f"http://{ports.LOOPBACK}:{port}")
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        _say(f"Starting Mobius in {folder.path} ...")
+        with services.own_services(folder) as servers:
+            _prepare(folder)
+            with _clock_at(options.speed):
+                _run(folder, servers, port, options)
+    _say("Mobius has stopped.")
+
+
+def _parse(argv: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        "mobius up",
+        description="Migrate, then run web, workers, beat and the fleet gateway on loopback, with "
+        "a private PostGIS and Redis unless DATABASE_URL and REDIS_URL are set.",
+    )
+    parser.add_argument("--demo", action="store_true", help="add simulated drones and example apps")
+    arguments.add_data_dir(parser)
+    parser.add_argument(
+        "--port", type=arguments.port, metavar="P", help="default: the first free one from 8000"
+    )
+    parser.add_argument(
+        "--speed", type=float, metavar="X", help="of the clock; default: 1, or 10 in the demo"
+    )
+    options = parser.parse_args(argv)
+    if options.speed is None:
+        options.speed = DEMO_SPEED if options.demo else 1.0
+    if not 0 < options.speed <= MAX_SPEED:
+        parser.error(f"argument --speed: must be above 0 and at most {MAX_SPEED:g}")
+    return options
+
+
+def _choose_port(wanted: int | None) -> int:
+    if wanted is None:
+        return next(filter(ports.is_free, range(DEFAULT_PORT, 65536)))
+    if wanted and not ports.is_free(wanted):
+        raise SetupError(f"Port {wanted} is taken or not allowed. Choose another with --port.")
+    return wanted or ports.free_port()
+
+
+def _prepare(folder: DataFolder) -> None:
+    """The solver compiles once here, beside the migrations, and not in each worker."""
+    compiler = folder.child("compiler", processes.warm_up())
+    compiler.start()
+    try:
+        services.set_up_django()
+        try:
+            call_command("migrate", interactive=False, verbosity=0)
+        except DatabaseError as error:
+            raise SetupError(f"The database could not be migrated: {error}") from error
+        compiler.finish()
+    finally:
+        stop([compiler])
+
+
+@contextmanager
+def _clock_at(speed: float) -> Iterator[None]:
+    from tenants import clock
+
+    clock.set_speed(speed)
+    try:
+        yield
+    finally:
+        connection.close()  # PostgreSQL may have restarted since
+        with suppress(DatabaseError):
+            clock.set_speed(1)
+
+
+def _run(folder: DataFolder, servers: list[Child], port: int, options: argparse.Namespace) -> None:
+    web = folder.child("web", processes.web(ports.LOOPBACK, port))
+    workers = _workers(folder)
+    children = [
+        web,
+        *workers.values(),
+        folder.child("beat", processes.beat()),
+        folder.child("gateway", processes.gateway()),
+    ]
+    try:
+        for child in children:
+            child.start()
+        web.wait_until(partial(ports.is_listening, port))
+        for name, worker in workers.items():
+            worker.wait_until(partial(_answers, name))
+        if options.demo:
+            children.append(_start_demo(folder))
+        _say(_greeting(folder, options))
+        connection.close()
+        Supervisor([*servers, *children]).run_forever()
+    finally:
+        stop(children)
+
+
+def _workers(folder: DataFolder) -> dict[str, Child]:
+    """By the name under which each answers."""
+    at_once = {"control": 2, "rounds": max(2, min(processes.cores(), 8)), "background": 2}
+    names = {queue: f"{queue}.{os.getpid()}@{socket.gethostname()}" for queue in processes.QUEUES}
+    return {
+        name: folder.child(f"worker-{queue}", processes.worker([queue], at_once[queue], name))
+        for queue, name in names.items()
+    }
+
+
+def _answers(worker_name: str) -> bool:
+    from kombu.exceptions import OperationalError
+    from redis import RedisError
+
+    from mobius_platform.celery import app
+
+    try:
+        return bool(app.control.ping([worker_name], timeout=0.5))
+    except (OperationalError, RedisError) as error:
+        raise SetupError(f"Redis does not answer at REDIS_URL: {error}") from error
+
+
+def _start_demo(folder: DataFolder) -> Child:
+    from mobius_platform.demo.seed import seed_demo
+
+    kept = folder.path / "secrets" / "demo.json"
+    seed_demo(settings.MOBIUS_URL, kept)
+    published = folder.write("demo.json", kept.read_text())
+    command = [*processes.PYTHON, "-m", "mobius_platform.demo.apps", str(published)]
+    apps = folder.child("demo-apps", command)
+    apps.start()
+    return apps
+
+
+def _greeting(folder: DataFolder, options: argparse.Namespace) -> str:
+    from tenants.models import User
+
+    lines = ["", f"Mobius is running at {settings.MOBIUS_URL}", ""]
+    if options.demo:
+        demo = json.loads((folder.path / "demo.json").read_text())
+        for role in ("operator", "developer"):
+            lines.append(f"  {role:11}{demo[role]['email']}  password {demo[role]['password']}")
+        lines.append(f"  {'API keys':11}{folder.path / 'demo.json'}")
+    elif not User.objects.filter(is_operator=True).exists():
+        lines.append("  There is no operator yet. In another terminal, run:")
+        lines.append(
+            f"  {sys.argv[0]} manage --data-dir {shlex.quote(str(folder.path))} createsuperuser"
+        )
+    lines.append(f"  {'logs':11}{folder.path / 'logs'}")
+    if options.speed != 1:
+        lines.append(f"  {'clock':11}{options.speed:g} times as fast as life")
+    return "\n".join([*lines, "", "Press Ctrl-C to stop."])
+
+
+def _say(text: str) -> None:
+    with suppress(OSError):  # the terminal may be gone
+        print(text, flush=True)

@@ -1,0 +1,27 @@
+"""uvicorn, with our limits: `python -m mobius_platform.web.server HOST PORT`."""
+
+import sys
+
+import uvicorn
+
+MAX_MESSAGE_BYTES = 4 * 1024 * 1024
+
+
+def serve(host: str, port: int, *, reload: bool = False) -> None:
+    uvicorn.run(
+        "mobius_platform.asgi:application",
+        host=host,
+        port=port,
+        reload=reload,
+        lifespan="off",
+        log_config=None,  # Django's settings configure logging
+        server_header=False,
+        ws_max_size=MAX_MESSAGE_BYTES,
+        ws_per_message_deflate=False,  # events are small, and a compressor costs memory a socket
+        timeout_keep_alive=65,  # longer than proxies keep an idle connection
+        timeout_graceful_shutdown=5,
+    )
+
+
+if __name__ == "__main__":
+    serve(sys.argv[1], int(sys.argv[2]))
