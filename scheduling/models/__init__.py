@@ -1,5 +1,16 @@
 from scheduling.models.policy import Change, Policy
 from scheduling.models.round import Account, Allocation, Round, Schedule
 from scheduling.models.task import ResultFile, Task
+from scheduling.models.what_if import WhatIf
 
-__all__ = ["Account", "Allocation", "Change", "Policy", "ResultFile", "Round", "Schedule", "Task"]
+__all__ = [
+    "Account",
+    "Allocation",
+    "Change",
+    "Policy",
+    "ResultFile",
+    "Round",
+    "Schedule",
+    "Task",
+    "WhatIf",
+]

@@ -13,6 +13,7 @@ class Tenant(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     name = models.CharField(max_length=100)
     approved = models.BooleanField(default=False, help_text="Only approved tenants' tasks fly.")
+    declined = models.BooleanField(default=False, db_default=False)  # an operator has said no
     share = models.FloatField(
         default=1.0,
         validators=[MinValueValidator(MIN_SHARE), MaxValueValidator(MAX_SHARE)],
