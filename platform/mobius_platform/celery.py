@@ -8,6 +8,7 @@ import os
 from typing import Any
 
 from celery import Celery, signals
+from celery.schedules import crontab
 from django.conf import settings
 from django.db import close_old_connections
 
@@ -42,6 +43,7 @@ def _configuration() -> dict[str, Any]:
         "beat_scheduler": "celery.beat:Scheduler",  # keeps no file, so any machine may run beat
         "beat_schedule": {
             "tick": {"task": "scheduling.jobs.tick", "schedule": 1.0, "options": {"expires": 2}},
+            "prune": {"task": "mobius_platform.jobs.prune", "schedule": crontab(minute="17")},
         },
     }
 

@@ -38,6 +38,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "mobius_platform.web.content_policy.add_content_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "mobius_platform.monitoring.requests.record_requests",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -56,6 +57,9 @@ WHITENOISE_USE_FINDERS = True
 FLEET_LISTENER = "scheduling.rounds.outcomes.TaskOutcomes"
 SIMULATED_SENSORS = "scheduling.emulation.sensors.measure"
 MOBIUS_SOLVER_THREADS = environment.integer("MOBIUS_SOLVER_THREADS", 1, least=1)
+MOBIUS_KEEP_TELEMETRY_DAYS = environment.integer("MOBIUS_KEEP_TELEMETRY_DAYS", 30)
+MOBIUS_KEEP_ROUND_DETAILS_DAYS = environment.integer("MOBIUS_KEEP_ROUND_DETAILS_DAYS", 30)
+MOBIUS_KEEP_ROUNDS_DAYS = environment.integer("MOBIUS_KEEP_ROUNDS_DAYS", 365)
 
 LOGGING = {
     "version": 1,
@@ -79,6 +83,7 @@ LOGGING = {
     "loggers": {
         "django": {"handlers": [], "level": "NOTSET"},
         "django.db.backends": {"level": "INFO"},
+        "django.request": {"level": "ERROR"},  # `record_requests` logs the refusals
         "uvicorn": {"handlers": [], "propagate": True},
         # At INFO these log every tick, several lines a second.
         "celery": {"level": "WARNING"},

@@ -7,6 +7,7 @@ from django.core.exceptions import ImproperlyConfigured
 from mobius_platform import environment
 
 SECRET_KEY = environment.text("MOBIUS_SECRET_KEY")  # Django refuses to use an empty one
+MOBIUS_METRICS_TOKEN = environment.text("MOBIUS_METRICS_TOKEN")
 
 MOBIUS_URL = environment.text("MOBIUS_URL", "https://localhost").rstrip("/")
 _address = urlsplit(MOBIUS_URL)
@@ -25,6 +26,7 @@ ALLOWED_HOSTS = [
 CSRF_TRUSTED_ORIGINS = [MOBIUS_URL]
 
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _address.scheme == "https"
+SECURE_REDIRECT_EXEMPT = [r"^(livez|readyz|healthz|metrics)$"]  # asked from behind the proxy
 SECURE_HSTS_SECONDS = 365 * 86400 if SECURE_SSL_REDIRECT else 0
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = SECURE_SSL_REDIRECT
 

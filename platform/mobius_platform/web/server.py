@@ -15,6 +15,7 @@ def serve(host: str, port: int, *, reload: bool = False) -> None:
         reload=reload,
         lifespan="off",
         log_config=None,  # Django's settings configure logging
+        access_log=False,
         server_header=False,
         ws_max_size=MAX_MESSAGE_BYTES,
         ws_per_message_deflate=False,  # events are small, and a compressor costs memory a socket

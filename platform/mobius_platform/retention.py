@@ -1,0 +1,52 @@
+"""Deletes what is only of passing interest. Tasks, results, events and the ledger stay."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.conf import settings
+from django.contrib.sessions.models import Session
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from fleet.models import Mission, Stop, Telemetry
+from scheduling.models import Round, WhatIf
+from tenants import clock
+
+BATCH = 5000  # keeps each transaction short
+
+
+def prune() -> dict[str, int]:
+    """Gives the number of rows removed or thinned, by kind."""
+    counts = {"sessions": _delete(Session.objects.filter(expire_date__lt=timezone.now()))}
+    if before := _cutoff(settings.MOBIUS_KEEP_TELEMETRY_DAYS):
+        counts["telemetry"] = _delete(Telemetry.objects.filter(time__lt=before))
+    if before := _cutoff(settings.MOBIUS_KEEP_ROUND_DETAILS_DAYS):
+        missions = Mission.objects.filter(created_at__lt=before)
+        counts["missions"] = _delete(missions.exclude(state=Mission.State.ACTIVE))
+        stops = Stop.objects.filter(created_at__lt=before)
+        counts["stops"] = _delete(stops.exclude(state__in=Stop.OPEN))
+        counts["what-ifs"] = _delete(WhatIf.objects.filter(created_at__lt=before))
+        counts["round details"] = _forget_searches(before)
+    if before := _cutoff(settings.MOBIUS_KEEP_ROUNDS_DAYS):
+        rounds = Round.objects.filter(started_at__lt=before)
+        counts["rounds"] = _delete(rounds.filter(number__lt=F("region__schedule__last_number")))
+    return counts
+
+
+def _cutoff(days: int) -> datetime | None:
+    return clock.now() - timedelta(days=days) if days else None
+
+
+def _delete(rows: QuerySet[Any]) -> int:
+    count = 0
+    while batch := list(rows.values_list("pk", flat=True)[:BATCH]):
+        rows.filter(pk__in=batch).delete()
+        count += len(batch)
+    return count
+
+
+def _forget_searches(before: datetime) -> int:
+    rounds, count = Round.objects.filter(started_at__lt=before, search__isnull=False), 0
+    while batch := list(rounds.values_list("pk", flat=True)[:BATCH]):
+        count += Round.objects.filter(pk__in=batch).update(search=None)
+    return count
