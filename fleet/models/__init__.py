@@ -1,5 +1,16 @@
 from fleet.models.drone import Drone, SimulatedDrone, Telemetry
+from fleet.models.mavlink import MavlinkMemory
 from fleet.models.mission import Mission, Stop
 from fleet.models.region import Base, NoFlyZone, Region
 
-__all__ = ["Base", "Drone", "Mission", "NoFlyZone", "Region", "SimulatedDrone", "Stop", "Telemetry"]
+__all__ = [
+    "Base",
+    "Drone",
+    "MavlinkMemory",
+    "Mission",
+    "NoFlyZone",
+    "Region",
+    "SimulatedDrone",
+    "Stop",
+    "Telemetry",
+]

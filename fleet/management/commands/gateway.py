@@ -7,6 +7,7 @@ from uuid import UUID
 from django.core.management.base import BaseCommand
 
 from fleet import gateway
+from fleet.drivers.mavlink.driver import MavlinkDriver
 from fleet.drivers.simulated import SimulatedDriver
 from fleet.models import Drone
 
@@ -28,4 +29,8 @@ class Command(BaseCommand):
         stop = threading.Event()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: stop.set())
-        gateway.run({Drone.Driver.SIMULATED: SimulatedDriver}, stop, options["region"])
+        gateway.run(
+            {Drone.Driver.SIMULATED: SimulatedDriver, Drone.Driver.MAVLINK: MavlinkDriver},
+            stop,
+            options["region"],
+        )

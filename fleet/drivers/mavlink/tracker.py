@@ -1,0 +1,189 @@
+"""Follows a drone through its mission, and reports what it has done. It commands nothing."""
+
+import time
+from typing import Any
+from uuid import UUID
+
+from fleet import reports
+from fleet.drivers.mavlink import pace
+from fleet.drivers.mavlink.firmware import Mode
+from fleet.drivers.mavlink.items import Item, Mark
+from fleet.drivers.mavlink.link import NEVER, Message
+from fleet.drivers.mavlink.mailbox import Mailbox
+from fleet.drivers.mavlink.memory import Memory
+from fleet.drivers.mavlink.transfer import outline_of
+from fleet.drivers.mavlink.vehicle import Vehicle
+from fleet.geometry import distance_m
+from fleet.models import Drone, MavlinkMemory, Stop
+
+AT_STOP_M = 25.0
+PASSED_BY = "The autopilot went past this stop without flying to it."
+
+
+class Tracker:
+    def __init__(self, vehicle: Vehicle, mailbox: Mailbox, memory: Memory, airborne: bool) -> None:
+        self.memory = memory
+        self.airborne = airborne
+        self.ours: bool | None = None  # whether it holds the mission in `memory`; None: unknown
+        self.commanding = False  # while set, a change of mode may be our own
+        self.landing = False
+        self.closed: set[UUID] = set()  # in this flight, whatever the orders still say
+        self._vehicle, self._mailbox = vehicle, mailbox
+        self._stored = memory.to_json()
+        self._started: set[str] = set()
+        self._seen: set[str] = set()
+        self._total = 0
+        self._beat_at = self._fix_at = self._gap_at = self._settled_at = self._sent_at = NEVER
+        self._in_our_hands = False
+        vehicle.on_message = self._hear
+
+    @property
+    def holding(self) -> bool:
+        held_at = self.memory.held_at
+        is_claimed = held_at is not None and time.time() - held_at < pace.HOLD_CLAIM_S
+        return is_claimed and self._vehicle.mode == Mode.HOLD
+
+    @property
+    def serving(self) -> Mark | None:
+        marks, current = self.memory.marks, self._vehicle.current
+        return next((mark for mark in marks if mark.begins <= current <= mark.serves), None)
+
+    def remember(self, **changes: Any) -> None:
+        for name, value in changes.items():
+            setattr(self.memory, name, value)
+        if (state := self.memory.to_json()) != self._stored:
+            self._stored = state
+            self._mailbox.post(_store, state=state)
+
+    def expect(self, mission_id: str | None, items: list[Item], marks: list[Mark]) -> None:
+        """The autopilot's mission is about to change."""
+        self.ours, self.landing, self._seen = None, False, set()
+        self._settled_at = time.monotonic()
+        self.remember(mission_id=mission_id, outline=outline_of(items), marks=marks)
+
+    def fail(self, stop_id: UUID, reason: str) -> None:
+        self.closed.add(stop_id)
+        self._mailbox.post(reports.report_failed, stop_id=stop_id, reason=reason)
+
+    def settle(self) -> None:
+        """Close the stops that lie behind it.
+
+        Only for a drone known to be on its mission: a failsafe can jump to the landing.
+        """
+        vehicle = self._vehicle
+        has_fix = vehicle.age_s("GLOBAL_POSITION_INT") <= pace.POSITION_GAP_S
+        unwatched = self._gap_at > self._settled_at or not has_fix
+        self._settled_at = vehicle.heard_at("MISSION_CURRENT")
+        for mark in [mark for mark in self.memory.marks if vehicle.current > mark.serves]:
+            if mark.skipped and vehicle.current >= mark.onward:
+                self.closed.add(UUID(mark.stop_id))
+            elif mark.stop_id in self._seen or unwatched:
+                self._finish(mark)
+            else:
+                self.fail(UUID(mark.stop_id), PASSED_BY)
+            self._forget(mark)
+
+    def _hear(self, message: Message) -> None:
+        kind = message.get_type()
+        if kind == "HEARTBEAT":
+            self._hear_heartbeat()
+        elif kind == "GLOBAL_POSITION_INT":
+            self._hear_position()
+        elif kind == "MISSION_CURRENT":
+            self._hear_current(message.total)
+        elif kind == "MISSION_ITEM_REACHED" and self.ours:
+            self._hear_reached(message.seq)
+        if kind in ("HEARTBEAT", "GLOBAL_POSITION_INT") and not self._vehicle.problem:
+            self._send_telemetry()
+
+    def _hear_heartbeat(self) -> None:
+        vehicle, now = self._vehicle, time.monotonic()
+        if now - self._beat_at > pace.SILENCE_S:
+            self.ours, self._in_our_hands = None, self.landing
+        self._beat_at = now
+        if vehicle.mode == Mode.MISSION:
+            if self.ours and vehicle.armed:
+                self.settle()
+        elif not self.commanding:
+            self.ours, self._settled_at = None, now
+        if self.memory.held_at and not (self.commanding or self.holding):
+            self.remember(held_at=None)
+        if self.airborne and vehicle.armed and not vehicle.on_ground:
+            on_mission = vehicle.mode == Mode.MISSION and bool(self.ours)
+            coming_down = self.landing and vehicle.mode in (Mode.MISSION, Mode.RETURN, Mode.LAND)
+            self.landing, self._in_our_hands = coming_down, on_mission or coming_down
+
+    def _hear_position(self) -> None:
+        fix_at = self._vehicle.heard_at("GLOBAL_POSITION_INT")
+        if fix_at - self._fix_at > pace.POSITION_GAP_S:
+            self._gap_at = fix_at
+        self._fix_at = fix_at
+        self._seen.update(
+            mark.stop_id
+            for mark in self.memory.marks
+            if distance_m(mark.at, self._vehicle.position) <= AT_STOP_M
+        )
+
+    def _hear_current(self, total: int) -> None:
+        if total != self._total and not self.commanding:
+            self.ours = None
+        self._total = total
+        if not self.ours or not self._vehicle.armed:
+            return
+        if self._vehicle.current >= len(self.memory.outline) - 1:
+            self.landing = True
+        mark = self.serving
+        if mark and mark.stop_id not in self._started and self._vehicle.mode == Mode.MISSION:
+            self._started.add(mark.stop_id)
+            self._mailbox.post(reports.report_started, stop_id=UUID(mark.stop_id))
+
+    def _hear_reached(self, seq: int) -> None:
+        if seq >= len(self.memory.outline) - 2:
+            self.landing = True  # PX4 may show its return mode before it names the last item
+        for mark in self.memory.marks:
+            if mark.serves <= seq < mark.onward and mark.stop_id in self._seen:
+                self._finish(mark)
+                self._forget(mark)
+
+    def _finish(self, mark: Mark) -> None:
+        result: dict[str, Any] = {
+            "altitude_m": mark.altitude_m,
+            "position_confirmed": mark.stop_id in self._seen,
+        }
+        if mark.kind != Stop.Kind.PICKUP:
+            result["visited" if mark.kind == Stop.Kind.VISIT else "delivered"] = True
+        self.closed.add(UUID(mark.stop_id))
+        self._mailbox.post(reports.report_done, stop_id=UUID(mark.stop_id), result=result)
+
+    def _forget(self, mark: Mark) -> None:
+        self.remember(marks=[other for other in self.memory.marks if other is not mark])
+
+    def _send_telemetry(self) -> None:
+        vehicle, now = self._vehicle, time.monotonic()
+        # Touching the ground at a low stop does not end a mission.
+        goes_on = self.airborne and vehicle.mode == Mode.MISSION and not self.landing
+        airborne = vehicle.armed and (not vehicle.on_ground or goes_on)
+        interval_s = pace.AIR_TELEMETRY_S if airborne else pace.GROUND_TELEMETRY_S
+        if airborne == self.airborne and now - self._sent_at < interval_s:
+            return
+        self._sent_at = now
+        telemetry = {
+            "position": vehicle.position,
+            "altitude_m": vehicle.altitude_m,
+            "battery": vehicle.battery,
+            "airborne": airborne,
+        }
+        if airborne == self.airborne:
+            self._mailbox.telemetry.append(telemetry)
+            return
+        self._mailbox.telemetry.clear()
+        self._mailbox.post(reports.report_telemetry, **telemetry)
+        self.airborne = airborne
+        self.remember(needs_person=airborne or not (self._in_our_hands and self.landing))
+        if not airborne:
+            self.landing = self._in_our_hands = False
+            self.closed, self._started = set(), set()
+
+
+def _store(*, drone: Drone, state: dict[str, Any]) -> None:
+    MavlinkMemory.objects.update_or_create(drone=drone, defaults={"state": state})
