@@ -141,7 +141,8 @@ class Tracker:
         if seq >= len(self.memory.outline) - 2:
             self.landing = True  # PX4 may show its return mode before it names the last item
         for mark in self.memory.marks:
-            if mark.serves <= seq < mark.onward and mark.stop_id in self._seen:
+            was_skipped = mark.skipped and seq >= mark.onward
+            if seq >= mark.serves and mark.stop_id in self._seen and not was_skipped:
                 self._finish(mark)
                 self._forget(mark)
 
