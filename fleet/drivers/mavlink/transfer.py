@@ -42,7 +42,7 @@ def rewind(vehicle: Vehicle) -> None:
 
     def is_at_start(message: Message) -> bool:
         # ArduPilot names the first item that moves the drone, which may be the second.
-        return message.get_type() == "MISSION_CURRENT" and first <= message.seq <= first + 1
+        return bool(message.get_type() == "MISSION_CURRENT" and first <= message.seq <= first + 1)
 
     _ask(vehicle, ("mission_set_current", first), is_at_start, "go to the mission's first item")
 

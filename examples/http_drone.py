@@ -1,0 +1,168 @@
+"""A make-believe drone that flies through the HTTP driver and returns a photo of each place.
+
+    MOBIUS_DRONE_KEY=drn_... python examples/http_drone.py http://127.0.0.1:8000
+
+It needs httpx. For a real drone, keep `Companion` and replace `Aircraft`.
+"""
+
+import argparse
+import json
+import math
+import os
+import struct
+import sys
+import time
+import zlib
+from datetime import datetime
+from typing import Any
+
+import httpx
+
+METRES_PER_DEGREE = 111_195
+ENDURANCE_S = 1500
+RECHARGE_S = 600
+
+Place = list[float]  # longitude, latitude
+Json = dict[str, Any]
+
+
+class Aircraft:
+    def __init__(self, position: Place) -> None:
+        self.position, self.altitude_m, self.battery = position, 0.0, 1.0
+
+    @property
+    def airborne(self) -> bool:
+        return self.altitude_m > 0
+
+    def pass_time(self, seconds: float) -> None:
+        change = -seconds / ENDURANCE_S if self.airborne else seconds / RECHARGE_S
+        self.battery = min(max(self.battery + change, 0), 1)
+
+    def fly_towards(self, place: Place, metres: float) -> float:
+        """Returns the metres left over, which are 0 until it is there."""
+        (lon, lat), (to_lon, to_lat) = self.position, place
+        degrees = math.hypot((to_lon - lon) * math.cos(math.radians(lat)), to_lat - lat)
+        distance_m = degrees * METRES_PER_DEGREE
+        if distance_m < metres:
+            self.position = place
+            return metres - distance_m
+        part = metres / distance_m if metres else 0
+        self.position = [lon + (to_lon - lon) * part, lat + (to_lat - lat) * part]
+        return 0
+
+    def take_photo(self) -> bytes:
+        """A PNG of stripes whose shade depends on the place."""
+        shade = round(sum(self.position) * 1e4)
+        rows = b"".join(b"\0" + bytes([60, (shade + row) % 256, 90]) * 320 for row in range(240))
+        header = b"IHDR" + struct.pack(">IIBBBBB", 320, 240, 8, 2, 0, 0, 0)
+        return b"\x89PNG\r\n\x1a\n" + b"".join(
+            struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+            for chunk in (header, b"IDAT" + zlib.compress(rows), b"IEND")
+        )
+
+
+class Companion:
+    """Every request may be repeated, so after any error it is enough to call `tick` again."""
+
+    def __init__(self, client: httpx.Client, aircraft: Aircraft) -> None:
+        self.client, self.aircraft = client, aircraft
+        self.mission: Json | None = None
+        self.ahead: list[tuple[Place, Json | None]] = []  # each place, and its stop if it has one
+        self.serving: tuple[str, float] | None = None  # a stop, and when its work ends
+        self.now: float | None = None
+
+    def tick(self) -> None:
+        aircraft = self.aircraft
+        telemetry = {
+            "position": aircraft.position,
+            "altitude_m": aircraft.altitude_m,
+            "battery": aircraft.battery,
+            "airborne": aircraft.airborne,
+        }
+        answer = self.call("POST", "telemetry/", json=telemetry)
+        now = timestamp(answer["now"])
+        elapsed_s, self.now = now - (self.now or now), now
+        aircraft.pass_time(elapsed_s)
+        if answer["mission_id"] != (self.mission and self.mission["id"]):
+            self.load(self.call("GET", "mission/")["mission"])
+        if self.mission and aircraft.airborne:
+            self.fly(self.mission, now, elapsed_s)
+        elif self.mission and self.may_take_off(self.mission, now):
+            aircraft.altitude_m = self.mission["cruise_altitude_m"]
+
+    def may_take_off(self, mission: Json, now: float) -> bool:
+        is_charged: bool = self.aircraft.battery >= mission["battery_needed"]
+        return is_charged and now >= timestamp(mission["depart_at"])
+
+    def load(self, mission: Json | None) -> None:
+        if mission is None and self.aircraft.airborne:
+            return  # it flies on, and a new one will come
+        self.mission, self.ahead = mission, []
+        if mission:
+            for stop in mission["stops"]:
+                self.ahead += [*[(place, None) for place in stop["via"]], (stop["at"], stop)]
+            self.ahead += [(place, None) for place in [*mission["via_home"], mission["home"]]]
+
+    def fly(self, mission: Json, now: float, elapsed_s: float) -> None:
+        metres = mission["speed_mps"] * elapsed_s
+        while self.ahead:
+            place, stop = self.ahead[0]
+            metres = self.aircraft.fly_towards(place, metres)
+            if not metres or (stop and not self.serve(stop, now)):
+                return
+            self.ahead.pop(0)
+        self.aircraft.altitude_m = 0
+
+    def serve(self, stop: Json, now: float) -> bool:
+        """True when it may fly on. A new mission can begin with the stop that is being served."""
+        if stop["not_before"] and now < timestamp(stop["not_before"]):
+            return False
+        route = f"stops/{stop['id']}"
+        if self.serving is None or self.serving[0] != stop["id"]:
+            if not self.call("POST", f"{route}/start/")["wanted"]:
+                return True
+            self.serving = (stop["id"], now + stop["service_s"])
+        if now < self.serving[1]:
+            return False
+        result = json.dumps({"simulated": True, "altitude_m": self.aircraft.altitude_m})
+        photo = (f"{stop['kind']}.png", self.aircraft.take_photo(), "image/png")
+        self.call("POST", f"{route}/result/", data={"result": result}, files={"files": photo})
+        print(f"{stop['kind']} done at {stop['at']}", flush=True)
+        return True
+
+    def call(self, method: str, route: str, **content: Any) -> Json:
+        answer: Json = self.client.request(method, route, **content).raise_for_status().json()
+        return answer
+
+
+def timestamp(text: str) -> float:
+    return datetime.fromisoformat(text).timestamp()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("url", help="the platform's address")
+    parser.add_argument("--tick", type=float, default=1.0, help="seconds between reports")
+    options = parser.parse_args()
+    key = os.environ.get("MOBIUS_DRONE_KEY") or sys.exit("Set MOBIUS_DRONE_KEY to the drone's key.")
+    client = httpx.Client(
+        base_url=f"{options.url.rstrip('/')}/api/v1/drone/",
+        headers={"Authorization": f"Bearer {key.strip()}"},
+        timeout=30,
+    )
+    companion = None
+    while True:
+        try:
+            if companion is None:
+                base = client.get("mission/").raise_for_status().json()["base"]
+                companion = Companion(client, Aircraft(base))
+            companion.tick()
+        except httpx.HTTPError as error:
+            if isinstance(error, httpx.HTTPStatusError) and error.response.status_code == 401:
+                sys.exit("The platform does not know this key.")
+            print(f"Will try again: {error}", file=sys.stderr)
+        time.sleep(options.tick)
+
+
+if __name__ == "__main__":
+    main()

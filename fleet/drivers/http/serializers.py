@@ -1,0 +1,151 @@
+"""What the drone routes take and answer."""
+
+import json
+import math
+import re
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
+
+from fleet.models import Stop
+
+MAX_RESULT_BYTES = 65_536
+MAX_RESULT_DEPTH = 16
+MAX_FILES = 20
+MAX_FILES_BYTES = 100_000_000
+MEDIA_TYPE = re.compile(r"[\w.+-]{1,40}/[\w.+-]{1,59}", re.ASCII)
+UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+
+
+class Number(serializers.FloatField):
+    def to_internal_value(self, data: Any) -> float:
+        number = super().to_internal_value(data)
+        if isinstance(data, bool) or not math.isfinite(number):
+            self.fail("invalid")
+        return number
+
+
+class Place(serializers.ListField):
+    def __init__(self, **options: Any) -> None:
+        defaults = {"min_length": 2, "max_length": 2, "help_text": "[longitude, latitude]"}
+        super().__init__(**{"child": Number(min_value=-180, max_value=180)} | defaults | options)
+
+
+@extend_schema_field(OpenApiTypes.OBJECT)
+class Result(serializers.JSONField):
+    def to_internal_value(self, data: Any) -> Any:
+        try:
+            result = super().to_internal_value(data)
+        except RecursionError:
+            raise ValidationError(f"Nest at most {MAX_RESULT_DEPTH} deep.") from None
+        if not isinstance(result, dict):
+            raise ValidationError("Must be a JSON object.")
+        _check_storable(result, "result", MAX_RESULT_DEPTH)
+        text = json.dumps(result, ensure_ascii=False, separators=(",", ":"))
+        if len(text.encode()) > MAX_RESULT_BYTES:
+            raise ValidationError(f"Must be at most {MAX_RESULT_BYTES} bytes. Send more as a file.")
+        return result
+
+
+def _check_storable(value: Any, path: str, levels_left: int) -> None:
+    if isinstance(value, float) and not math.isfinite(value):
+        raise ValidationError(f"{path} is not a finite number.")
+    if isinstance(value, str) and UNSTORABLE.search(value):
+        raise ValidationError(f"{path} holds a NUL or half of a surrogate pair.")
+    if isinstance(value, dict | list):
+        if not levels_left:
+            raise ValidationError(f"Nest at most {MAX_RESULT_DEPTH} deep.")
+        for name, item in value.items() if isinstance(value, dict) else enumerate(value):
+            _check_storable(name, f"A name in {path}", 0)
+            _check_storable(item, f"{path}.{name}", levels_left - 1)
+
+
+class DroneTelemetry(serializers.Serializer[Any]):
+    position = Place()
+    airborne = serializers.BooleanField()
+    battery = Number(
+        min_value=0, max_value=1, default=None, allow_null=True, help_text="0.5 is half full."
+    )
+    altitude_m = Number(min_value=-10_000, max_value=20_000, default=0, help_text="Above launch.")
+    notice = serializers.CharField(
+        max_length=200, required=False, allow_blank=True, help_text="For the operator."
+    )
+
+    def validate_position(self, position: list[float]) -> tuple[float, float]:
+        if abs(position[1]) > 90:
+            raise ValidationError("The latitude, which comes second, must be from -90 to 90.")
+        if not any(position):
+            raise ValidationError("[0, 0] is what a receiver says before it has a fix.")
+        return position[0], position[1]
+
+
+class StopResult(serializers.Serializer[Any]):
+    result = Result(default=dict)
+
+
+class StopResultWithFiles(StopResult):
+    files = serializers.ListField(
+        child=serializers.FileField(max_length=200), max_length=MAX_FILES, default=list
+    )
+
+    def validate_files(self, files: list[UploadedFile]) -> list[UploadedFile]:
+        if sum(file.size or 0 for file in files) > MAX_FILES_BYTES:
+            raise ValidationError(f"Must be at most {MAX_FILES_BYTES // 10**6} MB together.")
+        for file in files:
+            if not MEDIA_TYPE.fullmatch(file.content_type or ""):
+                file.content_type = "application/octet-stream"
+        return files
+
+
+class StopFailure(serializers.Serializer[Any]):
+    reason = serializers.CharField(max_length=200, help_text="The app will read it.")
+
+
+class MissionStop(serializers.Serializer[Any]):
+    id = serializers.UUIDField(help_text="The same in every mission that holds this stop.")
+    kind = serializers.ChoiceField(Stop.Kind.values)
+    at = Place()
+    via = serializers.ListField(child=Place(), help_text="The corners on the way here.")
+    start_at = serializers.DateTimeField(help_text="As planned. It may be earlier.")
+    not_before = serializers.DateTimeField(allow_null=True)
+    service_s = Number()
+    altitude_m = Number(allow_null=True, help_text="For the work. Null if the task names none.")
+    sensors = serializers.ListField(child=serializers.CharField())
+    parcel = serializers.IntegerField(allow_null=True, help_text="Pairs a pickup and a drop-off.")
+    load_kg = Number()
+
+
+class DroneMission(serializers.Serializer[Any]):
+    id = serializers.UUIDField()
+    depart_at = serializers.DateTimeField()
+    lands_at = serializers.DateTimeField()
+    battery_needed = Number()
+    cruise_altitude_m = Number()
+    speed_mps = Number()
+    origin = Place()
+    stops = MissionStop(many=True)
+    via_home = serializers.ListField(child=Place())
+    home = Place()
+
+
+class DroneOrders(serializers.Serializer[Any]):
+    now = serializers.DateTimeField(help_text="The platform's clock.")
+    base = Place()
+    mission = DroneMission(allow_null=True)
+
+
+class TelemetryReceipt(serializers.Serializer[Any]):
+    now = serializers.DateTimeField(help_text="The platform's clock.")
+    mission_id = serializers.UUIDField(allow_null=True)
+
+
+class StartReceipt(serializers.Serializer[Any]):
+    wanted = serializers.BooleanField(help_text="If false, skip the stop.")
+
+
+class OutcomeReceipt(serializers.Serializer[Any]):
+    recorded = serializers.BooleanField(help_text="False if the stop had an outcome already.")

@@ -1,0 +1,123 @@
+"""The routes of a drone's companion computer. Each may be repeated."""
+
+from typing import Any
+from uuid import UUID
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.exceptions import NotFound, ValidationError
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import Serializer
+from rest_framework.views import APIView
+
+from fleet import reports
+from fleet.drivers.http import serializers
+from fleet.drivers.http.access import DroneKeyAuthentication, DroneThrottle, drone_of
+from fleet.drivers.http.briefing import briefing
+from fleet.drivers.http.parsers import SmallJSONParser
+from fleet.geometry import lon_lat
+from fleet.missions import active_mission
+from fleet.models import Stop
+from tenants import clock
+
+
+def _documented(name: str, request: Any, answer: type[Serializer[Any]] | None) -> Any:
+    responses = {200 if answer else 204: answer}
+    return extend_schema(
+        operation_id=f"drone_{name}", tags=["drone"], request=request, responses=responses
+    )
+
+
+def _read(request: Request, shape: type[Serializer[Any]]) -> dict[str, Any]:
+    form = shape(data=request.data)
+    form.is_valid(raise_exception=True)
+    return dict(form.validated_data)
+
+
+class DroneView(APIView):
+    authentication_classes = [DroneKeyAuthentication]
+    permission_classes = []  # authentication lets no one else in
+    throttle_classes = [DroneThrottle]
+    parser_classes = [SmallJSONParser]
+
+    def handle_exception(self, exc: Exception) -> Response:
+        if isinstance(exc, Stop.DoesNotExist):
+            exc = NotFound("This drone has no such stop.")
+        return super().handle_exception(exc)
+
+
+class MissionView(DroneView):
+    @_documented("mission", None, serializers.DroneOrders)
+    def get(self, request: Request) -> Response:
+        """What is left of the drone's mission."""
+        drone = drone_of(request)
+        mission = active_mission(drone)
+        orders = {
+            "now": clock.now(),
+            "base": lon_lat(drone.base.location),
+            "mission": mission and briefing(drone, mission),
+        }
+        return Response(serializers.DroneOrders(orders).data)
+
+
+class TelemetryView(DroneView):
+    @_documented("telemetry", serializers.DroneTelemetry, serializers.TelemetryReceipt)
+    def post(self, request: Request) -> Response:
+        """Report every 1 to 5 seconds, on the ground too. A landing ends the mission."""
+        drone, telemetry = drone_of(request), _read(request, serializers.DroneTelemetry)
+        notice = telemetry.pop("notice", drone.notice)
+        reports.report_telemetry(drone=drone, **telemetry)
+        if notice != drone.notice:
+            reports.report_notice(drone=drone, notice=notice)
+        mission = active_mission(drone)
+        receipt = {"now": clock.now(), "mission_id": mission and mission.pk}
+        return Response(serializers.TelemetryReceipt(receipt).data)
+
+
+class OffCourseView(DroneView):
+    @_documented("off_course", None, None)
+    def post(self, request: Request, mission_id: UUID) -> Response:
+        """The drone has left this mission's path, and needs one that starts where it is."""
+        drone = drone_of(request)
+        if not drone.missions.filter(pk=mission_id).exists():
+            raise NotFound("This drone has no such mission.")
+        reports.report_off_course(drone=drone, mission_id=mission_id)
+        return Response(status=204)
+
+
+class StartView(DroneView):
+    @_documented("start_stop", None, serializers.StartReceipt)
+    def post(self, request: Request, stop_id: UUID) -> Response:
+        """The drone is at the stop, and asks whether the work is still wanted."""
+        return Response(
+            {"wanted": reports.report_started(drone=drone_of(request), stop_id=stop_id)}
+        )
+
+
+class ResultView(DroneView):
+    parser_classes = [SmallJSONParser, MultiPartParser]
+    bodies = {
+        "application/json": serializers.StopResult,
+        "multipart/form-data": serializers.StopResultWithFiles,
+    }
+
+    @_documented("stop_result", bodies, serializers.OutcomeReceipt)
+    def post(self, request: Request, stop_id: UUID) -> Response:
+        """The work is done. In a multipart body, `result` is JSON text."""
+        outcome = _read(request, serializers.StopResultWithFiles)
+        # The first result is final, so none is taken that would leave data behind.
+        if strays := sorted(set(request.data) - set(outcome)):
+            message = "Unknown. Put values inside `result`, and send each file as `files`."
+            raise ValidationError({ascii(strays[0])[1:-1][:100]: message})
+        recorded = reports.report_done(drone=drone_of(request), stop_id=stop_id, **outcome)
+        return Response({"recorded": recorded})
+
+
+class FailureView(DroneView):
+    @_documented("stop_failure", serializers.StopFailure, serializers.OutcomeReceipt)
+    def post(self, request: Request, stop_id: UUID) -> Response:
+        """The work could not be done. The task is tried again, a few times at most."""
+        failure = _read(request, serializers.StopFailure)
+        recorded = reports.report_failed(drone=drone_of(request), stop_id=stop_id, **failure)
+        return Response({"recorded": recorded})
