@@ -207,6 +207,9 @@ def test_a_failsafe_earns_no_results_and_grounds_the_drone_until_someone_has_loo
     stops = set_off(either, B, C)
     with either.autopilot.lock:
         either.autopilot.current = len(either.autopilot.items) - 1
+        either.autopilot.codec.mission_current_send(
+            either.autopilot.current, len(either.autopilot.items)
+        )
         either.autopilot.mode = "return"
     either.land()
     assert [task_of(stop).attempts for stop in stops] == [0, 0]

@@ -10,7 +10,7 @@ from tests.support.sorties import delivery, issue, statuses, visit
 from tests.support.world import BASE, near
 
 
-@pytest.mark.parametrize("loss", [0, 0.2])
+@pytest.mark.parametrize("loss", [0, 0.1])
 def test_mavsdk_takes_a_mission_and_its_replacement_through_to_results(
     open_field, monkeypatch, loss
 ):

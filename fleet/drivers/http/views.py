@@ -16,6 +16,7 @@ from fleet.drivers.http import serializers
 from fleet.drivers.http.access import DroneKeyAuthentication, DroneThrottle, drone_of
 from fleet.drivers.http.briefing import briefing
 from fleet.drivers.http.parsers import SmallJSONParser
+from fleet.drivers.off_course import report_off_course
 from fleet.geometry import lon_lat
 from fleet.missions import active_mission
 from fleet.models import Stop
@@ -82,7 +83,7 @@ class OffCourseView(DroneView):
         drone = drone_of(request)
         if not drone.missions.filter(pk=mission_id).exists():
             raise NotFound("This drone has no such mission.")
-        reports.report_off_course(drone=drone, mission_id=mission_id)
+        report_off_course(drone=drone, mission_id=mission_id)
         return Response(status=204)
 
 

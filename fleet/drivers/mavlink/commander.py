@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from uuid import UUID
 
-from fleet import reports
 from fleet.drivers.mavlink import pace, transfer
 from fleet.drivers.mavlink.firmware import Mode
 from fleet.drivers.mavlink.items import AT_HOME_M, build_items
@@ -14,6 +13,7 @@ from fleet.drivers.mavlink.mailbox import Mailbox, Orders
 from fleet.drivers.mavlink.route import Route, route_of
 from fleet.drivers.mavlink.tracker import Tracker
 from fleet.drivers.mavlink.vehicle import Failed, Overruled, Vehicle
+from fleet.drivers.off_course import report_off_course
 from fleet.geometry import distance_m, is_at_base, lon_lat
 from fleet.models import Mission
 
@@ -233,7 +233,7 @@ class Commander:
             if self._route(orders, mission).off_path_m <= limit_m:
                 return False
             self._off_course_on = mission.pk
-            self._mailbox.post(reports.report_off_course, mission_id=mission.pk)
+            self._mailbox.post(report_off_course, mission_id=mission.pk)
         return True
 
     def _load(self, orders: Orders, mission: Mission) -> None:

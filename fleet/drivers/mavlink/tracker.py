@@ -130,12 +130,18 @@ class Tracker:
         self._total = total
         if not self.ours or not self._vehicle.armed:
             return
-        if self._vehicle.current >= len(self.memory.outline) - 1:
+        if self._vehicle.current >= len(self.memory.outline) - 1 and self._has_come_home():
             self.landing = True
         mark = self.serving
         if mark and mark.stop_id not in self._started and self._vehicle.mode == Mode.MISSION:
             self._started.add(mark.stop_id)
             self._mailbox.post(reports.report_started, stop_id=UUID(mark.stop_id))
+
+    def _has_come_home(self) -> bool:
+        """A failsafe, too, may name the last item, and before a heartbeat shows its mode."""
+        _command, lat_e7, lon_e7 = self.memory.outline[-2]
+        from_home_m = distance_m((lon_e7 / 1e7, lat_e7 / 1e7), self._vehicle.position)
+        return from_home_m <= AT_STOP_M and not self.memory.marks
 
     def _hear_reached(self, seq: int) -> None:
         if seq >= len(self.memory.outline) - 2:
