@@ -161,7 +161,8 @@ def test_a_parcel_without_an_altitude_is_refused(field):
     pickup, dropoff = delivery(field.app, A, B, attempts=2)
     issue(field.drone, pickup, dropoff)
     field.wait(lambda: statuses(pickup) == ["failed"])
-    assert task_of(pickup).reason == NO_ALTITUDE
+    field.idle()
+    assert (task_of(pickup).reason, field.autopilot.commands) == (NO_ALTITUDE, [])
 
 
 def test_a_stop_that_was_jumped_over_fails(field, monkeypatch):

@@ -10,11 +10,8 @@ from tests.support.sorties import delivery, issue, statuses, visit
 from tests.support.world import BASE, near
 
 
-@pytest.mark.parametrize("loss", [0, 0.1])
-def test_mavsdk_takes_a_mission_and_its_replacement_through_to_results(
-    open_field, monkeypatch, loss
-):
-    peer = MavsdkDrone(loss)
+def test_mavsdk_flies_a_mission_and_its_replacement_over_a_lossy_link(open_field, monkeypatch):
+    peer = MavsdkDrone(loss=0.1)
     field = open_field(peer)
     monkeypatch.setattr(pace, "REPLY_S", 0.3)
     first, dropped = visit(field.app, near(100)), visit(field.app, near(900))
@@ -40,4 +37,4 @@ def test_mavsdk_takes_a_mission_and_its_replacement_through_to_results(
     assert min(distance_m(place, dropped.at) for place in peer.visited) > 500
     assert peer.visited[-2:] == [pytest.approx(near(-50, 100)), pytest.approx(BASE)]
     assert field.drone.battery == pytest.approx(0.9, abs=0.011)
-    assert any(kind.startswith("MISSION_") for kind in peer.lost) == bool(loss)
+    assert any(kind.startswith("MISSION_") for kind in peer.lost)

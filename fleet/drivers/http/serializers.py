@@ -30,9 +30,14 @@ class Number(serializers.FloatField):
 
 
 class Place(serializers.ListField):
-    def __init__(self, **options: Any) -> None:
-        defaults = {"min_length": 2, "max_length": 2, "help_text": "[longitude, latitude]"}
-        super().__init__(**{"child": Number(min_value=-180, max_value=180)} | defaults | options)
+    def __init__(self) -> None:
+        degrees = Number(min_value=-180, max_value=180)
+        super().__init__(child=degrees, min_length=2, max_length=2, help_text="Longitude, latitude")
+
+
+@extend_schema_field(OpenApiTypes.BINARY)
+class Upload(serializers.FileField):
+    """The schema would otherwise call it a URL."""
 
 
 @extend_schema_field(OpenApiTypes.OBJECT)
@@ -88,11 +93,9 @@ class StopResult(serializers.Serializer[Any]):
 
 
 class StopResultWithFiles(StopResult):
-    files = serializers.ListField(
-        child=serializers.FileField(max_length=200), max_length=MAX_FILES, default=list
-    )
+    files = serializers.ListField(child=Upload(max_length=200), max_length=MAX_FILES, default=list)
 
-    def validate_files(self, files: list[UploadedFile]) -> list[UploadedFile]:
+    def validate_files(self, files: list["UploadedFile[Any]"]) -> list["UploadedFile[Any]"]:
         if sum(file.size or 0 for file in files) > MAX_FILES_BYTES:
             raise ValidationError(f"Must be at most {MAX_FILES_BYTES // 10**6} MB together.")
         for file in files:

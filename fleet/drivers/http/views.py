@@ -1,6 +1,7 @@
 """The routes of a drone's companion computer. Each may be repeated."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 from uuid import UUID
 
 from drf_spectacular.utils import extend_schema
@@ -22,8 +23,12 @@ from fleet.missions import active_mission
 from fleet.models import Stop
 from tenants import clock
 
+Handler = TypeVar("Handler", bound=Callable[..., Response])
 
-def _documented(name: str, request: Any, answer: type[Serializer[Any]] | None) -> Any:
+
+def _documented(
+    name: str, request: Any, answer: type[Serializer[Any]] | None
+) -> Callable[[Handler], Handler]:
     responses = {200 if answer else 204: answer}
     return extend_schema(
         operation_id=f"drone_{name}", tags=["drone"], request=request, responses=responses

@@ -65,7 +65,7 @@ class Commander:
             return ""  # it is about to fly, or someone is at the controls
         if not self._mailbox.is_answered or orders is not self._mailbox.recent_orders:
             return self._mailbox.notice
-        if mission is None or not self._may_leave(orders):
+        if mission is None or not orders.open_stops or not self._may_leave(orders):
             self._erase()
             return ""
         obstacle = self._why_not_arm(orders)
