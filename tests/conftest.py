@@ -21,6 +21,11 @@ for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(threads, "1")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--fault-laps", type=int, default=1, help="times to inject every fault")
+    parser.addoption("--installs", action="store_true", help="also install into new venvs")
+
+
 @pytest.fixture(scope="session")
 def data_folder():
     with tempfile.TemporaryDirectory(prefix="mobius-test-") as path:

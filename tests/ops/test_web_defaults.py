@@ -1,5 +1,11 @@
+import re
+
 import pytest
 from django.core.cache import cache
+
+from mobius_platform.cache import RedisOrLocalCache
+from mobius_platform.local.ports import free_port
+from tests.support.world import PASSWORD, make_user
 
 
 @pytest.mark.parametrize(
@@ -17,3 +23,26 @@ def test_pages_allow_no_inline_scripts(client, db):
 def test_the_cache_is_in_redis(redis_url):
     cache.set("colour", "blue")
     assert cache.shared.get("colour") == "blue"
+
+
+def test_the_tile_server_is_the_only_other_host_allowed(client, db, settings):
+    settings.MOBIUS_TILE_URL = "https://{s}.tiles.example.com/{z}/{x}/{y}.png"
+    policy = client.get("/livez").headers["Content-Security-Policy"]
+    assert re.findall(r"https?:[^ ;]+", policy) == ["https://*.tiles.example.com"]
+
+
+def test_guessing_a_password_is_throttled(client, db):
+    user = make_user()
+    for _ in range(6):
+        client.post("/accounts/login/", {"login": user.email, "password": "a guess"})
+    client.post("/accounts/login/", {"login": user.email, "password": PASSWORD})
+    assert "_auth_user_id" not in client.session
+
+
+def test_throttles_hold_without_redis(client, db, settings):
+    nobody_there = f"redis://127.0.0.1:{free_port()}"
+    settings.CACHES = {"default": settings.CACHES["default"] | {"LOCATION": nobody_there}}
+    statuses = {client.post("/accounts/signup/", {}).status_code for _ in range(40)}
+    cache.clear()
+    RedisOrLocalCache.retry_at = 0
+    assert statuses == {200, 429}

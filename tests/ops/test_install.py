@@ -1,0 +1,89 @@
+"""The wheel. With `--installs` it, and a git URL, also go into new venvs, which takes minutes."""
+
+import json
+import re
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from tests.support.deployment import ROOT, Platform, clean_environment, wait_for
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+
+
+def run(*command, cwd):
+    done = subprocess.run(command, cwd=cwd, env=clean_environment(), capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    out = tmp_path_factory.mktemp("dist")
+    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", out, ROOT, cwd=out)
+    return next(out.glob("*.whl"))
+
+
+def test_the_wheel_holds_every_file_of_every_package(wheel):
+    packages = [
+        ROOT / name for name in PROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
+    ]
+    files = {
+        str(path.relative_to(package.parent))
+        for package in packages
+        for path in package.rglob("*")
+        if path.is_file() and "__pycache__" not in path.parts
+    }
+    assert any(name.endswith(".html") for name in files)
+    assert files <= set(zipfile.ZipFile(wheel).namelist())
+
+
+def pins(name):
+    lines = (ROOT / name).read_text().splitlines()
+    found = [Requirement(line) for line in lines if not line.startswith("#")]
+    return {canonicalize_name(pin.name): next(iter(pin.specifier)).version for pin in found}
+
+
+def test_the_pins_meet_what_the_package_asks_for():
+    project, running, developing = (
+        PROJECT["project"],
+        pins("requirements.txt"),
+        pins("requirements-dev.txt"),
+    )
+    assert running.items() <= developing.items()
+    for wanted, pinned in [
+        (project["dependencies"], running),
+        (project["optional-dependencies"]["dev"], developing),
+    ]:
+        for requirement in map(Requirement, wanted):
+            assert pinned[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_a_new_venv_runs_the_demo_and_the_emulator(source, wheel, tmp_path, pytestconfig):
+    if not pytestconfig.getoption("installs"):
+        pytest.skip("takes minutes: run with --installs")
+    run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
+    package = wheel if source == "wheel" else f"git+{ROOT.as_uri()}"
+    run(tmp_path / "venv/bin/pip", "install", package, cwd=tmp_path)
+    mobius = tmp_path / "venv/bin/mobius"
+
+    platform = Platform(tmp_path / "data", "--demo", program=[mobius])
+    try:
+        platform.start()
+        assets = re.findall(r'"(/static/[^"]+)"', platform.get("/accounts/login/").text)
+        assert assets
+        for asset in [*assets, "/static/plotly/plotly.min.js", "/static/leaflet/leaflet.js"]:
+            assert platform.get(asset).status_code == 200, asset
+        done = "SELECT FROM scheduling_task WHERE status = 'completed'"
+        wait_for(lambda: platform.rows(done), "the example apps' first result")
+    finally:
+        platform.stop()
+
+    run(mobius, "emulate", "aerial", "--seconds", "0.1", "--out", "out", cwd=tmp_path)
+    assert json.loads((tmp_path / "out/summary.json").read_text())
+    assert (tmp_path / "out/report.html").stat().st_size
