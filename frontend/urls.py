@@ -1,3 +1,7 @@
-from django.urls import URLPattern
+from django.urls import path
+from django.views.generic import TemplateView
 
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("apps/", TemplateView.as_view(template_name="base.html"), name="apps"),
+    path("tenants/new/", TemplateView.as_view(template_name="base.html"), name="tenant_add"),
+]

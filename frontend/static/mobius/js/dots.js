@@ -1,0 +1,60 @@
+// Many points on one canvas. A Leaflet layer for each would cost an object and a path apiece.
+import { latLng } from "./map.js";
+
+const REACH_PX = 12;
+const CROWD = 3000;
+
+/** Extends Leaflet's renderer, which places and scales the canvas as the map moves. */
+export const Dots = L.Canvas.extend({
+  options: { pane: "dots", padding: 0.15 },
+  _dots: [],
+
+  beforeAdd(map) {
+    const pane = map.getPane("dots") ?? map.createPane("dots");
+    Object.assign(pane.style, { zIndex: 450, pointerEvents: "none" });
+  },
+
+  /** Show [{at, colour, ...}], later ones on top. */
+  show(dots) {
+    this._dots = dots;
+    this._world = dots.map(({ at }) => this._map.project(latLng(at), 0));
+    this._redraw();
+  },
+
+  /** The topmost of the dots nearest to a click's `layerPoint`, if one is in reach. */
+  nearest(point) {
+    let [best, reach] = [null, REACH_PX];
+    this._eachInView((dot, x, y) => {
+      const distance = Math.hypot(x - point.x, y - point.y);
+      if (distance <= reach) [best, reach] = [dot, distance];
+    });
+    return best;
+  },
+
+  _eachInView(visit) {
+    const scale = this._map.getZoomScale(this._map.getZoom(), 0);
+    const origin = this._map.getPixelOrigin();
+    const { min, max } = this._bounds;
+    this._dots.forEach((dot, i) => {
+      const x = this._world[i].x * scale - origin.x;
+      const y = this._world[i].y * scale - origin.y;
+      if (x >= min.x && x <= max.x && y >= min.y && y <= max.y) visit(dot, x, y);
+    });
+  },
+
+  _draw() {
+    const context = this._ctx;
+    let count = 0;
+    this._eachInView(() => count++);
+    let colour;
+    context.strokeStyle = "#fff";
+    this._eachInView((dot, x, y) => {
+      if (dot.colour !== colour) context.fillStyle = colour = dot.colour;
+      if (count > CROWD) return context.fillRect(Math.round(x) - 1, Math.round(y) - 1, 3, 3);
+      context.beginPath();
+      context.arc(x, y, count > 500 ? 4 : 6, 0, 2 * Math.PI);
+      context.fill();
+      context.stroke();
+    });
+  },
+});

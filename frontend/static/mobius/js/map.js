@@ -1,0 +1,102 @@
+// The map that all pages share. Places are [longitude, latitude], as everywhere in Mobius.
+import { element, pageData } from "./dom.js";
+
+export const latLng = ([lon, lat]) => L.latLng(lat, lon);
+export const lonLat = ({ lng, lat }) => [Number(lng.toFixed(6)), Number(lat.toFixed(6))];
+const rings = (area) => area.map((ring) => ring.map(latLng));
+const GRID_STEPS = [30, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005];
+
+export function createMap(container) {
+  const map = L.map(container, { preferCanvas: true, zoomSnap: 0.25, maxZoom: 20 });
+  map.setView([20, 0], 2).attributionControl.setPrefix(false);
+  L.control.scale({ imperial: false }).addTo(map);
+  const tiles = pageData("map-tiles");
+  if (tiles.url) {
+    // OpenStreetMap refuses requests without a Referer, which our pages otherwise withhold.
+    const options = { attribution: tiles.attribution, referrerPolicy: "origin" };
+    L.tileLayer(tiles.url, { ...options, maxNativeZoom: 19, maxZoom: 20 }).addTo(map);
+  }
+  addGraticule(map);
+  new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
+  return map;
+}
+
+function addGraticule(map) {
+  const layer = L.layerGroup().addTo(map);
+  const line = (from, to, text, iconAnchor) => {
+    const style = { color: "#586970", weight: 1, opacity: 0.15, interactive: false };
+    L.polyline([from, to], style).addTo(layer);
+    const icon = L.divIcon({ className: "grid-label", html: text, iconAnchor });
+    L.marker(from, { icon, interactive: false, keyboard: false }).addTo(layer);
+  };
+  const draw = () => {
+    layer.clearLayers();
+    const view = map.getBounds();
+    const [w, s, e, n] = [view.getWest(), view.getSouth(), view.getEast(), view.getNorth()];
+    const each = (low, high, visit) => {
+      const step = GRID_STEPS.find((size) => (high - low) / size >= 3) ?? GRID_STEPS.at(-1);
+      for (let i = Math.ceil(low / step); i * step < high; i++) {
+        visit(i * step, `${Number((i * step).toFixed(4))}°`);
+      }
+    };
+    each(w, e, (lon, text) => line([n, lon], [s, lon], text, [-4, -2]));
+    each(s, n, (lat, text) => line([lat, w], [lat, e], text, [-4, 16]));
+  };
+  map.on("moveend", draw);
+  draw();
+}
+
+/** Draw a region's {area, bases: [{name, at}], zones: [{name, area, state}]}; returns the layer. */
+export function drawGround(map, { area, bases = [], zones = [] }) {
+  const layer = L.featureGroup().addTo(map);
+  const fillOpacity = pageData("map-tiles").url ? 0.08 : 0.65;
+  const outline = { color: "#0b6b70", weight: 1.5, fillColor: "#fff", fillOpacity };
+  L.polygon(rings(area), { ...outline, interactive: false }).addTo(layer).bringToBack();
+  for (const zone of zones) {
+    const dashArray = zone.state === "upcoming" ? "4 4" : null;
+    L.polygon(rings(zone.area), { color: "#b02a25", weight: 1, fillOpacity: 0.14, dashArray })
+      .bindTooltip(element("span", {}, `No-fly zone (${zone.state}): ${zone.name}`), { sticky: true })
+      .addTo(layer);
+  }
+  for (const base of bases) {
+    const icon = L.divIcon({ className: "base-icon", html: "H", iconSize: [22, 22] });
+    L.marker(latLng(base.at), { icon, title: `Base: ${base.name}`, keyboard: false }).addTo(layer);
+  }
+  return layer;
+}
+
+export function fit(map, places) {
+  if (!places.length) return;
+  map.fitBounds(L.latLngBounds(places.map(latLng)), { padding: [36, 36], maxZoom: 16, animate: false });
+}
+
+/** Returns a function that moves the map's drones to [{id, name, at}]. */
+export function droneLayer(map) {
+  const markers = new Map();
+  const icon = L.divIcon({ className: "drone-icon", iconSize: [28, 28] });
+  return (drones) => {
+    const present = new Set(drones.map((drone) => drone.id));
+    for (const [id, marker] of markers) {
+      if (!present.has(id) && markers.delete(id)) marker.remove();
+    }
+    for (const { id, name, at } of drones) {
+      const options = { icon, title: name, keyboard: false, zIndexOffset: 500 };
+      if (!markers.has(id)) markers.set(id, L.marker(latLng(at), options).addTo(map));
+      markers.get(id).setLatLng(latLng(at));
+    }
+    return markers;
+  };
+}
+
+/** Let the user draw one "polygon" or "polyline"; `done` gets its GeoJSON. Returns a canceller. */
+export function drawShape(map, kind, done) {
+  const Tool = kind === "polygon" ? L.Draw.Polygon : L.Draw.Polyline;
+  const tool = new Tool(map, { shapeOptions: { color: "#0b6b70", weight: 2 } });
+  const created = ({ layer }) => done(layer.toGeoJSON().geometry);
+  map.once(L.Draw.Event.CREATED, created);
+  tool.enable();
+  return () => {
+    map.off(L.Draw.Event.CREATED, created);
+    tool.disable();
+  };
+}
