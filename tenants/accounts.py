@@ -1,0 +1,78 @@
+"""Tenants, their members and their apps."""
+
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from tenants.models import App, Member, Role, Tenant, User
+
+MAX_UNAPPROVED_TENANTS = 5
+
+
+def lock_tenant(tenant: Tenant) -> Tenant:
+    """Take the lock under which a tenant's members and its list of apps change."""
+    return Tenant.objects.select_for_update(no_key=True).get(pk=tenant.pk)
+
+
+@transaction.atomic
+def create_tenant(*, owner: User, name: str) -> Tenant:
+    """A tenant that awaits an operator's approval."""
+    User.objects.select_for_update(no_key=True).get(pk=owner.pk)
+    waiting = owner.memberships.filter(role=Role.OWNER, tenant__approved=False)
+    if waiting.count() >= MAX_UNAPPROVED_TENANTS:
+        raise ValidationError(
+            f"You already own {MAX_UNAPPROVED_TENANTS} tenants that no operator has approved."
+        )
+    tenant = Tenant.objects.create(name=name)
+    tenant.members.create(user=owner, role=Role.OWNER)
+    return tenant
+
+
+def rename_tenant(*, tenant: Tenant, name: str) -> None:
+    Tenant.objects.filter(pk=tenant.pk).update(name=name)
+
+
+@transaction.atomic
+def change_role(*, member: Member, role: str) -> None:
+    lock_tenant(member.tenant)
+    if role != Role.OWNER:
+        _require_another_owner(member)
+    member.tenant.members.filter(pk=member.pk).update(role=Role(role))
+
+
+@transaction.atomic
+def remove_member(*, member: Member) -> None:
+    lock_tenant(member.tenant)
+    _require_another_owner(member)
+    member.tenant.members.filter(pk=member.pk).delete()
+
+
+def _require_another_owner(member: Member) -> None:
+    owners = member.tenant.members.filter(role=Role.OWNER).values_list("pk", flat=True)
+    if list(owners) == [member.pk]:
+        raise ValidationError("A tenant needs an owner. Make someone else an owner first.")
+
+
+@transaction.atomic
+def register_app(*, tenant: Tenant, name: str, kind: str, region_id: UUID) -> App:
+    tenant = lock_tenant(tenant)
+    if tenant.apps.count() >= tenant.max_apps:
+        raise ValidationError(
+            f"{tenant} has reached its limit on apps ({tenant.max_apps}). An operator can raise it."
+        )
+    _require_free_name(tenant, name)
+    return tenant.apps.create(name=name, kind=App.Kind(kind), region_id=region_id)
+
+
+@transaction.atomic
+def rename_app(*, app: App, name: str) -> None:
+    lock_tenant(app.tenant)
+    if name != app.name:
+        _require_free_name(app.tenant, name)
+    app.tenant.apps.filter(pk=app.pk).update(name=name)
+
+
+def _require_free_name(tenant: Tenant, name: str) -> None:
+    if tenant.apps.filter(name=name).exists():
+        raise ValidationError({"name": f"{tenant} already has an app of that name."})
