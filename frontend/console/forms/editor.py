@@ -1,0 +1,56 @@
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from django import forms
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db.models import Model
+
+Saved = TypeVar("Saved")
+
+
+class Editor(forms.Form):
+    """A form whose values go to a service. `row` is what it edits, or None for something new.
+
+    It passes on only what the operator changed from what they were shown, so a page that has
+    been open for an hour undoes nothing that was done meanwhile.
+    """
+
+    def __init__(self, *args: Any, row: Any = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.row = row
+        for name, field in self.fields.items():
+            field.show_hidden_initial = row is not None
+            if row is not None:
+                self.initial.setdefault(name, _tidy(getattr(row, name)))
+            field.initial = _tidy(field.initial)
+
+    def values(self) -> dict[str, Any]:
+        names = self.fields if self.row is None else self.changed_data
+        return {name: self.cleaned_data[name] for name in names}
+
+    def submit(self, service: Callable[..., Saved], **arguments: Any) -> Saved | None:
+        """What the service returns. If it refuses, the form shows why."""
+        if not self.is_valid():
+            return None
+        try:
+            return service(**arguments, **self.values())
+        except ValidationError as error:
+            for name, problems in error.update_error_dict({}).items():
+                self.add_error(name if name in self.fields else NON_FIELD_ERRORS, problems)
+            return None
+
+
+def field_of(model: type[Model], name: str, **options: Any) -> forms.Field:
+    """The model's own field, with its limits known to the browser too."""
+    column: Any = model._meta.get_field(name)
+    limits = {
+        validator.code: validator.limit_value
+        for validator in column.validators
+        if getattr(validator, "code", "") in ("min_value", "max_value")
+    }
+    field: forms.Field = column.formfield(**limits | options)
+    return field
+
+
+def _tidy(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -1,0 +1,16 @@
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.views.decorators.http import require_safe
+
+from frontend.console.access import OperatorRequest
+from frontend.console.views.responses import show
+from scheduling.models import Change
+
+PAGE_SIZE = 50
+
+
+@require_safe
+def log(request: OperatorRequest) -> HttpResponse:
+    changes = Change.objects.select_related("user", "region").defer("region__area")
+    page = Paginator(changes, PAGE_SIZE).get_page(request.GET.get("page"))
+    return show(request, "changes", page=page)

@@ -1,0 +1,28 @@
+from datetime import timedelta
+from uuid import UUID
+
+from django.http import HttpResponse, JsonResponse
+from django.views.decorators.http import require_safe
+
+from frontend.console.access import OperatorRequest
+from frontend.console.statistics import statistics
+from frontend.console.views.responses import region_or_404, show
+
+SPANS = {"1": "1 hour", "6": "6 hours", "24": "24 hours", "168": "7 days"}
+USUAL_SPAN = "6"
+
+
+@require_safe
+def page(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+    return show(request, "charts", region_or_404(region_id), spans=SPANS, hours=_hours(request))
+
+
+@require_safe
+def series(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+    span = timedelta(hours=int(_hours(request)))
+    return JsonResponse(statistics(region_or_404(region_id), span))
+
+
+def _hours(request: OperatorRequest) -> str:
+    hours = request.GET.get("hours", "")
+    return hours if hours in SPANS else USUAL_SPAN

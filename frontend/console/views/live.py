@@ -1,0 +1,77 @@
+from datetime import timedelta
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404
+from django.views.decorators.gzip import gzip_page
+from django.views.decorators.http import require_safe
+
+from fleet.models import Drone, Region
+from frontend.console import map_data
+from frontend.console.access import OperatorRequest
+from frontend.console.attention import closed_bases, matters
+from frontend.console.views.responses import fragment, region_or_404, show
+from scheduling.models import Round, Task
+from scheduling.policies import policy_of
+from scheduling.rounds.backlog import flyable_tasks
+from scheduling.rounds.dispatch import schedule_of
+
+COMPACT = {"separators": (",", ":")}
+
+
+@require_safe
+def page(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+    region = region_or_404(region_id)
+    return show(request, "live", region, **_panel(region))
+
+
+@require_safe
+def panel(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+    region = region_or_404(region_id)
+    return fragment(request, "parts/live_panel", region=region, **_panel(region))
+
+
+@require_safe
+@gzip_page
+def ground(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+    return JsonResponse(map_data.ground(region_or_404(region_id)), json_dumps_params=COMPACT)
+
+
+@require_safe
+@gzip_page
+def drones(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+    fleet = map_data.drones(region_or_404(region_id))
+    return JsonResponse({"drones": fleet}, json_dumps_params=COMPACT)
+
+
+@require_safe
+@gzip_page
+def tasks(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+    return JsonResponse(map_data.tasks(region_or_404(region_id)), json_dumps_params=COMPACT)
+
+
+@require_safe
+def task(request: OperatorRequest, region_id: UUID, task_id: int) -> HttpResponse:
+    known = Task.across_tenants.select_related("app__tenant").defer("result", "properties")
+    found = get_object_or_404(known, app__region=region_id, pk=task_id)
+    return fragment(request, "parts/task", task=found)
+
+
+def _panel(region: Region) -> dict[str, Any]:
+    fleet = list(region.drones.exclude(duty=Drone.Duty.RETIRED))
+    policy, began_at = policy_of(region.pk), schedule_of(region.pk).period_began_at
+    rounds = region.rounds.exclude(state=Round.State.PLANNING).defer("search")
+    return {
+        "matters": [*matters(), *closed_bases(region)],
+        "drones": fleet,
+        "open_tasks": flyable_tasks(region.pk).count(),
+        "has_base": region.bases.exists(),
+        "has_apps": region.apps.exists(),
+        "flying": sum(drone.airborne and not drone.lost for drone in fleet),
+        "any_on_duty": any(drone.duty == Drone.Duty.ACTIVE for drone in fleet),
+        "any_recalled": any(drone.duty == Drone.Duty.GROUNDED for drone in fleet),
+        "policy": policy,
+        "last_round": rounds.order_by("-number").first(),
+        "next_round_at": began_at and began_at + timedelta(seconds=policy.interval_s),
+    }

@@ -1,0 +1,104 @@
+from collections.abc import Callable
+from functools import partial
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.db.models import Count
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST, require_safe
+
+from fleet.drivers.simulated import Conditions
+from fleet.models import Drone, Region
+from frontend.console.access import OperatorRequest
+from frontend.console.attention import matters
+from frontend.console.forms.places import ConditionsForm, RegionForm
+from frontend.console.views.responses import attempt, back, fragment, posted, region_or_404, show
+from scheduling import operations
+from scheduling.editing import regions
+from scheduling.models import Task
+
+COMMANDS: dict[str, tuple[Callable[..., None], str]] = {
+    "recall": (operations.recall_all, "All drones are recalled."),
+    "resume": (operations.resume_all, "All drones are back on duty."),
+    "pause": (partial(operations.set_paused, paused=True), "Paused. Drones in the air fly on."),
+    "unpause": (partial(operations.set_paused, paused=False), "The region is running again."),
+    "plan": (operations.plan_now, "A round will be planned in a moment."),
+}
+
+
+@require_safe
+def home(request: OperatorRequest) -> HttpResponse:
+    match list(Region.objects.values_list("pk", flat=True)[:2]):
+        case [only]:
+            return redirect("console:live", only)
+    return index(request)
+
+
+@require_safe
+def index(request: OperatorRequest) -> HttpResponse:
+    waiting = Task.across_tenants.filter(status__in=Task.OPEN).values_list("app__region")
+    open_tasks = dict(waiting.annotate(Count("pk")))
+    rows = [
+        {
+            "region": region,
+            "drones": (fleet := [d for d in region.drones.all() if d.duty != Drone.Duty.RETIRED]),
+            "flying": sum(drone.airborne and not drone.lost for drone in fleet),
+            "simulated": any(drone.simulated for drone in fleet),
+            "open_tasks": open_tasks.get(region.pk, 0),
+        }
+        for region in Region.objects.defer("area").prefetch_related("drones")
+    ]
+    return show(request, "regions", rows=rows)
+
+
+@require_safe
+def attention(request: OperatorRequest) -> HttpResponse:
+    template = "parts/matters" if "list" in request.GET else "parts/alarm"
+    return fragment(request, template, matters=matters())
+
+
+def add(request: OperatorRequest) -> HttpResponse:
+    form = RegionForm(posted(request))
+    if region := form.submit(regions.add_region, user=request.user):
+        messages.success(request, f"Added {region}. Now place its first base.")
+        return redirect("console:base_add", region.pk)
+    return show(request, "region_form", form=form)
+
+
+def edit(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+    region = region_or_404(region_id)
+    form = RegionForm(posted(request), row=region)
+    if form.submit(regions.change_region, region=region, user=request.user):
+        messages.success(request, "The region is saved.")
+        return redirect("console:live", region.pk)
+    return show(request, "region_form", region, form=form)
+
+
+def simulator(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+    region = region_or_404(region_id)
+    conditions = Conditions(**region.simulation)
+    form = ConditionsForm(posted(request), row=conditions)
+    if form.is_valid():
+        regions.change_conditions(region=region, user=request.user, **form.values())
+        messages.success(request, "Simulated drones meet these conditions from now on.")
+        return redirect("console:simulator", region.pk)
+    return show(request, "simulator", region, form=form, conditions=conditions)
+
+
+@require_POST
+def command(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+    region = region_or_404(region_id)
+    if request.POST.get("command") not in COMMANDS:
+        raise BadRequest(f"`command` must be one of {', '.join(COMMANDS)}.")
+    attempt(request, *COMMANDS[request.POST["command"]], region=region)
+    return back(request, "console:live", region.pk)
+
+
+@require_POST
+def delete(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+    region = region_or_404(region_id)
+    if attempt(request, regions.delete_region, f"Deleted {region}.", region=region):
+        return redirect("console:regions")
+    return redirect("console:region_edit", region.pk)

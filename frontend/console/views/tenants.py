@@ -1,0 +1,72 @@
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.core.paginator import Paginator
+from django.db.models import Count, Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST, require_safe
+
+from frontend.console.access import OperatorRequest
+from frontend.console.forms.tenants import TenantForm
+from frontend.console.views.responses import attempt, back, posted, show
+from scheduling.editing import tenants
+from scheduling.models import Task
+from tenants.models import Member, Role, Tenant
+
+PAGE_SIZE = 50
+
+
+@require_safe
+def index(request: OperatorRequest) -> HttpResponse:
+    found = Tenant.objects.order_by("declined", "approved", "name", "pk")
+    if search := request.GET.get("q", "").replace("\0", "").strip():
+        members = Member.across_tenants.filter(user__email__icontains=search)
+        found = found.filter(Q(name__icontains=search) | Q(pk__in=members.values("tenant")))
+    listed = found.annotate(app_count=Count("apps")).prefetch_related("members__user")
+    page = Paginator(listed, PAGE_SIZE).get_page(request.GET.get("page"))
+    open_tasks = _open_tasks("app__tenant", list(page))
+    rows = [
+        {
+            "tenant": tenant,
+            "owners": [m.user.email for m in tenant.members.all() if m.role == Role.OWNER],
+            "open_tasks": open_tasks.get(tenant.pk, 0),
+        }
+        for tenant in page
+    ]
+    return show(request, "tenants", page=page, rows=rows, search=search)
+
+
+def edit(request: OperatorRequest, tenant_id: UUID) -> HttpResponse:
+    tenant = get_object_or_404(Tenant, pk=tenant_id)
+    form = TenantForm(posted(request), row=tenant)
+    if form.submit(tenants.change_tenant, tenant=tenant, user=request.user):
+        messages.success(request, f"Saved {tenant}. The next round uses its share.")
+        return redirect("console:tenants")
+    open_tasks = _open_tasks("app", [tenant])
+    apps = tenant.apps.select_related("region", "account").defer("region__area")
+    return show(
+        request,
+        "tenant",
+        form=form,
+        subject=tenant,
+        members=tenant.members.select_related("user").order_by("created_at"),
+        apps=[(app, open_tasks.get(app.pk, 0)) for app in apps],
+    )
+
+
+@require_POST
+def approval(request: OperatorRequest, tenant_id: UUID) -> HttpResponse:
+    tenant = get_object_or_404(Tenant, pk=tenant_id)
+    if request.POST.get("command") not in ("approve", "decline"):
+        raise BadRequest("`command` must be approve or decline.")
+    approved = request.POST["command"] == "approve"
+    done = f"{tenant} is approved." if approved else f"The tasks of {tenant} do not fly."
+    attempt(request, tenants.set_approved, done, tenant=tenant, approved=approved)
+    return back(request, "console:tenants")
+
+
+def _open_tasks(by: str, owners: list[Tenant]) -> dict[UUID, int]:
+    waiting = Task.across_tenants.filter(app__tenant__in=owners, status__in=Task.OPEN)
+    return dict(waiting.values_list(by).annotate(Count("pk")))

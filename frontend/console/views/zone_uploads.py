@@ -1,0 +1,64 @@
+"""Zones from a file: a preview that stores nothing, then the operator's choice."""
+
+import secrets
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.cache import cache
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST
+
+from frontend.console.access import OperatorRequest
+from frontend.console.forms.places import ZoneChoiceForm, ZoneFileForm
+from frontend.console.views.responses import attempt, posted, region_or_404, show
+from scheduling.editing.zone_files import preview_zones, without_known
+from scheduling.editing.zones import add_zones
+
+PREVIEW_S = 3600
+
+
+def preview(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+    region = region_or_404(region_id)
+    form = ZoneFileForm(posted(request), request.FILES or None)
+    context: dict[str, Any] = {}
+    if found := form.submit(preview_zones, region=region):
+        token = secrets.token_hex(16)
+        cache.set(_cache_key(region_id, token), found.zones, PREVIEW_S)
+        context = {
+            "preview": found,
+            "choice": ZoneChoiceForm(initial={"token": token}),
+            "outlines": [{"name": z["name"], "area": z["area"].coords} for z in found.zones],
+        }
+    return show(request, "zone_upload", region, form=form, **context)
+
+
+@require_POST
+def confirm(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+    region = region_or_404(region_id)
+    try:
+        zones = without_known(region, _chosen(request, region_id))
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+        return redirect("console:zone_upload", region_id)
+    done = f"Added {len(zones)} zone{'' if len(zones) == 1 else 's'}."
+    attempt(request, add_zones, done, region=region, zones=zones)
+    return redirect("console:zones", region_id)
+
+
+def _chosen(request: OperatorRequest, region_id: UUID) -> list[dict[str, Any]]:
+    choice = ZoneChoiceForm(request.POST)
+    if not choice.is_valid():
+        raise ValidationError("The margin must be from 0 to 10,000 m. Nothing was added.")
+    previewed = cache.get(_cache_key(region_id, choice.cleaned_data["token"]))
+    if previewed is None:
+        raise ValidationError("The preview has expired. Choose the file again.")
+    ticked = set(request.POST.getlist("zone"))
+    margin = {"margin_m": choice.cleaned_data["margin_m"]}
+    return [zone | margin for number, zone in enumerate(previewed) if str(number) in ticked]
+
+
+def _cache_key(region_id: UUID, token: str) -> str:
+    return f"zone-preview:{region_id}:{token[:32].encode().hex()}"

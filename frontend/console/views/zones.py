@@ -1,0 +1,39 @@
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST, require_safe
+
+from fleet.models import NoFlyZone
+from frontend.console.access import OperatorRequest
+from frontend.console.forms.places import ZoneForm
+from frontend.console.views.responses import attempt, posted, region_or_404, show
+from scheduling.editing import zones
+
+
+@require_safe
+def index(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+    region = region_or_404(region_id)
+    return show(request, "zones", region, zones=region.zones.defer("area"))
+
+
+def edit(request: OperatorRequest, region_id: UUID, zone_id: int | None = None) -> HttpResponse:
+    region = region_or_404(region_id)
+    zone = None if zone_id is None else get_object_or_404(region.zones, pk=zone_id)
+    form = ZoneForm(posted(request), row=zone)
+    if zone:
+        saved = form.submit(zones.change_zone, zone=zone, user=request.user)
+    else:
+        saved = form.submit(zones.add_zone, region=region, user=request.user)
+    if saved is None:
+        return show(request, "zone_form", region, form=form, zone=zone)
+    messages.success(request, f"Saved {saved}.")
+    return redirect("console:zones", region.pk)
+
+
+@require_POST
+def delete(request: OperatorRequest, region_id: UUID, zone_id: int) -> HttpResponse:
+    zone = get_object_or_404(NoFlyZone, region=region_id, pk=zone_id)
+    attempt(request, zones.delete_zone, f"Deleted {zone}.", zone=zone)
+    return redirect("console:zones", region_id)

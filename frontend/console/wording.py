@@ -1,0 +1,38 @@
+"""Figures as an operator reads them."""
+
+from typing import Any
+
+from django.core.exceptions import FieldDoesNotExist
+
+from fleet.models import Drone, NoFlyZone, Region
+from scheduling.models import Policy
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("days", 86_400), ("h", 3600), ("min", 60)):
+        if seconds >= size * (2 if unit == "days" else 1):
+            return f"{round(seconds / size, 1 if seconds < 10 * size else 0):g} {unit}"
+    return f"{max(round(seconds), 0)} s"
+
+
+def field_label(name: str) -> str:
+    """For a field in the change log, which keeps names and no models."""
+    for model in (Policy, Drone, NoFlyZone, Region):
+        try:
+            return str(getattr(model._meta.get_field(name), "verbose_name", name))
+        except FieldDoesNotExist:
+            continue
+    return name.replace("_", " ")
+
+
+def logged_value(value: Any) -> str:
+    match value:
+        case None | "" | []:
+            return "none"
+        case bool():
+            return "yes" if value else "no"
+        case float():
+            return f"{value:.10g}"
+        case list():
+            return ", ".join(map(logged_value, value))
+    return str(value)

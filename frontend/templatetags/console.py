@@ -1,0 +1,38 @@
+"""Filters for the operator's pages."""
+
+from datetime import datetime
+
+from django import template
+
+from frontend.console import map_data, wording
+from frontend.console.forms.policy import alpha_name
+
+register = template.Library()
+register.filter(wording.duration)
+register.filter(wording.field_label)
+register.filter(wording.logged_value)
+register.filter(map_data.zone_state)
+register.filter(alpha_name)
+
+TONES = {
+    "success": ("flying", "ready", "committed", "active"),
+    "warning": ("unseen", "recalled", "grounded", "upcoming", "planning"),
+    "error": ("lost", "failed", "in force"),
+}
+
+
+@register.filter
+def tone(state: str) -> str:
+    return next((name for name, states in TONES.items() if state in states), "plain")
+
+
+@register.filter
+def relative(time: datetime, now: datetime) -> str:
+    """Against the platform's clock, which the browser's need not match."""
+    ahead_s = (time - now).total_seconds()
+    return f"in {wording.duration(ahead_s)}" if ahead_s > 0 else f"{wording.duration(-ahead_s)} ago"
+
+
+@register.filter
+def percent(fraction: float) -> str:
+    return f"{fraction:.0%}"

@@ -1,0 +1,1 @@
+"""What operators edit. Each service validates, logs, and raises `ValidationError` to refuse."""

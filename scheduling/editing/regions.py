@@ -1,0 +1,69 @@
+"""Regions, and the conditions that their simulated drones meet."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from fleet.drivers.simulated import Conditions
+from fleet.models import Region
+from scheduling.changes import log_change
+from scheduling.editing.rows import assign, editing, require_unused_name, store
+from scheduling.policies import policy_of
+from scheduling.rounds.dispatch import command, schedule_of
+from tenants.models import User
+
+MAX_SPAN_DEG = 10.0
+
+
+@transaction.atomic
+def add_region(*, user: User | None, **values: Any) -> Region:
+    region = Region()
+    _save(region, user, values)
+    policy_of(region.pk)
+    schedule_of(region.pk)
+    return region
+
+
+def change_region(*, region: Region, user: User | None, **values: Any) -> Region:
+    with editing(region.pk) as locked:
+        _save(locked, user, values)
+    return locked
+
+
+def delete_region(*, region: Region, user: User | None) -> None:
+    with command(region.pk) as locked:
+        if locked.apps.exists():
+            raise ValidationError(f"Apps work in {locked}, so it cannot be deleted. Pause it.")
+        if locked.drones.exists():
+            raise ValidationError(f"{locked} still has drones. Delete them first.")
+        locked.changes.update(region=None)  # the log outlives the region
+        log_change(user=user, subject=f"Deleted the region {locked}")
+        locked.delete()
+
+
+def change_conditions(*, region: Region, user: User | None, **values: float) -> None:
+    """`values` are fields of `Conditions`."""
+    with command(region.pk) as locked:
+        before = asdict(Conditions(**locked.simulation))
+        locked.simulation = asdict(Conditions(**before | values))
+        edits = {name: (before[name], new) for name, new in values.items() if new != before[name]}
+        if edits:
+            locked.save(update_fields=["simulation"])
+            log_change(user=user, region=locked, subject="Changed the simulator", fields=edits)
+
+
+def _save(region: Region, user: User | None, values: dict[str, Any]) -> None:
+    edits = assign(region, values)
+    require_unused_name(region, Region.objects.all(), "region")
+    if "area" in edits:
+        west, south, east, north = region.area.extent
+        if max(east - west, north - south) > MAX_SPAN_DEG:
+            raise ValidationError(
+                {"area": f"A region spans at most {MAX_SPAN_DEG:g}°. Zoom in and draw it smaller."}
+            )
+        outside = [b.name for b in region.bases.all() if not region.area.contains(b.location)]
+        if outside:
+            raise ValidationError({"area": f"It leaves out the base {', '.join(outside)}."})
+    store(region, edits, kind="region", region=region, user=user)

@@ -1,0 +1,1 @@
+"""What another policy would do with the present backlog."""

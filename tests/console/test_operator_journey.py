@@ -1,0 +1,182 @@
+import json
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from fleet.drivers.simulated import catch_up
+from fleet.models import Drone, Region
+from scheduling.policies import policy_of
+from scheduling.rounds.runner import run_round
+from scheduling.what_if.runs import run_what_if
+from tenants import clock
+from tests.support.browser import chromium, page  # noqa: F401
+from tests.support.simulation import START
+from tests.support.world import BASE, PASSWORD, box, make_app, make_task, make_tenant, near
+
+HOSTILE = "<img src=x onerror=alert(1)>"
+
+
+class Operator:
+    def __init__(self, browser_page, manual_clock):
+        self.page, self.clock = browser_page, manual_clock
+        browser_page.on("dialog", lambda question: question.accept())
+
+    def go(self, name):
+        self.page.get_by_role("link", name=name, exact=True).first.click()
+        self.page.wait_for_load_state()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).first.click()
+        self.page.wait_for_load_state()
+
+    def fill(self, **values):
+        for name, value in values.items():
+            self.page.fill(f"#id_{name}", str(value))
+
+    def sees(self, words):
+        expect(self.page.get_by_text(words).first).to_be_visible()
+
+    def let_fly(self, region, seconds):
+        for _ in range(seconds // 30):
+            run_round(region.pk, iterations=30)
+            self.clock.advance(30)
+            catch_up(region.pk)
+
+
+@pytest.fixture
+def me(page, operator):  # noqa: F811
+    manual_clock = clock.ManualClock(START)
+    with clock.use(manual_clock):
+        page.goto("/operator/")
+        page.fill("[name=login]", operator.email)
+        page.fill("[name=password]", PASSWORD)
+        page.keyboard.press("Enter")
+        yield Operator(page, manual_clock)
+
+
+def test_from_an_empty_install_to_a_working_fleet(me):
+    region = set_up_a_fleet(me)
+    approve_a_tenant(me, region)
+    close_some_airspace(me, region)
+    try_and_save_a_policy(me, region)
+    watch_and_recall(me, region)
+    connect_a_real_drone(me)
+
+
+def set_up_a_fleet(me):
+    me.go("Draw the first region")
+    me.fill(name="Cambridge", area="0,0\n1,1\n1,0\n0,1")
+    me.press("Save region")
+    me.sees("crosses itself")
+    me.fill(area=box(-3000, -3000, 3000, 3000).json)
+    me.press("Save region")
+    me.sees("Now place its first base")
+    me.fill(name="Pier", location=f"{BASE[0]}, {BASE[1]}")
+    me.press("Save base")
+    me.sees("Now add a drone")
+    me.fill(name="kite")
+    me.press("Save drone")
+    me.sees("Added kite")
+    return Region.objects.get()
+
+
+def approve_a_tenant(me, region):
+    tenant = make_tenant(name=HOSTILE, approved=False)
+    for name, east_m in ((HOSTILE, 300), ("far", -1500)):
+        app = make_app(region, tenant if name == HOSTILE else None, name=name)
+        for number in range(20):
+            make_task(app, at=near(east_m, 40 * number), service_s=30)
+    me.go("Live")
+    me.go("A tenant awaits approval")
+    me.press("Approve")
+    me.sees(f"{HOSTILE} is approved")
+    me.go(HOSTILE)
+    me.fill(share=2)
+    me.press("Save tenant")
+    me.go("Changes")
+    me.sees("share: 1 → 2")
+    me.go("← Cambridge")
+
+
+def close_some_airspace(me, region):
+    me.go("Zones")
+    me.go("Draw a zone")
+    drawing = me.page.locator("#map[data-zones]")
+    for x, y in ((600, 150), (680, 150), (680, 220)):
+        drawing.click(position={"x": x, "y": y})
+    me.fill(name="Fair", ends_at="2026-06-02T09:00")
+    me.press("Save zone")
+    me.sees("until 2 Jun 2026, 09:00 UTC")
+
+    me.go("Upload zones")
+    features = [
+        {"type": "Feature", "properties": {"name": HOSTILE}, "geometry": json.loads(area.json)}
+        for area in (box(-900, -200, -600, 300), box(9000, 0, 9500, 500))
+    ]
+    content = json.dumps({"type": "FeatureCollection", "features": features}).encode()
+    file = {"name": "zones.geojson", "mimeType": "application/json", "buffer": content}
+    me.page.set_input_files("#id_file", file)
+    me.press("Preview")
+    me.sees("Left out as outside Cambridge: 1")
+    assert region.zones.count() == 1
+    me.press("Add the ticked zones")
+    expect(me.page.locator("#map")).to_have_attribute("data-zones", "2")
+
+
+def try_and_save_a_policy(me, region):
+    me.go("Policy")
+    me.press("Proportional")
+    me.fill(discount=0.5, interval_s=120, horizon_s=360)
+    me.sees("after 1.0 rounds, or 2.0 minutes")
+    me.press("Try it first")
+    me.sees("Waiting for a worker")
+    run_what_if(region.what_ifs.get().pk, iterations=10)
+    me.sees("With your settings")
+    assert policy_of(region.pk).alpha == 100
+    me.press("Save policy")
+    me.sees("α: 100 → 1")
+
+
+def watch_and_recall(me, region):
+    me.go("Live")
+    me.let_fly(region, 390)
+    expect(me.page.locator(".drone-icon")).to_have_attribute("data-status", "flying")
+    expect(me.page.locator("#legend")).to_contain_text(HOSTILE)
+    me.go("Charts")
+    expect(me.page.locator("#throughput .legend")).to_contain_text(HOSTILE)
+    me.go("Rounds")
+    me.go("Round 2")
+    me.sees("Support 1")
+
+    me.go("Live")
+    me.go("kite")
+    with me.page.expect_download() as download:
+        me.go("ArduPilot .plan")
+    assert json.loads(Path(download.value.path()).read_text())["mission"]["items"]
+    me.press("Retire")
+    me.sees("kite is in the air")
+    me.go("Live")
+    me.press("Recall all")
+    me.press("Resume all")
+    me.press("Pause region")
+    me.sees("The region is paused")
+    me.press("Resume region")
+    me.go("Simulator")
+    me.fill(wind_mps=4)
+    me.press("Save conditions")
+    me.sees("stronger than the 0 m/s")
+
+
+def connect_a_real_drone(me):
+    me.go("Fleet")
+    me.go("Add a drone")
+    me.fill(name="heron")
+    me.page.select_option("#id_driver", "http")
+    me.press("Save drone")
+    me.press("Make a key")
+    secret = me.page.locator("#secret").inner_text()
+    assert secret.startswith(Drone.objects.get(name="heron").key_prefix)
+    me.page.reload()
+    me.sees("Its key starts with")
+    assert secret not in me.page.content()
