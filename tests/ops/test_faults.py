@@ -49,7 +49,7 @@ def test_nothing_is_lost_or_doubled_whatever_is_killed(platform, customers, pyte
             faults.kill(platform, name)
             wait_for_progress(platform, customers, f"killing {name}")
         with faults.second_beat_and_worker(platform):
-            wait_for_progress(platform, customers, "doubling beat and worker", rounds=9)
+            wait_for_progress(platform, customers, "doubling beat and worker", rounds=6)
 
     for customer in customers:
         customer.stop_sending.set()

@@ -7,8 +7,9 @@ import shlex
 import socket
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import partial
+from http.client import HTTPConnection
 
 from django.conf import settings
 from django.core.management import call_command
@@ -116,6 +117,7 @@ def _run(folder: DataFolder, servers: list[Child], port: int, options: argparse.
         for child in children:
             child.start()
         web.wait_until(partial(ports.is_listening, port))
+        _load_pages(web, port)
         for name, worker in workers.items():
             worker.wait_until(partial(_answers, name))
         if options.demo:
@@ -125,6 +127,15 @@ def _run(folder: DataFolder, servers: list[Child], port: int, options: argparse.
         Supervisor([*servers, *children]).run_forever()
     finally:
         stop(children)
+
+
+def _load_pages(web: Child, port: int) -> None:
+    """Django imports the views on the first request, and only then shows whether it can."""
+    with closing(HTTPConnection(ports.LOOPBACK, port)) as probe, suppress(OSError):
+        probe.request("GET", "/livez")
+        if probe.getresponse().status == 200:
+            return
+    raise web.failure("does not answer")
 
 
 def _workers(folder: DataFolder) -> dict[str, Child]:

@@ -87,6 +87,7 @@ LOGGING = {
         "uvicorn": {"handlers": [], "propagate": True},
         # At INFO these log every tick, several lines a second.
         "celery": {"level": "WARNING"},
+        "httpx": {"level": "WARNING"},
         "numba": {"level": "WARNING"},
     },
 }
