@@ -1,7 +1,38 @@
 from django.urls import path
-from django.views.generic import TemplateView
+from django.views.decorators.gzip import gzip_page
+
+from frontend.access import MEMBERS, OWNERS, WRITERS, in_app, in_tenant, signed_in
+from frontend.views import apps, live, tasks, team, upload
+
+TENANT = "tenants/<uuid:tenant_id>/"
+MEMBER = TENANT + "members/<int:member_id>/"
+INVITATION = TENANT + "invitations/<int:invitation_id>/"
+APP = "apps/<uuid:app_id>/"
+TASK = APP + "tasks/<int:task_id>"
 
 urlpatterns = [
-    path("apps/", TemplateView.as_view(template_name="base.html"), name="apps"),
-    path("tenants/new/", TemplateView.as_view(template_name="base.html"), name="tenant_add"),
+    path("", apps.home, name="home"),
+    path("invitations/<str:secret>/", team.invitation, name="invitation"),
+    path("tenants/new/", signed_in(team.add_tenant), name="tenant_add"),
+    path(TENANT, in_tenant(team.page, MEMBERS), name="team"),
+    path(TENANT + "rename/", in_tenant(team.rename, OWNERS), name="tenant_rename"),
+    path(MEMBER + "role/", in_tenant(team.change_role, OWNERS), name="member_role"),
+    path(MEMBER + "remove/", in_tenant(team.remove_member, MEMBERS), name="member_remove"),
+    path(INVITATION + "withdraw/", in_tenant(team.withdraw, OWNERS), name="invitation_withdraw"),
+    path("apps/", signed_in(apps.index), name="apps"),
+    path("apps/new/", signed_in(apps.register), name="app_add"),
+    path(APP, in_app(live.page, MEMBERS), name="app"),
+    path(APP + "live.json", in_app(live.state, MEMBERS), name="app_live"),
+    path(APP + "dots.json", gzip_page(in_app(live.dots, MEMBERS)), name="app_dots"),
+    path(APP + "rename/", in_app(apps.rename, WRITERS), name="app_rename"),
+    path(APP + "keys/", in_app(apps.key_list, WRITERS), name="app_keys"),
+    path(APP + "keys/<int:key_id>/revoke/", in_app(apps.revoke_key, WRITERS), name="key_revoke"),
+    path(APP + "upload/", in_app(upload.page, WRITERS), name="app_upload"),
+    path(APP + "reaction/", in_app(tasks.reaction, MEMBERS), name="app_reaction"),
+    path(APP + "export.csv", in_app(tasks.export, MEMBERS), {"kind": "csv"}, "app_csv"),
+    path(APP + "export.geojson", in_app(tasks.export, MEMBERS), {"kind": "geojson"}, "app_geojson"),
+    path(APP + "tasks/", in_app(tasks.index, MEMBERS), name="app_tasks"),
+    path(TASK + "/", in_app(tasks.detail, MEMBERS), name="task"),
+    path(TASK + ".json", in_app(tasks.popup, MEMBERS), name="task_popup"),
+    path(TASK + "/cancel/", in_app(tasks.cancel, WRITERS), name="task_cancel"),
 ]

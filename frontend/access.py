@@ -1,0 +1,67 @@
+"""Who may open a tenant's pages. To an outsider they do not exist."""
+
+from collections.abc import Callable, Collection
+from functools import wraps
+from typing import Any
+from uuid import UUID
+
+from django.contrib.auth.decorators import login_required
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.views.decorators.cache import never_cache
+
+from tenants.models import App, Member, Role, User
+
+View = Callable[..., HttpResponseBase]
+
+MEMBERS = tuple(Role)
+WRITERS = (Role.OWNER, Role.DEVELOPER)
+OWNERS = (Role.OWNER,)
+
+
+class UserRequest(HttpRequest):
+    user: User
+
+
+class MemberRequest(UserRequest):
+    member: Member
+
+
+def signed_in(view: View) -> View:
+    return never_cache(login_required(view))
+
+
+def in_tenant(view: View, roles: Collection[str]) -> View:
+    """Guard a view that takes (request, tenant, ...)."""
+
+    @wraps(view)
+    def guarded(request: MemberRequest, tenant_id: UUID, **arguments: Any) -> HttpResponseBase:
+        _admit(request, tenant_id, roles)
+        return view(request, request.member.tenant, **arguments)
+
+    return signed_in(guarded)
+
+
+def in_app(view: View, roles: Collection[str]) -> View:
+    """Guard a view that takes (request, app, ...)."""
+
+    @wraps(view)
+    def guarded(request: MemberRequest, app_id: UUID, **arguments: Any) -> HttpResponseBase:
+        app = get_object_or_404(App.across_tenants.select_related("tenant", "region"), pk=app_id)
+        _admit(request, app.tenant_id, roles)
+        return view(request, app, **arguments)
+
+    return signed_in(guarded)
+
+
+def require_role(request: MemberRequest, roles: Collection[str]) -> None:
+    if request.member.role not in roles:
+        needed = " or ".join(roles)
+        raise PermissionDenied(f"This needs the role {needed}; yours is {request.member.role}.")
+
+
+def _admit(request: MemberRequest, tenant_id: UUID, roles: Collection[str]) -> None:
+    memberships = request.user.memberships.select_related("tenant")
+    request.member = get_object_or_404(memberships, tenant_id=tenant_id)
+    require_role(request, roles)

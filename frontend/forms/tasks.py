@@ -1,0 +1,92 @@
+from typing import Any
+
+from django import forms
+from django.contrib.postgres.forms import SimpleArrayField
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest
+
+from frontend.forms.base import PageForm
+from frontend.task_services import Feature
+from scheduling.models import Task
+from tenants.events import wire_time
+
+_TIME = forms.DateTimeInput({"type": "datetime-local", "step": 1}, "%Y-%m-%dT%H:%M:%S")
+_PLAIN = ("service_s", "priority", "earliest", "deadline", "sensors", "altitude_m", "load_kg")
+
+
+class TaskForm(PageForm):
+    latitude = forms.FloatField(min_value=-90, max_value=90)
+    longitude = forms.FloatField(min_value=-180, max_value=180)
+    dropoff_latitude = forms.FloatField(label="Drop-off latitude", min_value=-90, max_value=90)
+    dropoff_longitude = forms.FloatField(label="Drop-off longitude", min_value=-180, max_value=180)
+    load_kg = forms.FloatField(label="Load (kg)", min_value=0)
+    service_s = forms.FloatField(label="Time on the spot (s)", min_value=0)
+    priority = forms.FloatField(min_value=0, help_text="Among your own tasks.")
+    altitude_m = forms.FloatField(label="Altitude (m)", required=False)
+    earliest = forms.DateTimeField(label="Earliest (UTC)", required=False, widget=_TIME)
+    deadline = forms.DateTimeField(label="Deadline (UTC)", required=False, widget=_TIME)
+    sensors = SimpleArrayField(forms.CharField(), required=False, help_text="Separated by commas.")
+
+    def __init__(self, request: HttpRequest, task: Task) -> None:
+        initial = {name: getattr(task, name) for name in _PLAIN}
+        initial |= {"longitude": task.location.x, "latitude": task.location.y}
+        super().__init__(request, initial=initial)
+        self.task = task
+        if task.dropoff:
+            self.initial.update(dropoff_longitude=task.dropoff.x, dropoff_latitude=task.dropoff.y)
+        else:
+            for name in ("dropoff_latitude", "dropoff_longitude", "load_kg"):
+                del self.fields[name]
+
+    def feature(self) -> Feature:
+        values = self.cleaned_data
+        given = {name: values[name] for name in _PLAIN if values.get(name) is not None}
+        given |= {name: wire_time(given[name]) for name in {"earliest", "deadline"} & set(given)}
+        if self.task.dropoff:
+            given["dropoff"] = [values["dropoff_longitude"], values["dropoff_latitude"]]
+        at = (values["longitude"], values["latitude"])
+        return point_feature(self.task.key, at, self.task.properties | given)
+
+
+def point_feature(key: str, at: tuple[float, float], properties: dict[str, Any]) -> Feature:
+    geometry = {"type": "Point", "coordinates": list(at)}
+    return {"type": "Feature", "id": key, "geometry": geometry, "properties": properties}
+
+
+class ReactionForm(PageForm):
+    NEEDS = {
+        "repeat": ("minutes",),
+        "threshold": ("field", "direction", "threshold", "radius_m", "points", "cap"),
+    }
+
+    kind = forms.ChoiceField(
+        label="When a task is done",
+        widget=forms.RadioSelect,
+        initial="once",
+        choices=[
+            ("once", "Once: nothing more happens"),
+            ("repeat", "Repeat: ask for it again after a while"),
+            ("renew", "Renew: ask for all tasks again when all are done"),
+            ("threshold", "Look closer: sample around it if its result passes a threshold"),
+        ],
+    )
+    minutes = forms.FloatField(label="Every (minutes)", min_value=1, initial=30, required=False)
+    field = forms.CharField(label="Result field", max_length=100, required=False)
+    direction = forms.ChoiceField(
+        label="Is", choices=[("above", "above"), ("below", "below")], required=False
+    )
+    threshold = forms.FloatField(required=False)
+    radius_m = forms.FloatField(label="Radius (m)", min_value=1, initial=100, required=False)
+    points = forms.IntegerField(label="New tasks each time", min_value=1, initial=4, required=False)
+    cap = forms.IntegerField(label="At most, in all", min_value=1, initial=100, required=False)
+
+    def clean(self) -> dict[str, Any]:
+        """Only the settings of the chosen kind."""
+        values = self.cleaned_data
+        needed = self.NEEDS.get(values.get("kind", ""), ())
+        for name in set(self.errors) - {"kind", *needed}:
+            del self.errors[name]
+        missing = [name for name in needed if values.get(name, 0) in (None, "")]
+        if missing:
+            raise ValidationError(dict.fromkeys(missing, "This field is required."))
+        return {name: values.get(name) for name in ("kind", *needed)}

@@ -1,0 +1,81 @@
+"""New tasks, from a file or from what was drawn on the map."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from fleet.geometry import LonLat
+from frontend import task_services
+from frontend.forms.base import PageForm
+from frontend.forms.tasks import point_feature
+from frontend.task_services import Draft
+from tenants.models import App
+
+COLUMN = "column_"
+
+
+class UploadForm(PageForm):
+    file = forms.FileField(label="Drop a file here, or choose one", required=False)
+    axes = forms.ChoiceField(
+        label="Coordinate order",
+        required=False,
+        choices=[
+            ("", "As the file says"),
+            ("lat_lon", "Latitude first"),
+            ("lon_lat", "Longitude first"),
+        ],
+    )
+    dates = forms.ChoiceField(
+        required=False,
+        choices=[
+            ("", "As the file says"),
+            ("day_first", "Day first"),
+            ("month_first", "Month first"),
+        ],
+    )
+    crs = forms.CharField(label="Projection", required=False, help_text="Such as EPSG:32619.")
+    shape = forms.JSONField(required=False, widget=forms.HiddenInput)
+    spacing_m = forms.FloatField(label="Spacing (m)", min_value=1, initial=100, required=False)
+    service_s = forms.FloatField(
+        label="Time on the spot (s)", min_value=0, initial=10, required=False
+    )
+
+    def draft(self, app: App) -> Draft:
+        values = self.cleaned_data
+        if values["file"]:
+            options = {name: values[name] for name in ("axes", "dates", "crs") if values[name]}
+            mapping = {
+                name.removeprefix(COLUMN): self.data[name]
+                for name in self.data
+                if name.startswith(COLUMN) and self.data[name]
+            }
+            options |= {"mapping": mapping} if mapping else {}
+            return task_services.read_file(values["file"].read(), values["file"].name, options)
+        if not isinstance(values["shape"], dict):
+            raise ValidationError("Choose a file, or put something on the map.")
+        return self._drawn(app, values["shape"])
+
+    def _drawn(self, app: App, shape: dict[str, Any]) -> Draft:
+        if shape.get("type") == "MultiPoint":
+            try:
+                places = [(float(lon), float(lat)) for lon, lat in shape["coordinates"]]
+            except (KeyError, TypeError, ValueError, OverflowError):
+                raise ValidationError("The places on the map could not be read.") from None
+        else:
+            places = task_services.sample(shape, self.cleaned_data["spacing_m"] or 100)
+        given = {"service_s": self.cleaned_data["service_s"] or 0}
+        if app.kind == App.Kind.SENSING:
+            return Draft([point_feature(_key(at), at, given) for at in dict.fromkeys(places)])
+        if len(places) % 2:
+            raise ValidationError("Now click where that parcel is to be dropped off.")
+        return Draft(
+            [
+                point_feature(f"{_key(at)} to {_key(to)}", at, given | {"dropoff": list(to)})
+                for at, to in zip(places[::2], places[1::2], strict=True)
+            ]
+        )
+
+
+def _key(at: LonLat) -> str:
+    return f"{at[1]:.6f}, {at[0]:.6f}"

@@ -1,0 +1,49 @@
+"""One line about a task: when it is expected, why not, or how it ended."""
+
+from itertools import islice
+
+from django.utils.text import Truncator
+
+from frontend.map_data import flatten
+from frontend.templatetags.mobius import from_now, plain
+from scheduling.models import Task
+from tenants import clock
+from tenants.models import App
+
+REASONS = {
+    "out_of_range": "No drone can get there and back on one battery.",
+    "no_sensor": "No drone carries the sensors that it needs.",
+    "too_heavy": "It is too heavy for every drone.",
+    "window_missed": "No drone can get there before its deadline.",
+    "in_no_fly_zone": "It lies in a no-fly zone.",
+    "no_drones": "No drone is on duty.",
+    "drone_retired": "The drone that had it was retired.",
+}
+
+
+def outlook(app: App, task: Task) -> str:
+    if task.status == Task.Status.COMPLETED:
+        fields = [f"{name} {plain(value)}" for name, value in islice(flatten(task.result), 3)]
+        return Truncator(", ".join(fields)).chars(90) or "Done."
+    if task.status == Task.Status.PENDING:
+        return _why_waiting(app, task)
+    if task.status in Task.OPEN:
+        due = task.eta and task.eta > clock.now() and from_now(task.eta)
+        return f"Expected {due or 'any moment'}."
+    if task.status == Task.Status.EXPIRED:
+        return "Its deadline passed."
+    return REASONS.get(task.reason, task.reason)
+
+
+def _why_waiting(app: App, task: Task) -> str:
+    if not app.tenant.approved:
+        return "Waits for an operator to approve the tenant."
+    if app.region.paused:
+        return "Flights in the region are paused."
+    if task.reason in REASONS:
+        return REASONS[task.reason]
+    if task.earliest and task.earliest > clock.now():
+        return f"Its window opens {from_now(task.earliest)}."
+    if task.reason == "not_selected" and hasattr(app, "account"):
+        return f"The fleet is busy. This app's share is {app.account.fleet_share:.0%}."
+    return "Waits for the next round."

@@ -1,0 +1,27 @@
+from uuid import uuid4
+
+from fleet import missions
+from fleet.geometry import to_point
+from frontend import map_data
+from tenants import clock
+from tests.support.world import BASE, make_app, make_drone, make_task, near
+
+
+def test_a_drone_shows_only_while_its_next_stop_is_the_tenants(app):
+    other, now = make_app(app.region), clock.now()
+    drone = make_drone(app.region, position=to_point(BASE))
+    stops = tuple(
+        missions.Waypoint(uuid4(), make_task(owner).pk, "visit", BASE, (), now, 0)
+        for owner in (other, app)
+    )
+    missions.issue(drone=drone, itinerary=missions.Itinerary(BASE, now, stops, (), BASE, now, 0.5))
+    assert [len(map_data.drones(owner)) for owner in (other, app)] == [1, 0]
+    drone.stops.filter(pk=stops[0].stop_id).update(state="done")
+    assert [len(map_data.drones(owner)) for owner in (other, app)] == [0, 1]
+
+
+def test_moving_a_task_changes_the_version(app):
+    make_task(app)
+    before = map_data.version(app)
+    app.tasks.update(location=to_point(near(10, 10)))
+    assert map_data.version(app) != before
