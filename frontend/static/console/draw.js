@@ -28,7 +28,7 @@ export function editPlaces(map, input, { many }) {
     if (many && places[0].length > 1) L.polygon(places, { interactive: false }).addTo(layer);
     if (places[0].length > MOST_HANDLES) return;
     places[0].forEach((place, index) => {
-      const handle = L.marker(place, { icon, draggable: true, keyboard: false }).addTo(layer);
+      const handle = L.marker(place, { icon, draggable: true, keyboard: false, zIndexOffset: 900 }).addTo(layer);
       handle.on("dragend", () => change((ring) => (ring[index] = write(handle.getLatLng().wrap()))));
       if (many) handle.on("click", () => change((ring) => ring.splice(index, 1)));
     });
