@@ -13,7 +13,7 @@ from http.client import HTTPConnection
 
 from django.conf import settings
 from django.core.management import call_command
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, OperationalError, connection
 
 from mobius_platform import environment, processes
 from mobius_platform.commands import arguments
@@ -100,7 +100,7 @@ def _clock_at(speed: float) -> Iterator[None]:
         yield
     finally:
         connection.close()  # PostgreSQL may have restarted since
-        with suppress(DatabaseError):
+        with suppress(OperationalError):
             clock.set_speed(1)
 
 
