@@ -101,8 +101,9 @@ def test_a_backup_taken_in_flight_restores_elsewhere(platform, tmp_path):
     assert restored.returncode == 0, restored.stderr
     assert (copy.folder / photo).read_bytes() == b"\xff\xd8 a photo"
     script = (
+        "from django.db.transaction import atomic;"
         f"print(keys.find_key({sandbox_of(platform)['api_key']!r}).app.name);"
-        "events.append(App.across_tenants.first().pk, [('after.restore', {})]);"
+        "atomic(events.append)(App.across_tenants.first().pk, [('after.restore', {})]);"
         "print(json.dumps(list(Event.across_tenants.values_list('app', 'seq', 'type', 'data')),"
         " default=str))"
     )
