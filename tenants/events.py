@@ -55,7 +55,8 @@ def group_name(app_id: UUID) -> str:
 def wake(app_id: UUID) -> None:
     """Tell the app's sockets to read the log. They also read it on a timer, so this may fail."""
     try:
-        async_to_sync(get_channel_layer().group_send)(group_name(app_id), {"type": "log.grew"})
+        message = {"type": "log.grew", "app": str(app_id)}
+        async_to_sync(get_channel_layer().group_send)(group_name(app_id), message)
     except Exception as error:
         logger.warning("Could not wake the sockets of app %s: %s", app_id, error)
 
