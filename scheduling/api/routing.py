@@ -1,3 +1,6 @@
-from channels.routing import URLRouter
+from functools import partial
 
-websocket_application = URLRouter([])
+from scheduling.api.socket_messages import answer
+from tenants.stream.connection import serve
+
+websocket_application = partial(serve, answer=answer)

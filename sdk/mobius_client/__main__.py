@@ -1,0 +1,5 @@
+import sys
+
+from mobius_client.cli import main
+
+sys.exit(main())

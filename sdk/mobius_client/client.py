@@ -1,0 +1,220 @@
+import os
+import threading
+import time
+import warnings
+from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
+from typing import Any, Self
+from urllib.parse import urlencode
+from uuid import UUID
+
+from mobius_client.address import Address
+from mobius_client.api import Api
+from mobius_client.cursor import CursorFile, write_whole
+from mobius_client.events import Event, Result, ResultFile
+from mobius_client.features import Feature
+from mobius_client.stream import Stream
+
+FilePath = str | os.PathLike[str]
+
+
+class Client:
+    """One app's interest map and results.
+
+    A client has one place in the app's log. It is fixed before the first write, so no result of
+    that write can be missed, and moves with each event handed out. With `cursor`, a file keeps the
+    place between runs. `url`, `app` and `key` default to MOBIUS_URL, MOBIUS_APP and MOBIUS_KEY.
+    """
+
+    def __init__(
+        self,
+        url: str | None = None,
+        app: str | UUID | None = None,
+        key: str | None = None,
+        *,
+        cursor: FilePath | None = None,
+        retry_for_s: float = 120,
+    ) -> None:
+        self._address = Address.parse(
+            url or _variable("url"), app or _variable("app"), key or _variable("key")
+        )
+        self._cursor = None if cursor is None else CursorFile(cursor, self._address.app)
+        self._seq = self._cursor.seq if self._cursor else None
+        self._follows_log = self._cursor is not None
+        self._closed = threading.Event()
+        self._placing = threading.Lock()
+        self._api = Api(self._address, retry_for_s, self._closed)
+        self._stream = Stream(self._address, self._closed)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        try:
+            if error_type is None:
+                self._save_place()
+        finally:
+            self.close()
+
+    def close(self) -> None:
+        """Any thread may call this; a loop over events or results then ends."""
+        self._closed.set()
+        self._stream.interrupt()
+        self._api.close()
+
+    @property
+    def seq(self) -> int | None:
+        """The client's place in the log; None before its first write or read of events."""
+        return self._seq
+
+    @property
+    def connected(self) -> bool:
+        """After a loop has timed out, tells a quiet platform from an absent one."""
+        return self._stream.connected
+
+    def app(self) -> dict[str, Any]:
+        """The app, its counts and its share."""
+        return self._api.json("GET", "")
+
+    def interest_map(self) -> list[Feature]:
+        """The open tasks, in the form that `replace` takes."""
+        return list(self._api.json("GET", "interest-map/")["features"])
+
+    def tasks(self, status: str | None = None, **filters: str) -> Iterator[dict[str, Any]]:
+        """Tasks from every page. `filters` are the other query parameters of the tasks route."""
+        route = "tasks/?" + urlencode(filters | ({"status": status} if status else {}))
+        while route:
+            page = self._api.json("GET", route)
+            yield from page["results"]
+            route = page["next"]
+
+    def replace(self, features: Iterable[Feature], *, seen: int | None = None) -> dict[str, Any]:
+        """Make `features` the app's open tasks, all or nothing. Gives the counts of changes.
+
+        Keys completed after event `seen` are left alone. It defaults to the client's place.
+        """
+        body = {"type": "FeatureCollection", "features": _listed(features, "features")}
+        return self._write("PUT", body, seen)
+
+    def patch(
+        self,
+        features: Iterable[Feature] = (),
+        cancel: Iterable[str] = (),
+        *,
+        seen: int | None = None,
+    ) -> dict[str, Any]:
+        """Add or change `features` and cancel keys, all or nothing. `seen` is as in `replace`."""
+        body = {"features": _listed(features, "features"), "cancel": _listed(cancel, "cancel")}
+        return self._write("PATCH", body, seen)
+
+    def upload(self, path: FilePath, **options: str) -> dict[str, Any]:
+        """Add the tasks in a file. `options` are the other form fields of the imports route."""
+        file = Path(path).name, Path(path).read_bytes()
+        self._place()
+        return self._api.json("POST", "imports/", files={"file": file}, data=options)
+
+    def download(self, file: ResultFile | str, to: FilePath) -> Path:
+        """Save one of a result's files, or the file at its `url`, as the file `to`."""
+        route = file if isinstance(file, str) else file.url
+        self._api.request("GET", route, lambda answer: write_whole(Path(to), answer.iter_bytes()))
+        return Path(to)
+
+    def events(
+        self,
+        *,
+        after: int | None = None,
+        cursor: FilePath | None = None,
+        timeout: float | None = None,
+        types: Collection[str] | None = None,
+    ) -> Iterator[Event]:
+        """Each event once and in order, from the client's place or from `after`.
+
+        Reconnects for as long as it takes. With `timeout`, ends when it has had nothing to give
+        for that many seconds; calling it again goes on from there, on the same socket.
+        """
+        if after is not None and (type(after) is not int or after < 0):
+            raise ValueError(f"after must be 0 or the seq of an event, not {after!r}.")
+        if cursor is not None:
+            self._adopt_cursor(cursor)
+        if after is not None:
+            self._seq = after
+        self._follows_log = True
+        if not self._closed.is_set():
+            self._place()
+        return self._iterate(timeout, [types] if isinstance(types, str) else types)
+
+    def results(
+        self,
+        *,
+        after: int | None = None,
+        cursor: FilePath | None = None,
+        timeout: float | None = None,
+    ) -> Iterator[Result]:
+        """As `events`, but only the completed tasks."""
+        events = self.events(after=after, cursor=cursor, timeout=timeout, types=["task.completed"])
+        return map(Result.from_event, events)
+
+    def _iterate(self, timeout: float | None, types: Collection[str] | None) -> Iterator[Event]:
+        while not self._closed.is_set():
+            # Only now, when the app asks for more, is its last event known to be dealt with.
+            self._save_place()
+            deadline = None if timeout is None else time.monotonic() + timeout
+            while event := self._stream.next_event(self._place(), deadline):
+                self._seq = event.seq
+                if types is None or event.type in types:
+                    break
+            if event is None:
+                break
+            yield event
+        self._save_place()
+
+    def _write(self, method: str, body: dict[str, Any], seen: int | None) -> dict[str, Any]:
+        # A client that reads no events is never behind: all that it must not ask for twice is
+        # what completes while its request is being repeated.
+        stale_place = self._seq is not None and not self._follows_log
+        place = self._place()
+        if seen is None:
+            seen = self._last_seq() if stale_place else place
+        return self._api.json(method, f"interest-map/?seen={seen}", json=body)
+
+    def _last_seq(self) -> int:
+        return int(self.app()["last_seq"])
+
+    def _place(self) -> int:
+        with self._placing:
+            if self._seq is None:
+                self._seq = self._last_seq()
+                self._save_place()
+            return self._seq
+
+    def _save_place(self) -> None:
+        if self._cursor and self._seq is not None:
+            self._cursor.save(self._seq)
+
+    def _adopt_cursor(self, path: FilePath) -> None:
+        if self._cursor and self._cursor.path == Path(path):
+            return
+        self._cursor = CursorFile(path, self._address.app)
+        if self._cursor.seq is None:
+            return
+        if self._seq is not None and self._seq > self._cursor.seq:
+            warnings.warn(
+                "Earlier writes did not know of this cursor, and may have asked again for tasks"
+                " that were completed since it was saved. Give it to Client(cursor=...) instead.",
+                stacklevel=3,
+            )
+        self._seq = self._cursor.seq
+
+
+def _variable(argument: str) -> str:
+    name = f"MOBIUS_{argument.upper()}"
+    if not os.environ.get(name):
+        raise ValueError(f"Give {argument}, or set {name}.")
+    return os.environ[name]
+
+
+def _listed(items: Iterable[Any], name: str) -> list[Any]:
+    # Iterating over one key would cancel its letters.
+    if isinstance(items, str | bytes | dict):
+        raise TypeError(f"{name} must be a list, not a {type(items).__name__}.")
+    return list(items)

@@ -1,0 +1,26 @@
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+Feature = dict[str, Any]
+
+
+def task(key: str, at: Sequence[float], /, **properties: Any) -> Feature:
+    """A task at (longitude, latitude). Properties that Mobius does not know come back with it."""
+    longitude, latitude = at
+    return {
+        "type": "Feature",
+        "id": key,
+        "geometry": {"type": "Point", "coordinates": [float(longitude), float(latitude)]},
+        "properties": {name: _on_the_wire(name, value) for name, value in properties.items()},
+    }
+
+
+def wire_time(name: str, time: datetime) -> str:
+    if time.utcoffset() is None:
+        raise ValueError(f"{name} needs a time zone, as in datetime.now(UTC).")
+    return time.isoformat()
+
+
+def _on_the_wire(name: str, value: Any) -> Any:
+    return wire_time(name, value) if isinstance(value, datetime) else value
