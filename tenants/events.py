@@ -1,5 +1,6 @@
 """Each app's event log."""
 
+import json
 import logging
 from collections.abc import Iterable
 from datetime import UTC, datetime
@@ -9,7 +10,7 @@ from uuid import UUID
 
 from asgiref.sync import async_to_sync
 from channels.layers import get_channel_layer
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Max
 
 from tenants import clock
@@ -18,6 +19,15 @@ from tenants.models import App, Event
 logger = logging.getLogger(__name__)
 
 NewEvent = tuple[str, dict[str, Any]]  # type, data
+
+_LISTED = """
+SELECT number, event ->> 0 AS type, event -> 1 AS data
+FROM jsonb_array_elements(%(events)s::jsonb) WITH ORDINALITY AS listed(event, number)
+"""
+_INSERT = """
+INSERT INTO tenants_event (app_id, seq, type, time, data)
+SELECT %(app_id)s, %(last_seq)s + number, type, %(time)s, data FROM news
+"""
 
 
 def lock_apps(app_ids: Iterable[UUID]) -> None:
@@ -35,17 +45,26 @@ def last_seq(app_id: UUID) -> int:
 
 def append(app_id: UUID, events: Iterable[NewEvent]) -> range:
     """Log `events` in the caller's transaction; returns their sequence numbers."""
+    return append_rows(app_id, _LISTED, {"events": json.dumps(list(events))})
+
+
+def append_rows(app_id: UUID, query: str, values: dict[str, Any]) -> range:
+    """Log the rows of an SQL statement: `number`, which counts from 1, `type` and `data`.
+
+    Beside `values`, the statement may use `app_id`, `time` and `last_seq`.
+    """
     # A database sequence would leave gaps, and is not in commit order. The lock gives both.
     lock_apps([app_id])
-    first, time = last_seq(app_id) + 1, clock.now()
-    rows = [
-        Event(app_id=app_id, seq=seq, type=kind, time=time, data=data)
-        for seq, (kind, data) in enumerate(events, first)
-    ]
-    if rows:
-        Event.across_tenants.bulk_create(rows, batch_size=2000)
+    last = last_seq(app_id)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"WITH news AS ({query}) {_INSERT}",
+            values | {"app_id": app_id, "time": clock.now(), "last_seq": last},
+        )
+        count = cursor.rowcount
+    if count:
         transaction.on_commit(partial(wake, app_id))
-    return range(first, first + len(rows))
+    return range(last + 1, last + 1 + count)
 
 
 def group_name(app_id: UUID) -> str:
@@ -63,3 +82,7 @@ def wake(app_id: UUID) -> None:
 
 def wire_time(time: datetime) -> str:
     return time.astimezone(UTC).isoformat().replace("+00:00", "Z")
+
+
+def wire_event(event: Event) -> dict[str, Any]:
+    return {"seq": event.seq, "type": event.type, "time": wire_time(event.time), "data": event.data}

@@ -1,4 +1,5 @@
 from scheduling.models.policy import Change, Policy
+from scheduling.models.reaction import Reaction
 from scheduling.models.round import Account, Allocation, Round, Schedule
 from scheduling.models.task import ResultFile, Task
 from scheduling.models.what_if import WhatIf
@@ -8,6 +9,7 @@ __all__ = [
     "Allocation",
     "Change",
     "Policy",
+    "Reaction",
     "ResultFile",
     "Round",
     "Schedule",

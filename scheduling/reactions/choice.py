@@ -1,0 +1,85 @@
+"""Reading and setting an app's reaction."""
+
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Max, Min
+
+from scheduling.models import Reaction, Task
+from tenants import events
+from tenants.models import App
+from tenants.problems import Problem
+from tenants.strict_json import UNSTORABLE
+
+SETTINGS: dict[str, tuple[str, ...]] = {
+    "once": (),
+    "repeat": ("minutes",),
+    "renew": (),
+    "threshold": ("field", "direction", "threshold", "radius_m", "points", "cap"),
+}
+DIRECTIONS = ("above", "below")
+MAX_FIELD_LENGTH = 100
+RANGES: dict[str, tuple[float, float]] = {
+    "minutes": (1, 525_600),
+    "threshold": (-1e300, 1e300),
+    "radius_m": (1, 10_000),
+    "points": (1, 100),
+    "cap": (1, 100_000),
+}
+WHOLE = ("points", "cap")
+
+
+def reaction_of(app: App) -> dict[str, Any]:
+    """Its kind and settings, how many tasks it has `added`, and any `problem` in adding more."""
+    reaction = Reaction.across_tenants.filter(app=app).first() or Reaction()
+    state = {"added": reaction.added, "problem": reaction.problem}
+    return {"kind": str(reaction.kind), **reaction.settings, **state}
+
+
+@transaction.atomic
+def set_reaction(*, app: App, kind: str, **settings: Any) -> None:
+    """Setting the same reaction again changes nothing. Any other counts its cap afresh."""
+    _check(app, kind, settings)
+    events.lock_apps([app.pk])
+    old = Reaction.across_tenants.filter(app=app, kind=kind).first()
+    if old and old.settings == settings:
+        return
+    cursor = old.cursor if old else _first_cursor(app, kind)
+    Reaction(app_id=app.pk, kind=kind, settings=settings, cursor=cursor).save()
+
+
+def _first_cursor(app: App, kind: str) -> int:
+    """Repeating takes in the finished part of the present map, but no older map."""
+    if kind not in Reaction.REPEATING:
+        return events.last_seq(app.pk)
+    began = (
+        app.tasks.filter(status__in=Task.OPEN).aggregate(at=Min("created_at"))["at"]
+        or app.tasks.aggregate(at=Max("created_at"))["at"]
+    )
+    first = began and app.tasks.filter(created_at__gte=began).aggregate(seq=Min("ended_seq"))["seq"]
+    return first - 1 if first else events.last_seq(app.pk)
+
+
+def _check(app: App, kind: str, settings: dict[str, Any]) -> None:
+    if kind not in SETTINGS:
+        raise Problem(f"Must be one of {', '.join(SETTINGS)}.", field="kind")
+    if kind == Reaction.Kind.THRESHOLD and app.kind == App.Kind.DELIVERY:
+        raise Problem("A delivery app takes no samples.", field="kind")
+    if strays := sorted(set(settings) - set(SETTINGS[kind])):
+        raise Problem(f"The reaction {kind} has no such setting.", field=strays[0])
+    for name in SETTINGS[kind]:
+        if fault := _fault(name, settings.get(name)):
+            raise Problem(fault, field=name)
+
+
+def _fault(name: str, value: Any) -> str | None:
+    if name == "direction":
+        return None if value in DIRECTIONS else "Must be above or below."
+    if name == "field":
+        is_name = isinstance(value, str) and 0 < len(value) <= MAX_FIELD_LENGTH
+        return None if is_name and not UNSTORABLE.search(value) else "Must name a result's field."
+    least, most = RANGES[name]
+    kinds, noun = ((int,), "whole number") if name in WHOLE else ((int, float), "number")
+    if type(value) in kinds and least <= value <= most:
+        return None
+    return f"Must be a {noun} from {least:,} to {most:,}."

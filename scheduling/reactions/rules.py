@@ -1,0 +1,56 @@
+"""The tasks that each kind of reaction asks for, given the tasks that have ended."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db.models import QuerySet
+
+from fleet.geometry import SPHERE
+from scheduling.models import Reaction, Task
+from scheduling.tasks.features import Spec, stored_specs
+from scheduling.tasks.results import flatten
+from tenants import clock
+
+
+def follow_ups(reaction: Reaction, ended: QuerySet[Task]) -> Iterator[Spec]:
+    if reaction.kind == Reaction.Kind.THRESHOLD:
+        return _closer_looks(ended, reaction.settings)
+    return _again(ended, reaction.settings.get("minutes"))
+
+
+def _again(ended: QuerySet[Task], minutes: float | None) -> Iterator[Spec]:
+    """A key goes on until it is cancelled, fails or meets its deadline."""
+    rows = stored_specs(ended.order_by("ended_seq"), "status", "ended_at")
+    latest = {spec.key: (spec, *state) for spec, state in rows}
+    for spec, status, ended_at in latest.values():
+        due: datetime = ended_at + timedelta(minutes=minutes or 0)
+        if status == Task.Status.COMPLETED and not (
+            spec.deadline and spec.deadline < max(due, clock.now())
+        ):
+            yield spec._replace(earliest=due) if minutes else spec
+
+
+def _closer_looks(ended: QuerySet[Task], settings: dict[str, Any]) -> Iterator[Spec]:
+    sensed = ended.filter(status=Task.Status.COMPLETED, dropoff=None).order_by("ended_seq")
+    for spec, (result,) in stored_specs(sensed, "result"):
+        if not _passes(dict(flatten(result)).get(settings["field"]), settings):
+            continue
+        for step in range(settings["points"]):
+            bearing = 360 * step / settings["points"]
+            lon, lat, _ = SPHERE.fwd(spec.lon, spec.lat, bearing, settings["radius_m"])
+            yield spec._replace(
+                key=f"near {lat:.6f}, {lon:.6f}",
+                lon=lon,
+                lat=lat,
+                earliest=None,
+                deadline=None,
+                properties={"follows": spec.key},
+            )
+
+
+def _passes(value: object, settings: dict[str, Any]) -> bool:
+    if not isinstance(value, int | float):
+        return False
+    threshold: float = settings["threshold"]
+    return value > threshold if settings["direction"] == "above" else value < threshold

@@ -1,0 +1,65 @@
+"""Running reactions. Each result is reacted to once, however often this is called."""
+
+from datetime import timedelta
+from itertools import islice
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+
+from scheduling.models import Reaction, Task
+from scheduling.reactions.rules import follow_ups
+from scheduling.tasks import interest_map, validation
+from scheduling.tasks.features import Spec, as_feature
+from tenants import clock, events
+
+RETRY_AFTER = timedelta(minutes=1)
+# A task that no drone can serve must not hold back a renewal for ever.
+UNSERVABLE = ("out_of_range", "no_sensor", "too_heavy", "window_missed", "in_no_fly_zone")
+
+
+def run_due(region_id: UUID) -> None:
+    for app_id in _due().filter(app__region_id=region_id).values_list("pk", flat=True):
+        _run(app_id)
+
+
+def _due() -> QuerySet[Reaction]:
+    tasks = Task.across_tenants.filter(app_id=OuterRef("pk"))
+    unfinished = tasks.filter(status__in=Task.OPEN).exclude(reason__in=UNSERVABLE)
+    return (
+        Reaction.across_tenants.filter(Exists(tasks.filter(ended_seq__gt=OuterRef("cursor"))))
+        .exclude(kind=Reaction.Kind.ONCE)
+        .exclude(retry_at__gt=clock.now())
+        .exclude(Exists(unfinished), kind=Reaction.Kind.RENEW)
+    )
+
+
+@transaction.atomic
+def _run(app_id: UUID) -> None:
+    events.lock_apps([app_id])
+    reaction = _due().select_related("app__region").filter(pk=app_id).first()
+    if reaction is None:
+        return
+    try:
+        features = [as_feature(spec) for spec in _new_tasks(reaction)]
+        reaction.added += interest_map.patch(app=reaction.app, features=features).added
+    except ValidationError as error:
+        reaction.problem, reaction.retry_at = error.messages[0], clock.now() + RETRY_AFTER
+    else:
+        reaction.cursor, reaction.problem, reaction.retry_at = events.last_seq(app_id), "", None
+    reaction.save()
+
+
+def _new_tasks(reaction: Reaction) -> list[Spec]:
+    """Those that the region covers, that are not open already, and that fit under the cap."""
+    app = reaction.app
+    room = reaction.settings["cap"] - reaction.added if "cap" in reaction.settings else None
+    if room == 0:
+        return []
+    wished = follow_ups(reaction, app.tasks.filter(ended_seq__gt=reaction.cursor))
+    specs = {spec.key: spec for spec in islice(wished, validation.MAX_FEATURES)}
+    still_open = interest_map.open_keys(app, list(specs))
+    new = [spec for key, spec in specs.items() if key not in still_open]
+    outside = {index for index, _, _ in validation.places_outside(app.region, new)}
+    return [spec for index, spec in enumerate(new) if index not in outside][:room]

@@ -1,0 +1,71 @@
+"""What an app asks for, and its two other forms: a GeoJSON feature and a stored task."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from django.db.models import FloatField, Func, QuerySet
+
+from scheduling.models import Task
+from tenants.events import wire_time
+
+Feature = dict[str, Any]
+
+
+class Spec(NamedTuple):
+    """The part of a task that its app decides."""
+
+    key: str
+    priority: float
+    properties: dict[str, Any]
+    # A plan depends on the rest.
+    lon: float
+    lat: float
+    dropoff_lon: float | None
+    dropoff_lat: float | None
+    service_s: float
+    earliest: datetime | None
+    deadline: datetime | None
+    sensors: list[str]
+    altitude_m: float | None
+    load_kg: float
+
+    def is_same_flight(self, other: "Spec") -> bool:
+        return self[3:] == other[3:]
+
+
+def stored_specs(tasks: QuerySet[Task], *columns: str) -> Iterator[tuple[Spec, tuple[Any, ...]]]:
+    """Each task's spec, with its values for `columns`. No GEOS objects: they are slow."""
+    places = {
+        prefix + axis: Func(column, function=function, output_field=FloatField())
+        for prefix, column in (("", "location"), ("dropoff_", "dropoff"))
+        for axis, function in (("lon", "ST_X"), ("lat", "ST_Y"))
+    }
+    width = len(Spec._fields)
+    for row in tasks.annotate(**places).values_list(*Spec._fields, *columns):
+        yield Spec._make(row[:width]), row[width:]
+
+
+def terms(spec: Spec) -> dict[str, Any]:
+    """The properties that the platform reads, with None for those not set."""
+    is_delivery = spec.dropoff_lon is not None
+    return {
+        "service_s": spec.service_s,
+        "priority": spec.priority,
+        "earliest": spec.earliest and wire_time(spec.earliest),
+        "deadline": spec.deadline and wire_time(spec.deadline),
+        "sensors": spec.sensors,
+        "altitude_m": spec.altitude_m,
+        "dropoff": [spec.dropoff_lon, spec.dropoff_lat] if is_delivery else None,
+        "load_kg": spec.load_kg if is_delivery or spec.load_kg != 1 else None,
+    }
+
+
+def as_feature(spec: Spec) -> Feature:
+    given = {name: value for name, value in terms(spec).items() if value is not None}
+    return point_feature(spec.key, (spec.lon, spec.lat), spec.properties | given)
+
+
+def point_feature(key: str, at: tuple[float, float], properties: dict[str, Any]) -> Feature:
+    geometry = {"type": "Point", "coordinates": list(at)}
+    return {"type": "Feature", "id": key, "geometry": geometry, "properties": properties}

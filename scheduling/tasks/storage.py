@@ -1,0 +1,78 @@
+"""Writing many tasks at once. The caller holds the app's lock."""
+
+import json
+import struct
+from collections.abc import Sequence
+from datetime import datetime
+from uuid import UUID
+
+from django.db import connection
+
+from scheduling.tasks.features import Spec
+from tenants import clock
+
+UPDATE_BATCH = 5000
+
+_COPY = """
+COPY scheduling_task (app_id, created_at, status, key, priority, properties, location, dropoff,
+                      service_s, earliest, deadline, sensors, altitude_m, load_kg) FROM STDIN
+"""
+
+_UPDATE = """
+UPDATE scheduling_task AS task
+SET priority = new.priority, properties = new.properties, service_s = new.service_s,
+    location = ST_SetSRID(ST_MakePoint(new.lon, new.lat), 4326),
+    dropoff = ST_SetSRID(ST_MakePoint(new.dropoff_lon, new.dropoff_lat), 4326),
+    earliest = new.earliest, deadline = new.deadline, sensors = new.sensors,
+    altitude_m = new.altitude_m, load_kg = new.load_kg,
+    status = CASE WHEN new.replan THEN 'pending' ELSE task.status END,
+    reason = CASE WHEN new.replan THEN '' ELSE task.reason END,
+    eta = CASE WHEN new.replan THEN NULL ELSE task.eta END
+FROM json_to_recordset(%s) AS new(
+    id bigint, replan boolean, priority float8, properties jsonb, lon float8, lat float8,
+    dropoff_lon float8, dropoff_lat float8, service_s float8, earliest timestamptz,
+    deadline timestamptz, sensors text[], altitude_m float8, load_kg float8)
+WHERE task.id = new.id
+"""
+
+_as_json = json.JSONEncoder(ensure_ascii=False, default=datetime.isoformat).encode
+
+
+def insert(app_id: UUID, specs: Sequence[Spec]) -> None:
+    if not specs:
+        return
+    shared = (str(app_id), clock.now().isoformat(), "pending")
+    with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(_COPY) as copy:
+        for spec in specs:
+            copy.write_row(
+                (
+                    *shared,
+                    spec.key,
+                    spec.priority,
+                    _as_json(spec.properties),
+                    _point(spec.lon, spec.lat),
+                    _point(spec.dropoff_lon, spec.dropoff_lat),
+                    spec.service_s,
+                    spec.earliest,
+                    spec.deadline,
+                    spec.sensors or "{}",
+                    spec.altitude_m,
+                    spec.load_kg,
+                )
+            )
+
+
+def update(changes: Sequence[tuple[int, Spec, bool]]) -> None:
+    """Each change is a task's id, its new spec, and whether it must be planned again."""
+    with connection.cursor() as cursor:
+        for start in range(0, len(changes), UPDATE_BATCH):
+            rows = [
+                spec._asdict() | {"id": task_id, "replan": replan}
+                for task_id, spec, replan in changes[start : start + UPDATE_BATCH]
+            ]
+            cursor.execute(_UPDATE, [_as_json(rows)])
+
+
+def _point(lon: float | None, lat: float | None) -> str | None:
+    """As hexadecimal EWKB, which loses no digit."""
+    return None if lon is None else struct.pack("<BIIdd", 1, 0x20000001, 4326, lon, lat).hex()
