@@ -1,0 +1,78 @@
+"""Coordinates in cells: decimal, or degrees with minutes and seconds, alone or in pairs."""
+
+import re
+from typing import Any, NamedTuple
+
+from scheduling.uploads.numerals import LONGEST, finite, read_number, tidy
+from scheduling.uploads.problems import UploadError, quoted
+
+DECIMAL = re.compile(r"[+-]?\d+\.\d+")
+PART = r"(\d+(?:[.,]\d+)?)"
+ANGLE = re.compile(
+    rf"""([NSEW])?\ ?([+-])?\ ?{PART}
+    (?:(?:\ ?(?:[°d:*-]|deg)\ ?|\ ){PART}
+       (?:(?:\ ?['m:-]\ ?|\ ){PART}\ ?(?:"|''|(?<=\d)s(?=\ ?[NSEW]))?|\ ?['m])?
+      |\ ?(?:[°d]|deg))?
+    \ ?([NSEWnsew])?""",
+    re.VERBOSE,
+)
+HEMISPHERES = re.compile(r"north|south|east|west", re.IGNORECASE)
+SEPARATORS = (r"[;/|]", r",\s", ",", r"\s", r"(?<=[NSEW])|(?=[NSEW])")
+
+
+class Coordinate(NamedTuple):
+    value: float
+    axis: str = ""  # "lat" or "lon", if a letter says so
+
+
+def read_coordinate(value: Any) -> Coordinate:
+    if not isinstance(value, str) or DECIMAL.fullmatch(value):
+        return Coordinate(finite(value))
+    text = " ".join(tidy(value).split()) if len(value) <= LONGEST else ""
+    try:
+        # A lone mark is the decimal one: 42,354 is a latitude.
+        return Coordinate(read_number(text, "," if "," in text else "."))
+    except UploadError:
+        match = ANGLE.fullmatch(HEMISPHERES.sub(lambda word: word[0][0].upper(), text))
+    if not match or (match[1] and match[6]):
+        raise UploadError(f"{quoted(value)} is not a coordinate.")
+    letter = (match[1] or match[6] or "").upper()
+    parts = [float(part.replace(",", ".")) for part in match.group(3, 4, 5) if part]
+    if any(part > 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
+        raise UploadError(f"{quoted(value)} has impossible minutes or seconds.")
+    if match[2] == "-" and letter in ("N", "E"):
+        raise UploadError(f"{quoted(value)} has both a minus sign and the letter {letter}.")
+    degrees = sum(part / 60**place for place, part in enumerate(parts))
+    sign = -1 if match[2] == "-" or letter in ("S", "W") else 1
+    return Coordinate(sign * degrees, "" if not letter else "lat" if letter in "NS" else "lon")
+
+
+def read_pair(value: Any) -> tuple[Coordinate, Coordinate]:
+    """Both coordinates of a cell, in its order."""
+    if isinstance(value, list) and len(value) in (2, 3):
+        return read_coordinate(value[0]), read_coordinate(value[1])
+    if isinstance(value, str) and len(value) <= LONGEST:
+        text = tidy(value).removeprefix("geo:").strip("()[] ")
+        for separator in SEPARATORS:
+            if pair := _halves(text, separator):
+                return pair
+    raise UploadError(f"{quoted(value)} is not a pair of coordinates.")
+
+
+def _halves(text: str, separator: str) -> tuple[Coordinate, Coordinate] | None:
+    """Of the ways to cut it, only one may give two coordinates that are written alike."""
+    pairs = set()
+    for cut in re.finditer(separator, text):
+        left, right = text[: cut.start()].strip(), text[cut.end() :].strip()
+        try:
+            first, second = read_coordinate(left), read_coordinate(right)
+        except UploadError:
+            continue
+        alike = separator not in (",", r"\s") or _form(left) == _form(right)
+        if alike and bool(first.axis) == bool(second.axis):
+            pairs.add((first, second))
+    return pairs.pop() if len(pairs) == 1 else None
+
+
+def _form(text: str) -> int:
+    return len(re.findall(r"[\d.]+", text))

@@ -1,0 +1,56 @@
+"""CSV and its kin."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from scheduling.uploads.formats import tables
+from scheduling.uploads.limits import MAX_BYTES, MAX_NODES, check_count
+from scheduling.uploads.problems import UploadError
+from scheduling.uploads.records import Reading
+
+SEPARATORS = ("\t", ";", ",", "|", " ")
+STATED_SEPARATOR = re.compile(r'"?sep=(.)"?[\r\n]')
+SAMPLE_LENGTH = 200_000
+
+csv.field_size_limit(MAX_BYTES)  # an outline in WKT outgrows the default
+
+
+def read(reading: Reading, text: str) -> None:
+    stated = STATED_SEPARATOR.match(text)
+    separators = [stated[1]] if stated and stated[1] in SEPARATORS else SEPARATORS
+    separator = max(separators, key=lambda s: _fit(text[:SAMPLE_LENGTH], s, reading))
+    check_count(text.count(separator) + text.count("\n"), MAX_NODES, "cells")
+    tables.read(reading, _rows(text, separator))
+
+
+def _fit(sample: str, separator: str, reading: Reading) -> tuple[int, bool, int]:
+    """Best is a separator that shows a header, then one that gives rows of equal width."""
+    rows: list[tables.Row] = []
+    with suppress(UploadError):
+        rows.extend(islice(_rows(sample, separator), tables.HEADER_SEARCH_ROWS))
+    widths = [len(cells) for _, cells in rows]
+    if header := tables.find_header(rows, reading):
+        width = widths[header.index]
+        is_even = all(w == width for w in widths[header.index + 1 :][:3])
+        return header.strength if separator != " " else 1, is_even, width * (separator != " ")
+    width = max(widths, key=widths.count, default=0)
+    return 0, width > 1 and separator != " ", widths.count(width) * (width > 1)
+
+
+def _rows(text: str, separator: str) -> Iterator[tables.Row]:
+    # A quote that is never closed swallows this last line, which gives it away.
+    lines = io.StringIO(text.replace("\0", "") + "\n\0", newline=None)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 1
+    for cells in reader:
+        if cells and cells[-1].endswith("\0"):
+            if cells == ["\0"]:
+                return
+            raise UploadError(f"Row {line}: A quotation mark is opened and never closed.")
+        if any(cells := [cell.strip() for cell in cells]):
+            yield f"row {line}", cells
+        line = reader.line_num + 1

@@ -1,0 +1,160 @@
+"""The program in which GDAL meets an upload, with one driver and little memory and time.
+
+It takes a request on standard input and writes `answer.json` in its working folder.
+It imports nothing of Mobius.
+"""
+
+import json
+import os
+import re
+import resource
+import sqlite3
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+MEMORY_BYTES = 2 * 1024**3
+UNDEFINED_CRS = re.compile(r"^$|^undefined|^(LOCAL_CS|ENGCRS)|\[\"undefined", re.IGNORECASE)
+
+
+class Refusal(Exception):
+    """With a message for the person who sent the file."""
+
+
+def main() -> None:
+    request = json.load(sys.stdin)
+    for limit, most in (
+        (resource.RLIMIT_DATA, MEMORY_BYTES),
+        (resource.RLIMIT_CPU, request["seconds"]),
+        (resource.RLIMIT_FSIZE, request["max_bytes"]),
+        (resource.RLIMIT_CORE, 0),
+    ):
+        hard = resource.getrlimit(limit)[1]
+        resource.setrlimit(limit, (most if hard < 0 else min(most, hard), hard))
+    os.environ |= {"SHAPE_RESTORE_SHX": "NO" if _has_indexes() else "YES", "PROJ_NETWORK": "OFF"}
+    # pyogrio would load these for features that are not used here, which doubles the start.
+    sys.modules |= dict.fromkeys(("pandas", "geopandas", "pyarrow", "pyproj"))  # type: ignore[arg-type]
+    warnings: list[str] = []
+    try:
+        answer: dict[str, Any] = {"layers": _layers(request, warnings), "warnings": warnings}
+    except Refusal as refusal:
+        answer = {"error": str(refusal)}
+    Path("answer.json").write_text(json.dumps(answer, default=str))
+
+
+def _has_indexes() -> bool:
+    return all(path.with_suffix(".shx").exists() for path in Path().glob("*.shp"))
+
+
+def _layers(request: dict[str, Any], warnings: list[str]) -> list[dict[str, Any]]:
+    sources = request["sources"]
+    if request["driver"] == "GPKG":
+        sources = _geopackage_tables(sources[0]["file"], request["unsafe_crs"], warnings)
+    _check(len(sources), request["max_layers"], "layers")
+    _keep_only_driver(request["driver"])
+    import pyogrio
+    import shapely
+
+    layers, features, corners, cells = [], 0, 0, 0
+    for source in sources:
+        place = {"layer": source.get("table"), "encoding": source.get("encoding")}
+        info = pyogrio.read_info(source["file"], force_feature_count=True, **place)
+        features += info["features"]
+        cells += info["features"] * len(info["fields"])
+        _check(features, request["max_features"], "features")
+        _check(cells, request["max_cells"], "values")
+        names, shapes, columns = _read(source, request["max_features"], warnings)
+        geometries = shapely.from_wkb(shapes, on_invalid="fix")
+        corners += int(shapely.get_num_coordinates(geometries).sum())
+        _check(corners, request["max_corners"], "points and corners")
+        outlines = [None if shape is None else shape.__geo_interface__ for shape in geometries]
+        rows = list(zip(outlines, *columns, strict=True))
+        layers.append({"name": source["name"], "crs": source["crs"], "fields": names, "rows": rows})
+    return layers
+
+
+def _read(
+    source: dict[str, Any], most: int, warnings: list[str]
+) -> tuple[list[str], Any, list[Any]]:
+    from pyogrio import raw
+
+    how = {"layer": source.get("table"), "force_2d": True, "datetime_as_string": True}
+    about, _, shapes, columns = raw.read(
+        source["file"], encoding=source.get("encoding"), max_features=most + 1, **how
+    )
+    _check(len(shapes), most, "features")
+    names, values = about["fields"].tolist(), []
+    for kind, column in zip(about["dtypes"], columns, strict=True):
+        cells = [_cell(cell, str(kind)) for cell in column.tolist()]
+        is_unmarked = "table" not in source and not source["encoding"]
+        values.append(_as_utf8(cells, source["name"], warnings) if is_unmarked else cells)
+    return names, shapes, values
+
+
+def _cell(value: Any, kind: str) -> Any:
+    """NumPy turns whole numbers into floats when one of them is missing."""
+    if isinstance(value, bytes) or value != value:
+        return None
+    return int(value) if isinstance(value, float) and kind.startswith("int") else value
+
+
+def _as_utf8(cells: list[Any], name: str, warnings: list[str]) -> list[Any]:
+    """Without a .cpg, GDAL takes UTF-8 for Latin-1."""
+    try:
+        return [c.encode("latin-1").decode() if isinstance(c, str) else c for c in cells]
+    except UnicodeError:
+        warnings.append(f"“{name}” has no .cpg. If letters look wrong, set the option encoding")
+        return cells
+
+
+def _keep_only_driver(driver: str) -> None:
+    """GDAL picks a driver by content, and some drivers open what a file names."""
+    import pyogrio
+    from pyogrio._ogr import _register_drivers
+
+    pyogrio.set_gdal_config_options({"GDAL_SKIP": ",".join(set(pyogrio.list_drivers()) - {driver})})
+    _register_drivers()
+    if set(pyogrio.list_drivers()) != {driver}:
+        raise Refusal("This server's GDAL cannot be restricted, so the file was not read.")
+
+
+def _geopackage_tables(file: str, unsafe_crs: str, warnings: list[str]) -> list[dict[str, Any]]:
+    """Leaves GDAL nothing but plain tables: views, triggers and virtual tables are programs."""
+    with closing(sqlite3.connect(file, isolation_level=None)) as database:
+        database.executescript("PRAGMA trusted_schema = OFF; PRAGMA writable_schema = ON")
+        database.execute(
+            "DELETE FROM sqlite_master WHERE type NOT IN ('table', 'index') OR rootpage = 0"
+            " OR sql NOT LIKE 'CREATE %' OR (type = 'table' AND sql NOT LIKE 'CREATE TABLE%')"
+            " OR (type = 'index' AND sql NOT LIKE 'CREATE INDEX%'"
+            " AND sql NOT LIKE 'CREATE UNIQUE INDEX%')"
+        )
+    with closing(sqlite3.connect(file, isolation_level=None)) as database:
+        tables = {name.lower() for (name,) in database.execute("SELECT name FROM sqlite_master")}
+        if not {"gpkg_geometry_columns", "gpkg_spatial_ref_sys"} <= tables:
+            raise Refusal("This SQLite file is not a GeoPackage with features.")
+        listed = database.execute(
+            "SELECT table_name, organization, organization_coordsys_id, definition"
+            " FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)"
+        ).fetchall()
+        for row in database.execute("SELECT * FROM gpkg_spatial_ref_sys"):
+            if re.search(unsafe_crs, str(row), re.IGNORECASE):
+                raise Refusal("A projection refers to another file, which is never opened.")
+    sources = []
+    for table, authority, code, definition in listed:
+        if table.lower() not in tables:
+            warnings.append(f"“{table[:60]}” is a view and was skipped. Save it as a layer")
+            continue
+        crs = "" if UNDEFINED_CRS.search(definition or "") else definition
+        crs = f"EPSG:{code}" if str(authority).upper() == "EPSG" and 0 < code < 32768 else crs
+        sources.append({"file": file, "table": table, "name": table, "crs": crs})
+    return sources
+
+
+def _check(count: int, limit: int, things: str) -> None:
+    if count > limit:
+        raise Refusal(f"There are more than {limit:,} {things}, the limit. Split the file.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,53 @@
+"""A JSON list with an object for each task, such as the task files of the Mobius paper."""
+
+from functools import lru_cache
+from typing import Any
+
+from scheduling.uploads.columns import axis_pairs
+from scheduling.uploads.formats.table_places import read_places
+from scheduling.uploads.geometry import members
+from scheduling.uploads.limits import MAX_COLUMNS, check_count
+from scheduling.uploads.problems import located
+from scheduling.uploads.records import Reading, Record, Shapes
+
+
+def read(reading: Reading, items: list[Any]) -> None:
+    records = []
+    for number, item in enumerate(items, 1):
+        where = f"item {number}"
+        with located(where):
+            values = {"coordinates": item} if isinstance(item, list) else members(item, "item")
+        records.append(Record(where, Shapes(), _flat(values)))
+    names = list(dict.fromkeys(name for record in records for name in record.properties))
+    check_count(len(names), MAX_COLUMNS, "columns")
+    reading.columns = names
+    read_places(reading, records)
+    if "request_time" in names:
+        _note_request_times(records, reading)
+
+
+def _flat(item: dict[str, Any]) -> dict[str, Any]:
+    """`{"location": {"latitude": …}}` gives the column `location.latitude`."""
+    values = {}
+    for name, value in item.items():
+        if isinstance(value, dict) and len(value) < 10 and _names_axes(tuple(value)):
+            values |= {f"{name}.{inner}": cell for inner, cell in value.items()}
+        elif isinstance(value, dict) and value.get("type") == "Point":
+            values[f"{name}.lon_lat"] = value.get("coordinates")
+        else:
+            values[name] = value
+    return values
+
+
+@lru_cache(maxsize=64)
+def _names_axes(names: tuple[str, ...]) -> bool:
+    return bool(axis_pairs(names))
+
+
+def _note_request_times(records: list[Record], reading: Reading) -> None:
+    for record in records:
+        if record.properties.get("request_time"):
+            reading.warnings.add(
+                "request_time is kept, but does not delay a task. The field earliest does",
+                record.where,
+            )

@@ -1,0 +1,108 @@
+"""Excel workbooks."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, time, timedelta
+from itertools import islice
+from typing import Any
+
+from scheduling.uploads.formats import tables
+from scheduling.uploads.formats.archives import Archive
+from scheduling.uploads.limits import (
+    MAX_COLUMNS,
+    MAX_FEATURES,
+    MAX_NODES,
+    MB,
+    check_count,
+    check_size,
+)
+from scheduling.uploads.problems import UploadError, quoted
+from scheduling.uploads.records import Reading
+
+LAST_ROW = 1_048_576
+MAX_SHEETS = 100
+MAX_PART_BYTES = 10 * MB  # styles and the like, which openpyxl holds as objects
+
+
+def is_workbook(archive: Archive) -> bool:
+    return "xl/workbook.xml" in archive.names
+
+
+def read(reading: Reading, archive: Archive) -> None:
+    import openpyxl  # slow to import, and most uploads do without it
+
+    with _refusing_damage():
+        book = openpyxl.load_workbook(
+            _checked_copy(archive), read_only=True, data_only=True, keep_links=False
+        )
+        sheets = [s for s in book.worksheets if s.sheet_state == "visible"][:MAX_SHEETS]
+    tops = ((sheet, list(islice(_rows(sheet), tables.HEADER_SEARCH_ROWS))) for sheet in sheets)
+    filled = [(sheet, top) for sheet, top in tops if top]
+    if not filled:
+        raise UploadError("The workbook is empty.")
+    chosen = next((s for s, top in filled if tables.find_header(top, reading)), filled[0][0])
+    for sheet, _ in filled:
+        if sheet is not chosen:
+            note = f"Of the sheets, only {quoted(chosen.title)} was read"
+            reading.warnings.add(note, f"not {quoted(sheet.title)}")
+    tables.read(reading, _rows(chosen))
+
+
+def _checked_copy(archive: Archive) -> io.BytesIO:
+    """openpyxl trusts a zip's stated sizes, and is slow: too much is refused before it starts."""
+    copy, cells = io.BytesIO(), 0
+    with zipfile.ZipFile(copy, "w") as packed:
+        for name in archive.names:
+            if not name.endswith((".xml", ".rels")):
+                continue
+            part = archive.read(name)
+            if b"<!DOCTYPE" in part.replace(b"\0", b""):
+                raise UploadError(
+                    "The workbook defines entities in a DOCTYPE, which is not allowed."
+                )
+            if name.endswith(("workbook.xml", "styles.xml", ".rels", "].xml")):
+                check_size(len(part), MAX_PART_BYTES, f"The workbook's {quoted(name)}")
+            if "worksheets/" in name:
+                check_count(part.count(b"</v></c></row>"), MAX_FEATURES + 100, "rows")
+            cells += part.count(b"<") // 4
+            check_count(cells, MAX_NODES // 2, "cells")
+            packed.writestr(name, part)
+    return copy
+
+
+def _rows(sheet: Any) -> Iterator[tables.Row]:
+    sheet.reset_dimensions()  # some programs state them wrongly
+    rows, cell_count = sheet.iter_rows(), 0
+    for number in range(1, LAST_ROW + 1):
+        with _refusing_damage():
+            if (row := next(rows, None)) is None:
+                return
+            cells = [_value(cell) for cell in row[: MAX_COLUMNS + 1]]
+        cell_count += len(row)
+        check_count(cell_count, MAX_NODES, "cells")
+        if any(cell not in (None, "") for cell in cells):
+            yield f"row {number}", cells
+
+
+def _value(cell: Any) -> Any:
+    value = cell.value
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, datetime) and value.time() == time():
+        return value if "h" in cell.number_format.lower() else value.date()
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return value.isoformat() if isinstance(value, time) else value
+
+
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
+    try:
+        yield
+    except UploadError:
+        raise
+    except Exception as error:  # openpyxl has no exception of its own for a broken file
+        raise UploadError("The workbook is damaged. Save it again, or as CSV.") from error

@@ -1,0 +1,58 @@
+"""XML, read without entities or anything else that it may point to."""
+
+from typing import Any
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+from scheduling.uploads.formats import gpx, kml
+from scheduling.uploads.limits import MAX_FEATURES, MAX_NODES, check_count
+from scheduling.uploads.problems import UploadError, quoted
+from scheduling.uploads.records import Reading
+
+DEEPEST = 200
+
+
+def read(reading: Reading, text: str) -> None:
+    check_count(text.count("<"), MAX_NODES // 2, "tags")
+    check_count(text.count("<Placemark") + text.count("<wpt"), MAX_FEATURES, "features")
+    root = _parse(text)
+    reading.decimal_mark = "."
+    if root.tag == "gpx":
+        gpx.read(reading, root)
+    elif root.tag in ("kml", "Document", "Folder", "Placemark"):
+        kml.read(reading, root)
+    else:
+        raise UploadError(f"This XML is {quoted(root.tag)}, and Mobius reads KML and GPX.")
+
+
+def _parse(text: str) -> Element:
+    """Tags lose their prefixes. Google Earth writes some that it never declares."""
+    builder, parser, depth = TreeBuilder(), expat.ParserCreate(), 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal depth
+        depth += 1
+        check_count(depth, DEEPEST, "levels of nesting")
+        builder.start(tag.rpartition(":")[2], attributes)
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(tag.rpartition(":")[2])
+
+    def doctype(name: str, system: Any, public: Any, has_definitions: int) -> None:
+        if has_definitions:
+            raise UploadError("The XML defines entities in a DOCTYPE, which is not allowed.")
+
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = builder.data, doctype
+    body = text.lstrip()
+    try:
+        parser.Parse(body, True)
+    except expat.ExpatError as error:
+        line = error.lineno + text.count("\n", 0, len(text) - len(body))
+        raise UploadError(
+            f"Line {line}: The XML is broken: {expat.ErrorString(error.code)}."
+        ) from None
+    return builder.close()

@@ -1,0 +1,28 @@
+"""How much one file may hold."""
+
+from scheduling.uploads.problems import UploadError
+
+MB = 1024 * 1024
+MAX_BYTES = 60 * MB  # leaves room for the rest of a request of 64 MB
+MAX_UNPACKED_BYTES = 250 * MB
+MAX_MEMBERS = 2_000
+MAX_TASKS = 100_000
+MAX_FEATURES = 200_000  # rows or features, also those that give no task
+MAX_COLUMNS = 1_000
+MAX_NODES = 8_000_000  # cells, XML tags, or JSON lists and objects: each costs memory
+MAX_CORNERS = 3_000_000
+MAX_DEPTH = 32
+
+
+class LimitError(UploadError):
+    """The file is too big, so another way of reading it is not worth a try."""
+
+
+def check_count(count: float, limit: int, things: str) -> None:
+    if count > limit:
+        raise LimitError(f"There are more than {limit:,} {things}, the limit. Split the file.")
+
+
+def check_size(size: int, limit: int, what: str) -> None:
+    if size > limit:
+        raise LimitError(f"{what} is larger than the limit of {limit // MB} MB.")

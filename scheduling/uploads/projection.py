@@ -1,0 +1,122 @@
+"""From a file's coordinates to longitude and latitude in WGS 84."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from pyproj import CRS, Transformer, network
+from pyproj.exceptions import ProjError
+
+from scheduling.uploads.problems import UploadError, located, quoted
+from scheduling.uploads.records import LonLat, Reading, Record
+
+CODE = re.compile(
+    r"(?:(?:urn:(?:x-)?ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?"
+    r"(EPSG|ESRI|OGC|IGNF)[:/ ]+(?:[\d.]+[:/])?)?(\w{1,20})",
+    re.IGNORECASE | re.ASCII,
+)
+ALIASES = {"WGS84": "EPSG:4326", "CRS84": "OGC:CRS84", "900913": "EPSG:3857"}
+WKT = re.compile(r"\s*(GEOG|GEOD|PROJ|COMPD_|COMPOUND|BOUND)(CS|CRS)\s*\[", re.IGNORECASE)
+# PROJ opens the grids and init files that a definition names.
+NAMES_A_FILE = re.compile(
+    r"PARAMETERFILE|GRIDS(?!\s*=\s*@null[\s\"])|GEOIDMODEL|PROJ-based|\b(init|file|model)\s*="
+    r"|pipeline|tinshift|defmodel",
+    re.IGNORECASE,
+)
+LONGEST_DEFINITION = 20_000
+ROUGH_M = 10
+ROUNDING = 1e-6
+
+network.set_network_enabled(False)  # type: ignore[attr-defined]
+
+
+def to_wgs84(records: Sequence[Record], reading: Reading, declared: str = "") -> None:
+    """In place. The person's options override what the file declares."""
+    paths = [path for record in records for path in record.shapes.paths() if path]
+    if reading.options.axes == "lat_lon":
+        for path in paths:
+            path[:] = [(y, x) for x, y in path]
+    reproject(records, reading, reading.options.crs or declared)
+
+
+def reproject(records: Sequence[Record], reading: Reading, definition: str) -> None:
+    paths = [path for record in records for path in record.shapes.paths() if path]
+    if definition and paths:
+        xs, ys = zip(*(place for path in paths for place in path), strict=True)
+        moved = iter(_transform(xs, ys, read_crs(definition), reading))
+        for path in paths:
+            path[:] = [next(moved) for _ in path]
+    for record in records:
+        for path in record.shapes.paths():
+            for index, (lon, lat) in enumerate(path):
+                if not in_degrees(lon, lat):
+                    with located(record.where):
+                        path[index] = _on_the_edge(lon, lat)
+
+
+def in_degrees(lon: float, lat: float) -> bool:
+    return -180 <= lon <= 180 and -90 <= lat <= 90
+
+
+def read_crs(definition: str) -> CRS:
+    definition = definition.strip()
+    try:
+        if match := CODE.fullmatch(definition):
+            code = match[2].upper()
+            crs = CRS(ALIASES.get(code, f"{(match[1] or 'EPSG').upper()}:{code}"))
+        elif WKT.match(definition) and len(definition) <= LONGEST_DEFINITION:
+            if NAMES_A_FILE.search(definition):
+                raise UploadError(
+                    "The projection refers to another file, which is never opened. "
+                    "Give its EPSG code in the option crs."
+                )
+            crs = CRS.from_wkt(definition)
+        else:
+            crs = None
+    except (ProjError, UnicodeError):
+        crs = None
+    if crs is None or not (crs.is_projected or crs.is_geographic):
+        raise UploadError(
+            f"The projection {quoted(definition)} is not known. "
+            "Give a code such as EPSG:32619 in the option crs."
+        )
+    return crs
+
+
+def _transform(
+    xs: Sequence[float], ys: Sequence[float], crs: CRS, reading: Reading
+) -> list[LonLat]:
+    if crs.is_projected and all(map(in_degrees, xs, ys)):
+        reading.warnings.add(
+            f"The coordinates look like degrees, but were read as {quoted(crs.name)}. "
+            "If they are degrees, set the option crs to EPSG:4326"
+        )
+    try:
+        transformer = Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+        lons, lats = transformer.transform(list(xs), list(ys))
+    except ProjError:
+        raise UploadError(f"The projection {quoted(crs.name)} has no way to WGS 84.") from None
+    if "ballpark" in transformer.description.lower() or transformer.accuracy > ROUGH_M:
+        reading.warnings.add(
+            f"The datum of {quoted(crs.name)} is not tied closely to WGS 84. Check the places"
+        )
+    return list(zip(lons, lats, strict=True))
+
+
+def _on_the_edge(lon: float, lat: float) -> LonLat:
+    """Maps of the world overshoot 180° by a rounding error. Anything more is a mistake."""
+    if abs(lon) <= 180 + ROUNDING and abs(lat) <= 90 + ROUNDING:
+        return max(-180.0, min(180.0, lon)), max(-90.0, min(90.0, lat))
+    if not math.isfinite(lon + lat):
+        raise UploadError("The coordinates lie outside their projection. Check the option crs.")
+    if in_degrees(lat, lon):
+        raise UploadError(
+            f"Latitude {lat:.10g} is beyond 90°, so latitude and longitude look swapped. "
+            "Give their order in the option axes."
+        )
+    if max(abs(lon), abs(lat)) <= 360:
+        raise UploadError(f"Longitude {lon:.10g}, latitude {lat:.10g} is not on Earth.")
+    raise UploadError(
+        f"{lon:.10g}, {lat:.10g} are not degrees, and the projection is missing or wrong. "
+        "Give a code such as EPSG:32619 in the option crs."
+    )

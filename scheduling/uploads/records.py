@@ -1,0 +1,53 @@
+"""What every format is read into, before it becomes tasks or zones."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from scheduling.uploads.limits import MAX_CORNERS, MAX_FEATURES, check_count
+from scheduling.uploads.options import Options
+from scheduling.uploads.problems import Warnings
+
+LonLat = tuple[float, float]
+Path = list[LonLat]
+Period = tuple[datetime | None, datetime | None]
+
+
+@dataclass(slots=True)
+class Shapes:
+    points: list[LonLat] = field(default_factory=list)
+    lines: list[Path] = field(default_factory=list)
+    areas: list[list[Path]] = field(default_factory=list)  # each an outline and its holes
+
+    def paths(self) -> list[Path]:
+        return [self.points, *self.lines, *(ring for area in self.areas for ring in area)]
+
+
+@dataclass(slots=True)
+class Record:
+    """A row or feature. `where` is how a message names it."""
+
+    where: str
+    shapes: Shapes
+    properties: dict[str, Any]
+    key: Any = None
+    periods: list[Period] | None = None  # set if the format says that this is a zone
+
+
+@dataclass
+class Reading:
+    """One upload on its way through the readers."""
+
+    options: Options
+    records: list[Record] = field(default_factory=list)
+    warnings: Warnings = field(default_factory=Warnings)
+    columns: list[str] = field(default_factory=list)
+    mapping: dict[str, str] = field(default_factory=dict)
+    decimal_mark: str = ""  # as a table's coordinates show it
+    _corners: int = 0
+
+    def add(self, record: Record) -> None:
+        self.records.append(record)
+        self._corners += sum(map(len, record.shapes.paths()))
+        check_count(len(self.records), MAX_FEATURES, "rows or features")
+        check_count(self._corners, MAX_CORNERS, "points and corners")

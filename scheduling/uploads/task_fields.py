@@ -1,0 +1,100 @@
+"""The columns that say how a task is done, read into the task's own properties."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from scheduling.uploads import columns
+from scheduling.uploads.geometry import position
+from scheduling.uploads.numerals import is_blank, read_number
+from scheduling.uploads.problems import UploadError, located, quoted
+from scheduling.uploads.records import Reading, Record
+from scheduling.uploads.times import AmbiguousTime, TimeReader
+
+TIMES = ("earliest", "deadline")
+UNITS = {
+    "service_s": {"s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600},
+    "altitude_m": {"m": 1, "ft": 0.3048},
+    "load_kg": {"kg": 1, "g": 0.001},
+}
+WITH_UNIT = re.compile(r"(.{0,40}\d) ?([a-z]+)")
+CLOCK = re.compile(r"(\d{1,3}):([0-5]\d):([0-5]\d)")
+
+
+def read_fields(records: Sequence[Record], reading: Reading) -> None:
+    """Renames and converts in place, and notes in `reading.mapping` what came from where."""
+    chosen = _chosen_columns(records, reading)
+    dates = (r.properties.get(chosen[name]) for name in TIMES if name in chosen for r in records)
+    times = TimeReader(dates, reading)
+    values = {}
+    for name, column in chosen.items():
+        try:
+            values[name] = [_cell(record, name, column, reading, times) for record in records]
+        except UploadError as error:
+            is_meant = name in reading.options.mapping or columns.plain(column) == columns.plain(
+                name
+            )
+            if is_meant or isinstance(error, AmbiguousTime):
+                raise
+            # A column called `service` may be about something else.
+            reading.warnings.add(f"{str(error).rstrip('.')}, so it was not used as {name}")
+    used = {name: chosen[name] for name in values}
+    reading.mapping |= used
+    for index, record in enumerate(records):
+        for column in (*used.values(), *(used.keys() - {"key"})):
+            record.properties.pop(column, None)
+        given = {name: cells[index] for name, cells in values.items() if cells[index] is not None}
+        record.key = given.pop("key", record.key)
+        record.properties |= given
+
+
+def _chosen_columns(records: Sequence[Record], reading: Reading) -> dict[str, str]:
+    present = dict.fromkeys(name for record in records for name in record.properties)
+    wanted = {
+        name: column
+        for name, column in reading.options.mapping.items()
+        if name in columns.TASK_NAMES
+    }
+    for name, column in wanted.items():
+        if column not in present and column not in reading.columns:
+            raise UploadError(f"There is no column {quoted(column)} to use as {name}.")
+    found = columns.task_columns(column for column in present if column not in wanted.values())
+    if any(record.key is not None for record in records):
+        found.pop("key", None)
+    return found | {name: name for name in found if name in present} | wanted
+
+
+def _cell(record: Record, name: str, column: str, reading: Reading, times: TimeReader) -> Any:
+    value = record.properties.get(column)
+    if name == "key":
+        return None if value in (None, "") else value
+    if is_blank(value):
+        return None
+    with located(f"{record.where}, column {quoted(column)}"):
+        if name in TIMES:
+            moment = times.read(value, record.where, is_end=name == "deadline")
+            return moment.isoformat().replace("+00:00", "Z")
+        if name == "sensors":
+            return _sensors(value)
+        if name == "dropoff":
+            return list(position(value))
+        number = _quantity(value, name, columns.unit_factor(name, column), reading.decimal_mark)
+        if number < 0 and name in ("service_s", "load_kg"):
+            raise UploadError(f"{quoted(value)} is negative.")
+        return int(number) if number.is_integer() else number
+
+
+def _quantity(value: Any, name: str, factor: float, decimal_mark: str) -> float:
+    if isinstance(value, str):
+        if name == "service_s" and (clock := CLOCK.fullmatch(value)):
+            return 3600.0 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3])
+        if (match := WITH_UNIT.fullmatch(value.lower())) and match[2] in UNITS.get(name, {}):
+            value, factor = match[1], UNITS[name][match[2]]
+    return read_number(read_number(value, decimal_mark) * factor)
+
+
+def _sensors(value: Any) -> list[str]:
+    names = re.split(r"[,;|]", value.strip("[]")) if isinstance(value, str) else value
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise UploadError("Sensors are names, such as camera, thermal.")
+    return [bare for name in names if (bare := name.strip(" '\""))]

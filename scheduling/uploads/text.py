@@ -1,0 +1,72 @@
+"""Bytes to text."""
+
+import codecs
+import re
+
+from scheduling.uploads.problems import UploadError, quoted
+from scheduling.uploads.records import Reading
+
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]{1,40})["']""")
+# Python also has codecs that are no character sets, some of them very slow.
+CHARACTER_SETS = re.compile("utf-(8|16|32)|ascii|cp|iso|mac|koi|gb|big5|euc|shift|tis")
+CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19]")
+
+
+def decode(data: bytes, reading: Reading) -> str:
+    encoding = _marked(data) or reading.options.encoding or _declared(data)
+    try:
+        text = data.decode(character_set(encoding or "utf-8"))
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        if encoding:
+            raise UploadError(f"Line {line} is not valid {encoding}.") from None
+        text = data.decode("cp1252", errors="replace")
+        reading.warnings.add(
+            "The text is not UTF-8 and was read as Windows-1252. If letters look wrong, "
+            "save it as UTF-8 or set the option encoding",
+            f"line {line}",
+        )
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if len(CONTROLS.findall(text, 0, 1000)) > 3:
+        raise UploadError("The file is not in a format that Mobius reads. CSV and GeoJSON are.")
+    return text
+
+
+def character_set(name: str) -> str:
+    try:
+        known = codecs.lookup(name).name
+    except (LookupError, ValueError):
+        known = ""
+    if not CHARACTER_SETS.match(known):
+        raise UploadError(f"{quoted(name)} is not an encoding such as utf-8 or cp1250.")
+    return known
+
+
+def _marked(data: bytes) -> str:
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Digits and separators in UTF-16 have a zero in every other byte.
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > len(data[:400]) / 4 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return ""
+
+
+def _declared(data: bytes) -> str:
+    """An editor that saves XML anew leaves its declaration as it was, so UTF-8 comes first."""
+    match = DECLARED.match(data)
+    if not match or match[1].lower().startswith(b"utf"):
+        return ""
+    try:
+        data.decode()
+    except UnicodeError:
+        return match[1].decode()
+    return ""

@@ -1,0 +1,124 @@
+"""Dates and times in their usual spellings."""
+
+import re
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Any
+
+from dateutil import parser
+
+from scheduling.uploads.numerals import LONGEST, tidy
+from scheduling.uploads.problems import UploadError, quoted
+from scheduling.uploads.records import Reading
+
+YEAR_LAST = re.compile(r"(?:[A-Za-z]+,? )?(\d\d?)([./-]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)(.*)")
+YEAR_FIRST = re.compile(r"(\d{4})[./年-] ?(\d\d?)[./月-] ?(\d\d?)(?!\d)[.日]?(.*)")
+DAY_ONLY = re.compile(r"\d{4}-?\d\d-?\d\d")
+ZONE_AND_OFFSET = re.compile(r"(?:UTC|GMT) ?(?=[+-]\d)")
+UNIX_SECONDS = (1e9, 1e10)
+SPREADSHEET_DAYS = (36_526, 73_051)  # the years 2000 to 2099
+SPREADSHEET_EPOCH = datetime.fromisoformat("1899-12-30")
+# Whatever differs between readings with these defaults is missing from the text.
+PROBES = (datetime.fromisoformat("2000-01-01T00:00"), datetime.fromisoformat("2004-03-03T01:00"))
+
+
+class AmbiguousTime(UploadError):
+    """It is a time, but the person has to say which."""
+
+
+class TimeReader:
+    """One date such as 25/03/2027 settles the order of day and month for all the others."""
+
+    def __init__(self, values: Iterable[Any], reading: Reading) -> None:
+        self._reading = reading
+        self._known: dict[str, date] = {}
+        shown = set()
+        for value in values:
+            if isinstance(value, str) and (match := YEAR_LAST.match(tidy(value[:LONGEST]))):
+                first, second = int(match[1]), int(match[3])
+                if max(first, second) > 12:
+                    shown.add("day_first" if first > 12 else "month_first")
+        self._order = reading.options.dates or (shown.pop() if len(shown) == 1 else "")
+
+    def read(self, value: Any, where: str, *, is_end: bool) -> datetime:
+        try:
+            return self._in_utc(self._parse(value), where, is_end)
+        except UploadError:
+            raise
+        except (ValueError, ArithmeticError):
+            raise UploadError(f"{quoted(value)} is not a date such as 2027-03-25 14:30.") from None
+
+    def _in_utc(self, moment: date, where: str, is_end: bool) -> datetime:
+        warnings, zone = self._reading.warnings, self._reading.options.timezone
+        if not isinstance(moment, datetime):
+            if is_end:
+                warnings.add("A last day without a time counts to the end of that day", where)
+            moment = datetime.combine(moment, time(23, 59, 59) if is_end else time())
+        if moment.tzinfo is None:
+            if zone is None:
+                warnings.add("Times without a time zone were read as UTC", where)
+            moment = moment.replace(tzinfo=zone or UTC)
+            if moment.utcoffset() != moment.replace(fold=1).utcoffset():
+                raise AmbiguousTime(f"The clocks change at {moment:%F %R}. Add the UTC offset.")
+        return moment.astimezone(UTC)
+
+    def _parse(self, value: Any) -> date:
+        if isinstance(value, date):
+            return value
+        if not isinstance(value, str | int | float) or len(text := str(value)) > LONGEST:
+            raise ValueError
+        if text not in self._known:
+            self._known[text] = self._from_text(" ".join(tidy(text).split()))
+        return self._known[text]
+
+    def _from_text(self, text: str) -> date:
+        if DAY_ONLY.fullmatch(text):
+            return date.fromisoformat(text)
+        if re.fullmatch(r"\d+([.,]\d+)?", text):
+            return self._from_number(float(text.replace(",", ".")))
+        if match := YEAR_LAST.fullmatch(text):
+            text = f"{self._day(match)}{match[5]}"
+        elif match := YEAR_FIRST.fullmatch(text):
+            text = f"{date(int(match[1]), int(match[2]), int(match[3]))}{match[4]}"
+        if DAY_ONLY.fullmatch(text):
+            return date.fromisoformat(text)
+        try:
+            return datetime.fromisoformat(text)
+        except ValueError:
+            return _from_words(text)
+
+    def _day(self, match: re.Match[str]) -> date:
+        first, second, year = int(match[1]), int(match[3]), int(match[4])
+        if not self._order and first != second and max(first, second) <= 12:
+            raise AmbiguousTime(
+                f"{quoted(match[0])} is ambiguous: the day or the month may come first. "
+                "Say which with the option dates."
+            )
+        is_day_first = self._order == "day_first" if self._order else first > 12
+        day, month = (first, second) if is_day_first else (second, first)
+        return date(year + 2000 if year < 100 else year, month, day)
+
+    def _from_number(self, number: float) -> date:
+        for seconds in (number, number / 1000):
+            if UNIX_SECONDS[0] <= seconds < UNIX_SECONDS[1]:
+                return datetime.fromtimestamp(seconds, UTC)
+        if not SPREADSHEET_DAYS[0] <= number < SPREADSHEET_DAYS[1]:
+            raise ValueError
+        self._reading.warnings.add("Dates such as 46471 were read as a spreadsheet's day numbers")
+        moment = SPREADSHEET_EPOCH + timedelta(seconds=round(number * 86_400))
+        return moment if number % 1 else moment.date()
+
+
+def _from_words(text: str) -> date:
+    # dateutil reads UTC+2 as POSIX does, two hours behind.
+    text = ZONE_AND_OFFSET.sub(" ", text)
+    one, other = (parser.parse(text, default=probe, tzinfos=_offset) for probe in PROBES)
+    if one.date() != other.date():
+        raise UploadError(f"{quoted(text)} needs a day, a month and a year.")
+    return one if one.hour == other.hour else one.date()
+
+
+def _offset(name: str | None, seconds: int | None) -> Any:
+    if name and seconds is None:
+        raise AmbiguousTime(f"The zone {quoted(name)} is ambiguous. Write an offset: -05:00.")
+    return seconds
