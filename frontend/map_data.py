@@ -1,6 +1,5 @@
 """What a tenant's maps draw: its own tasks, the ground, and drones while they work for it."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from django.db.models import Count, FloatField, Func, Max, QuerySet, Sum
@@ -9,6 +8,7 @@ from fleet.geometry import lon_lat
 from fleet.missions import waypoints_of
 from fleet.models import Mission, Region, Stop
 from scheduling.models import Task
+from scheduling.tasks.results import flatten
 from tenants import clock, events
 from tenants.models import App
 
@@ -96,13 +96,3 @@ def dots(app: App, field: str) -> dict[str, Any]:
 def _value(result: object, field: str) -> object:
     value = dict(flatten(result)).get(field) if field else None
     return None if isinstance(value, list) else value
-
-
-def flatten(document: object, prefix: str = "") -> Iterator[tuple[str, object]]:
-    """The fields of a JSON object, with nested ones named like `wind.speed`."""
-    if isinstance(document, dict):
-        for name, value in document.items():
-            if isinstance(value, dict):
-                yield from flatten(value, f"{prefix}{name}.")
-            else:
-                yield f"{prefix}{name}", value

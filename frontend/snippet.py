@@ -4,7 +4,7 @@ import json
 
 from django.conf import settings
 
-from frontend.forms.tasks import point_feature
+from scheduling.tasks.features import point_feature
 from tenants.models import App
 
 

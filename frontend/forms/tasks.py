@@ -6,8 +6,9 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 
 from frontend.forms.base import PageForm
-from frontend.task_services import Feature
 from scheduling.models import Task
+from scheduling.reactions.choice import SETTINGS
+from scheduling.tasks.features import Feature, point_feature
 from tenants.events import wire_time
 
 _TIME = forms.DateTimeInput({"type": "datetime-local", "step": 1}, "%Y-%m-%dT%H:%M:%S")
@@ -48,16 +49,8 @@ class TaskForm(PageForm):
         return point_feature(self.task.key, at, self.task.properties | given)
 
 
-def point_feature(key: str, at: tuple[float, float], properties: dict[str, Any]) -> Feature:
-    geometry = {"type": "Point", "coordinates": list(at)}
-    return {"type": "Feature", "id": key, "geometry": geometry, "properties": properties}
-
-
 class ReactionForm(PageForm):
-    NEEDS = {
-        "repeat": ("minutes",),
-        "threshold": ("field", "direction", "threshold", "radius_m", "points", "cap"),
-    }
+    NEEDS = SETTINGS
 
     kind = forms.ChoiceField(
         label="When a task is done",

@@ -6,10 +6,9 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from fleet.geometry import LonLat
-from frontend import task_services
 from frontend.forms.base import PageForm
-from frontend.forms.tasks import point_feature
-from frontend.task_services import Draft
+from scheduling.tasks.features import point_feature
+from scheduling.tasks.imports import Draft, read_file, sample
 from tenants.models import App
 
 COLUMN = "column_"
@@ -51,7 +50,7 @@ class UploadForm(PageForm):
                 if name.startswith(COLUMN) and self.data[name]
             }
             options |= {"mapping": mapping} if mapping else {}
-            return task_services.read_file(values["file"].read(), values["file"].name, options)
+            return read_file(values["file"].read(), values["file"].name, options)
         if not isinstance(values["shape"], dict):
             raise ValidationError("Choose a file, or put something on the map.")
         return self._drawn(app, values["shape"])
@@ -63,7 +62,7 @@ class UploadForm(PageForm):
             except (KeyError, TypeError, ValueError, OverflowError):
                 raise ValidationError("The places on the map could not be read.") from None
         else:
-            places = task_services.sample(shape, self.cleaned_data["spacing_m"] or 100)
+            places = sample(shape, self.cleaned_data["spacing_m"] or 100)
         given = {"service_s": self.cleaned_data["service_s"] or 0}
         if app.kind == App.Kind.SENSING:
             return Draft([point_feature(_key(at), at, given) for at in dict.fromkeys(places)])

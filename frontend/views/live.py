@@ -9,8 +9,8 @@ from django.template.loader import render_to_string
 
 from frontend import map_data
 from frontend.access import MemberRequest
-from frontend.outlook import outlook
 from scheduling.models import Task
+from scheduling.tasks.outlook import outlook
 from tenants.models import App
 
 ROWS = 5

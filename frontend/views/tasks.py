@@ -5,25 +5,21 @@ from typing import Any
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
-from django.http import HttpResponse, JsonResponse
+from django.http import HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
-from django.utils.text import slugify
 from django.views.decorators.http import require_POST
 
 from fleet.geometry import lon_lat
-from frontend import task_services
 from frontend.access import WRITERS, MemberRequest, require_role
 from frontend.forms.tasks import ReactionForm, TaskForm
-from frontend.map_data import flatten
-from frontend.outlook import outlook
-from frontend.templatetags.mobius import plain
+from scheduling import reactions
+from scheduling.downloads import export_download
 from scheduling.models import Task
+from scheduling.tasks import interest_map
+from scheduling.tasks.outlook import outlook
+from scheduling.tasks.results import flatten
+from scheduling.wording import plain
 from tenants.models import App
-
-PHOTO_TYPES = ("image/jpeg", "image/png", "image/webp", "image/gif")
-EXPORT_TYPES = {"csv": "text/csv; charset=utf-8", "geojson": "application/geo+json"}
-TOO_LATE = "This task has started or ended, so it can no longer be changed."
 
 
 def index(request: MemberRequest, app: App) -> HttpResponse:
@@ -47,12 +43,12 @@ def detail(request: MemberRequest, app: App, task_id: int) -> HttpResponse:
     form = TaskForm(request, task)
     if form.is_bound:
         require_role(request, WRITERS)
-        if task.status not in Task.WAITING:  # saving its key would ask for it again
-            messages.error(request, TOO_LATE)
+        if task.status not in Task.WAITING:  # its page no longer has the form
+            messages.error(request, interest_map.TOO_LATE)
             return redirect("task", app.pk, task.pk)
     if form.is_valid():
         with form.showing_refusal():
-            task_services.patch(app, [form.feature()])
+            interest_map.change_task(task=task, feature=form.feature())
             messages.success(request, "The task was saved.")
             return redirect("task", app.pk, task.pk)
     context = _summary(request, app, task) | {"app": app, "task": task, "form": form}
@@ -63,27 +59,23 @@ def detail(request: MemberRequest, app: App, task_id: int) -> HttpResponse:
 def cancel(request: MemberRequest, app: App, task_id: int) -> HttpResponse:
     task = get_object_or_404(app.tasks.all(), pk=task_id)
     try:
-        if task.status not in Task.WAITING:
-            raise ValidationError(TOO_LATE)
-        task_services.patch(app, cancel=[task.key])
+        interest_map.cancel_task(task=task)
     except ValidationError as error:
         messages.error(request, error.messages[0])
     return redirect("task", app.pk, task.pk)
 
 
-def export(request: MemberRequest, app: App, kind: str) -> HttpResponse:
-    disposition = content_disposition_header(True, f"{slugify(app.name) or 'tasks'}.{kind}")
-    headers = {"Content-Type": EXPORT_TYPES[kind], "Content-Disposition": disposition}
-    return HttpResponse(task_services.export(app, kind), headers=headers)
+def export(request: MemberRequest, app: App, kind: str) -> HttpResponseBase:
+    return export_download(app, app.tasks.all(), kind)
 
 
 def reaction(request: MemberRequest, app: App) -> HttpResponse:
-    form = ReactionForm(request, initial=task_services.reaction_of(app))
+    form = ReactionForm(request, initial=reactions.reaction_of(app))
     if form.is_bound:
         require_role(request, WRITERS)
     if form.is_valid():
         with form.showing_refusal():
-            task_services.set_reaction(app, form.cleaned_data)
+            reactions.set_reaction(app=app, **form.cleaned_data)
             messages.success(request, "The reaction was saved.")
             return redirect("app_reaction", app.pk)
     return render(request, "pages/reaction.html", {"app": app, "form": form})
@@ -99,7 +91,7 @@ def _summary(request: MemberRequest, app: App, task: Task) -> dict[str, Any]:
         "outlook": "" if task.status == Task.Status.COMPLETED else outlook(app, task),
         "facts": [(name, plain(value)) for name, value in facts],
         "files": [
-            {"name": file.name, "url": file.url, "photo": file.content_type in PHOTO_TYPES}
+            {"name": file.name, "url": file.url, "photo": file.is_photo}
             for file in task.files.all()
         ],
         "editable": request.member.can_write and task.status in Task.WAITING,

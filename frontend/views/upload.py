@@ -8,10 +8,11 @@ from django.template.defaultfilters import pluralize
 from django.template.loader import render_to_string
 from django.urls import reverse
 
-from frontend import map_data, task_services
+from frontend import map_data
 from frontend.access import MemberRequest
 from frontend.forms.upload import UploadForm
-from frontend.task_services import Draft
+from scheduling.tasks import interest_map
+from scheduling.tasks.imports import Draft
 from tenants.models import App
 
 FIELDS = ("latitude", "longitude", "key", "service_s", "priority", "earliest", "deadline")
@@ -26,8 +27,8 @@ def page(request: MemberRequest, app: App) -> HttpResponse:
             if not draft.features:
                 form.add_error(None, "There are no tasks in it.")
             elif action in ("add", "replace"):
-                store = task_services.replace if action == "replace" else task_services.patch
-                store(app, draft.features)
+                store = interest_map.replace if action == "replace" else interest_map.patch
+                store(app=app, features=draft.features)
                 count = len(draft.features)
                 messages.success(request, f"Saved {count:,} task{pluralize(count)}.")
                 address = reverse("app", args=[app.pk])

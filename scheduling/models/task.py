@@ -106,5 +106,10 @@ class ResultFile(models.Model):
     objects: ClassVar[TenantManager["ResultFile"]] = TenantManager("task__app__tenant")
 
     @property
+    def is_photo(self) -> bool:
+        """Of a type that a browser shows and cannot run, which rules out SVG."""
+        return self.content_type in ("image/jpeg", "image/png", "image/webp", "image/gif")
+
+    @property
     def url(self) -> str:
         return f"/api/v1/apps/{self.task.app_id}/files/{self.id}/"

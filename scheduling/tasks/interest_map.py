@@ -16,6 +16,7 @@ from tenants.models import App, Tenant
 from tenants.problems import Problem
 from tenants.strict_json import is_same
 
+TOO_LATE = "This task has started or ended, so it can no longer be changed."
 FEW_KEYS = 1000  # past this, reading all of an app's open tasks is quicker than looking each up
 
 
@@ -79,14 +80,15 @@ def change_task(*, task: Task, feature: Feature) -> None:
 
 @transaction.atomic
 def cancel_task(*, task: Task) -> None:
-    _lock_waiting(task)
+    """It may be repeated."""
+    _lock_waiting(task, Task.Status.CANCELLED)
     end_tasks(app_id=task.app_id, task_ids=[task.pk], status=Task.Status.CANCELLED)
 
 
-def _lock_waiting(task: Task) -> None:
+def _lock_waiting(task: Task, *or_else: str) -> None:
     events.lock_apps([task.app_id])
-    if not task.app.tasks.filter(pk=task.pk, status__in=Task.WAITING).exists():
-        raise Problem("This task has started or ended, so it can no longer be changed.", "too_late")
+    if not task.app.tasks.filter(pk=task.pk, status__in=[*Task.WAITING, *or_else]).exists():
+        raise Problem(TOO_LATE, "too_late")
 
 
 def _at_least(app: App, keys: Sequence[str]) -> QuerySet[Task]:

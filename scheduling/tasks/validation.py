@@ -81,6 +81,18 @@ def check_seen(seen: Any) -> None:
         raise Problem("Must be the seq of an event, or 0.", field="seen")
 
 
+def read_time(value: Any) -> datetime:
+    try:
+        time = datetime.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise ValueError("Must be an ISO 8601 time, such as 2030-05-01T14:00:00Z.") from None
+    if time.tzinfo is None:
+        raise ValueError("The time has no zone. End it with Z, or an offset such as -05:00.")
+    if time.year not in YEARS:
+        raise ValueError(f"The year must be from {YEARS[0]} to {YEARS[-1]}.")
+    return time.astimezone(UTC)
+
+
 def covers(region: Region, places: Sequence[LonLat]) -> list[bool]:
     area = shapely.from_wkb(bytes(region.area.wkb))
     shapely.prepare(area)
@@ -181,14 +193,9 @@ def _time(given: dict[str, Any], field: str) -> datetime | None:
     if (value := given.get(field)) is None:
         return None
     try:
-        time = datetime.fromisoformat(value)
-    except (TypeError, ValueError):
-        raise _Fault(field, "Must be an ISO 8601 time, such as 2030-05-01T14:00:00Z.") from None
-    if time.tzinfo is None:
-        raise _Fault(field, "The time has no zone. End it with Z, or an offset such as -05:00.")
-    if time.year not in YEARS:
-        raise _Fault(field, f"The year must be from {YEARS[0]} to {YEARS[-1]}.")
-    return time.astimezone(UTC)
+        return read_time(value)
+    except ValueError as error:
+        raise _Fault(field, str(error)) from None
 
 
 def _sensors(value: Any) -> list[str]:

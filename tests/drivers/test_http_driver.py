@@ -210,6 +210,6 @@ def test_off_course_gives_back_only_the_mission_that_it_names(drone, companion):
 
 
 def test_a_drone_that_floods_is_told_when_to_return(companion, monkeypatch):
-    monkeypatch.setattr(DroneThrottle, "rate", "2/min")
+    monkeypatch.setattr(DroneThrottle, "per_minute", 2)
     *_, third = (companion.get() for _ in range(3))
     assert (third.status_code, int(third["Retry-After"]) > 0) == (429, True)

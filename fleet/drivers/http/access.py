@@ -2,16 +2,13 @@
 
 from typing import Any
 
-from django.contrib.auth.models import AnonymousUser
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
-from rest_framework.authentication import BaseAuthentication
-from rest_framework.exceptions import AuthenticationFailed, NotAuthenticated
 from rest_framework.request import Request
-from rest_framework.throttling import SimpleRateThrottle
-from rest_framework.views import APIView
 
 from fleet.drivers.http.keys import find_drone
 from fleet.models import Drone
+from tenants.api.authentication import BearerAuthentication
+from tenants.api.throttle import MinuteThrottle
 
 
 def drone_of(request: Request) -> Drone:
@@ -19,18 +16,11 @@ def drone_of(request: Request) -> Drone:
     return request.auth
 
 
-class DroneKeyAuthentication(BaseAuthentication):
-    def authenticate(self, request: Request) -> tuple[AnonymousUser, Drone]:
-        scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
-        if scheme.lower() != "bearer":
-            raise NotAuthenticated("Send the drone's key in the header Authorization: Bearer KEY.")
-        drone = find_drone(secret.strip())
-        if drone is None:
-            raise AuthenticationFailed("This is not the key of a drone on the HTTP driver.")
-        return AnonymousUser(), drone
+class DroneKeyAuthentication(BearerAuthentication):
+    refusal = "This is not the key of a drone on the HTTP driver."
 
-    def authenticate_header(self, request: Request) -> str:
-        return "Bearer"
+    def find(self, secret: str) -> Drone | None:
+        return find_drone(secret)
 
 
 class DroneKeyScheme(OpenApiAuthenticationExtension):
@@ -41,8 +31,8 @@ class DroneKeyScheme(OpenApiAuthenticationExtension):
         return {"type": "http", "scheme": "bearer", "description": "A drone's own key."}
 
 
-class DroneThrottle(SimpleRateThrottle):
-    rate = "1200/min"
+class DroneThrottle(MinuteThrottle):
+    per_minute = 1200
 
-    def get_cache_key(self, request: Request, view: APIView) -> str:
-        return f"drone-rate:{drone_of(request).pk}"
+    def allowance(self, request: Request) -> tuple[str, int]:
+        return f"drone:{drone_of(request).pk}", self.per_minute

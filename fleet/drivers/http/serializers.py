@@ -1,7 +1,6 @@
 """What the drone routes take and answer."""
 
 import json
-import math
 import re
 from typing import Any
 
@@ -12,32 +11,13 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
 from fleet.models import Stop
+from tenants.api.forms import Number, Place, Upload
+from tenants.strict_json import MAX_DEPTH, check_storable
 
 MAX_RESULT_BYTES = 65_536
-MAX_RESULT_DEPTH = 16
 MAX_FILES = 20
 MAX_FILES_BYTES = 100_000_000
 MEDIA_TYPE = re.compile(r"[\w.+-]{1,40}/[\w.+-]{1,59}", re.ASCII)
-UNSTORABLE = re.compile("[\0\ud800-\udfff]")
-
-
-class Number(serializers.FloatField):
-    def to_internal_value(self, data: Any) -> float:
-        number = super().to_internal_value(data)
-        if isinstance(data, bool) or not math.isfinite(number):
-            self.fail("invalid")
-        return number
-
-
-class Place(serializers.ListField):
-    def __init__(self) -> None:
-        degrees = Number(min_value=-180, max_value=180)
-        super().__init__(child=degrees, min_length=2, max_length=2, help_text="Longitude, latitude")
-
-
-@extend_schema_field(OpenApiTypes.BINARY)
-class Upload(serializers.FileField):
-    """The schema would otherwise call it a URL."""
 
 
 @extend_schema_field(OpenApiTypes.OBJECT)
@@ -46,27 +26,17 @@ class Result(serializers.JSONField):
         try:
             result = super().to_internal_value(data)
         except RecursionError:
-            raise ValidationError(f"Nest at most {MAX_RESULT_DEPTH} deep.") from None
+            raise ValidationError(f"Nest at most {MAX_DEPTH} deep.") from None
         if not isinstance(result, dict):
             raise ValidationError("Must be a JSON object.")
-        _check_storable(result, "result", MAX_RESULT_DEPTH)
+        try:
+            check_storable(result, "result")
+        except ValueError as error:
+            raise ValidationError(str(error)) from None
         text = json.dumps(result, ensure_ascii=False, separators=(",", ":"))
         if len(text.encode()) > MAX_RESULT_BYTES:
             raise ValidationError(f"Must be at most {MAX_RESULT_BYTES} bytes. Send more as a file.")
         return result
-
-
-def _check_storable(value: Any, path: str, levels_left: int) -> None:
-    if isinstance(value, float) and not math.isfinite(value):
-        raise ValidationError(f"{path} is not a finite number.")
-    if isinstance(value, str) and UNSTORABLE.search(value):
-        raise ValidationError(f"{path} holds a NUL or half of a surrogate pair.")
-    if isinstance(value, dict | list):
-        if not levels_left:
-            raise ValidationError(f"Nest at most {MAX_RESULT_DEPTH} deep.")
-        for name, item in value.items() if isinstance(value, dict) else enumerate(value):
-            _check_storable(name, f"A name in {path}", 0)
-            _check_storable(item, f"{path}.{name}", levels_left - 1)
 
 
 class DroneTelemetry(serializers.Serializer[Any]):

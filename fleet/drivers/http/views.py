@@ -16,12 +16,13 @@ from fleet import reports
 from fleet.drivers.http import serializers
 from fleet.drivers.http.access import DroneKeyAuthentication, DroneThrottle, drone_of
 from fleet.drivers.http.briefing import briefing
-from fleet.drivers.http.parsers import SmallJSONParser
 from fleet.drivers.off_course import report_off_course
 from fleet.geometry import lon_lat
 from fleet.missions import active_mission
 from fleet.models import Stop
 from tenants import clock
+from tenants.api.forms import validated
+from tenants.api.parsers import SmallJSONParser
 
 Handler = TypeVar("Handler", bound=Callable[..., Response])
 
@@ -33,12 +34,6 @@ def _documented(
     return extend_schema(
         operation_id=f"drone_{name}", tags=["drone"], request=request, responses=responses
     )
-
-
-def _read(request: Request, shape: type[Serializer[Any]]) -> dict[str, Any]:
-    form = shape(data=request.data)
-    form.is_valid(raise_exception=True)
-    return dict(form.validated_data)
 
 
 class DroneView(APIView):
@@ -71,7 +66,7 @@ class TelemetryView(DroneView):
     @_documented("telemetry", serializers.DroneTelemetry, serializers.TelemetryReceipt)
     def post(self, request: Request) -> Response:
         """Report every 1 to 5 seconds, on the ground too. A landing ends the mission."""
-        drone, telemetry = drone_of(request), _read(request, serializers.DroneTelemetry)
+        drone, telemetry = drone_of(request), validated(serializers.DroneTelemetry, request.data)
         notice = telemetry.pop("notice", drone.notice)
         reports.report_telemetry(drone=drone, **telemetry)
         if notice != drone.notice:
@@ -111,7 +106,7 @@ class ResultView(DroneView):
     @_documented("stop_result", bodies, serializers.OutcomeReceipt)
     def post(self, request: Request, stop_id: UUID) -> Response:
         """The work is done. In a multipart body, `result` is JSON text."""
-        outcome = _read(request, serializers.StopResultWithFiles)
+        outcome = validated(serializers.StopResultWithFiles, request.data)
         # The first result is final, so none is taken that would leave data behind.
         if strays := sorted(set(request.data) - set(outcome)):
             message = "Unknown. Put values inside `result`, and send each file as `files`."
@@ -124,6 +119,6 @@ class FailureView(DroneView):
     @_documented("stop_failure", serializers.StopFailure, serializers.OutcomeReceipt)
     def post(self, request: Request, stop_id: UUID) -> Response:
         """The work could not be done. The task is tried again, a few times at most."""
-        failure = _read(request, serializers.StopFailure)
+        failure = validated(serializers.StopFailure, request.data)
         recorded = reports.report_failed(drone=drone_of(request), stop_id=stop_id, **failure)
         return Response({"recorded": recorded})

@@ -4,9 +4,9 @@ from itertools import islice
 
 from django.utils.text import Truncator
 
-from frontend.map_data import flatten
-from frontend.templatetags.mobius import from_now, plain
 from scheduling.models import Task
+from scheduling.tasks.results import flatten
+from scheduling.wording import from_now, plain
 from tenants import clock
 from tenants.models import App
 

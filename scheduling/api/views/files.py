@@ -1,0 +1,59 @@
+"""The files that came with results. A drone wrote them, so none may run as a page."""
+
+from typing import Any
+from uuid import UUID
+
+from django.http import Http404, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+
+from scheduling.api.access import AppKeyAuthentication, AppView
+from scheduling.downloads import Download
+from scheduling.models import ResultFile
+from tenants.models import App
+
+HEADERS = {
+    "Cache-Control": "private, no-cache",
+    "Content-Security-Policy": "sandbox; default-src 'none'; style-src 'unsafe-inline'",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+class KeyOrLogin(AppKeyAuthentication):
+    def authenticate(self, request: Request) -> tuple[Any, Any] | None:
+        user = request._request.user
+        if "Authorization" not in request.headers and user.is_authenticated:
+            return user, None
+        return super().authenticate(request)
+
+
+@extend_schema(tags=["tasks"])
+class FileDownload(AppView):
+    authentication_classes = [KeyOrLogin]
+
+    def check_permissions(self, request: Request) -> None:
+        if request.auth:
+            super().check_permissions(request)
+        else:
+            own_apps = App.across_tenants.filter(tenant__members__user=request.user.pk)
+            self.app = get_object_or_404(own_apps, pk=self.kwargs["app_id"])
+
+    @extend_schema(operation_id="get_file", responses={(200, "*/*"): OpenApiTypes.BINARY})
+    def get(self, request: Request, app_id: UUID, file_id: UUID) -> HttpResponseBase:
+        """A result's file. A member's login will do instead of a key."""
+        files = ResultFile.objects.of(self.app.tenant).filter(task__app=self.app)
+        file = get_object_or_404(files, pk=file_id)
+        try:
+            content = file.content.open("rb")
+        except FileNotFoundError:
+            raise Http404 from None
+        return Download(
+            content,
+            content_type=file.content_type if file.is_photo else "application/octet-stream",
+            as_attachment=not file.is_photo,
+            filename="".join(filter(str.isprintable, file.name)),
+            headers=HEADERS,
+        )

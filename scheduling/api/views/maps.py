@@ -1,0 +1,129 @@
+"""Reading and changing the interest map, with JSON or with a file."""
+
+from dataclasses import asdict
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpResponseBase
+from drf_spectacular.utils import OpenApiExample, extend_schema
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from scheduling.api import queries, shapes
+from scheduling.api.access import AppView, FileThrottle
+from scheduling.downloads import spooled
+from scheduling.tasks import interest_map
+from scheduling.tasks.exports import feature_collection
+from scheduling.tasks.features import point_feature
+from scheduling.tasks.imports import Draft, read_file
+from tenants import events
+from tenants.api.forms import validated
+from tenants.api.parsers import StrictJSONParser
+from tenants.problems import Problem
+
+ROOF = point_feature("roof-7", (-71.11, 42.36), {"service_s": 20, "owner": "Library"})
+MAP = OpenApiExample("A roof", {"type": "FeatureCollection", "features": [ROOF]}, request_only=True)
+PATCH = OpenApiExample("A roof", {"features": [ROOF], "cancel": ["roof-3"]}, request_only=True)
+
+
+class GeoJSONParser(StrictJSONParser):
+    media_type = "application/geo+json"
+
+
+@extend_schema(tags=["interest map"])
+class InterestMap(AppView):
+    parser_classes = [StrictJSONParser, GeoJSONParser]
+
+    @extend_schema(operation_id="get_interest_map", responses=shapes.InterestMap)
+    def get(self, request: Request, app_id: UUID) -> HttpResponseBase:
+        """The open tasks."""
+        seq = events.last_seq(self.app.pk)  # first: a task that ends meanwhile comes after it
+        pieces = feature_collection(interest_map.read(self.app), seq=seq)
+        return spooled(pieces, content_type="application/json")
+
+    @extend_schema(
+        operation_id="replace_interest_map",
+        parameters=[queries.Seen],
+        request=shapes.FeatureCollection,
+        responses=shapes.MapChange,
+        examples=[MAP],
+    )
+    def put(self, request: Request, app_id: UUID) -> Response:
+        """Make these the open tasks, and cancel any other. All or nothing."""
+        seen = validated(queries.Seen, request.query_params)
+        features = _body(request, "features").get("features")
+        return Response(asdict(interest_map.replace(app=self.app, features=features, **seen)))
+
+    @extend_schema(
+        operation_id="patch_interest_map",
+        parameters=[queries.Seen],
+        request=shapes.MapPatch,
+        responses=shapes.MapChange,
+        examples=[PATCH],
+    )
+    def patch(self, request: Request, app_id: UUID) -> Response:
+        """Add, change and cancel tasks. All or nothing."""
+        seen = validated(queries.Seen, request.query_params)
+        body = _body(request, "features", "cancel")
+        return Response(asdict(interest_map.patch(app=self.app, **body, **seen)))
+
+
+@extend_schema(tags=["interest map"])
+class Imports(AppView):
+    parser_classes = [MultiPartParser]
+    throttle_classes = [FileThrottle]
+
+    @extend_schema(
+        operation_id="import_file",
+        parameters=[queries.Seen],
+        request=queries.Import,
+        responses=shapes.ImportOutcome,
+    )
+    def post(self, request: Request, app_id: UUID) -> Response:
+        """Add a file's tasks, or make them the whole map. All or nothing."""
+        seen = validated(queries.Seen, request.query_params)
+        form = validated(queries.Import, request.data)
+        store = interest_map.replace if form.pop("mode") == "replace" else interest_map.patch
+        draft = _read(form)
+        if not draft.features:
+            raise Problem(" ".join(["There are no tasks in it.", *draft.warnings]), field="file")
+        change = store(app=self.app, features=draft.features, **seen)
+        return Response(asdict(change) | {"warnings": draft.warnings})
+
+
+@extend_schema(tags=["interest map"])
+class ImportPreview(AppView):
+    parser_classes = [MultiPartParser]
+    throttle_classes = [FileThrottle]
+    stores_nothing = True
+
+    @extend_schema(
+        operation_id="preview_file", request=queries.Preview, responses=shapes.PreviewOutcome
+    )
+    def post(self, request: Request) -> Response:
+        """What a file reads as. Stores nothing and checks no region."""
+        draft = _read(validated(queries.Preview, request.data))
+        return Response({"type": "FeatureCollection", **vars(draft)})
+
+
+def _read(form: dict[str, Any]) -> Draft:
+    file = form.pop("file")
+    try:
+        return read_file(file.read(), file.name, form)
+    except Problem as problem:
+        raise Problem(problem.messages[0], field="file") from problem
+
+
+def _body(request: Request, *members: str) -> dict[str, Any]:
+    """GeoJSON may carry foreign members. In any other body, one is likely a slip of the pen."""
+    body: Any = request.data
+    if not isinstance(body, dict):
+        raise Problem(f"Send a JSON object with {' or '.join(members)}.")
+    if "type" in body and body["type"] != "FeatureCollection":
+        raise Problem("Must be FeatureCollection.", field="type")
+    strays = set(body) & {"seen", "cancel"} if "type" in body else set(body)
+    if strays := strays - set(members):
+        advice = f"Unknown. The body takes {' and '.join(members)}; `seen` goes in the URL."
+        raise Problem(advice, field=min(strays)[:100])
+    return {name: body[name] for name in members if name in body}

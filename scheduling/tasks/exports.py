@@ -1,0 +1,92 @@
+"""Tasks and their results as CSV or GeoJSON, piece by piece."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Any
+
+from django.db.models import QuerySet
+
+from scheduling.models import Task
+from scheduling.tasks.features import point_feature
+from scheduling.tasks.records import BATCH, Record, all_records
+from scheduling.tasks.results import flatten
+
+CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "geojson": "application/geo+json"}
+MAX_OWN_COLUMNS = 500  # for properties, and again for results
+COLUMNS = [
+    *("key", "latitude", "longitude", "status", "reason", "eta", "created_at", "ended_at"),
+    *("simulated", "service_s", "priority", "earliest", "deadline", "sensors", "altitude_m"),
+    *("dropoff_latitude", "dropoff_longitude", "load_kg", "files"),
+]
+FORMULA_MARKS = tuple("=+-@＝＋－＠")
+
+
+def export(tasks: QuerySet[Task], kind: str) -> Iterator[str]:
+    return as_csv(tasks) if kind == "csv" else as_geojson(tasks)
+
+
+def as_geojson(tasks: QuerySet[Task]) -> Iterator[str]:
+    return feature_collection(
+        point_feature(record["key"], record["location"], _fields(record))
+        for record in all_records(tasks)
+    )
+
+
+def feature_collection(features: Iterable[Any], **members: Any) -> Iterator[str]:
+    yield json.dumps({"type": "FeatureCollection", **members})[:-1] + ', "features": ['
+    for index, feature in enumerate(features):
+        yield (",\n" if index else "\n") + json.dumps(feature, ensure_ascii=False)
+    yield "\n]}\n"
+
+
+def as_csv(tasks: QuerySet[Task]) -> Iterator[str]:
+    """Properties and results get a column for each field. Past the limit, `other` holds JSON."""
+    columns = [*COLUMNS, *_own_columns(tasks, "properties"), *_own_columns(tasks, "result")]
+    yield "\ufeff"  # or Excel would not read it as UTF-8
+    text = io.StringIO()
+    # With every text quoted, a semicolon or a tab in it cannot begin a new cell.
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    for row in chain([[*columns, "other"]], (_row(r, columns) for r in all_records(tasks))):
+        writer.writerow(map(_cell, row))
+        yield text.getvalue()
+        text.seek(0)
+        text.truncate()
+
+
+def _own_columns(tasks: QuerySet[Task], document: str) -> list[str]:
+    names: dict[str, None] = {}
+    for value in tasks.order_by("pk").values_list(document, flat=True).iterator(BATCH):
+        names.update((name, None) for name, _ in flatten(value, f"{document}."))
+        if len(names) >= MAX_OWN_COLUMNS:
+            break
+    return list(names)[:MAX_OWN_COLUMNS]
+
+
+def _fields(record: Record) -> dict[str, Any]:
+    """One flat object, which is what GIS programs can colour by."""
+    fields = {name: record[name] for name in (*COLUMNS, "dropoff") if name in record}
+    fields["files"] = [file["url"] for file in record["files"]]
+    own = (*flatten(record["properties"], "properties."), *flatten(record["result"], "result."))
+    return fields | dict(own)
+
+
+def _row(record: Record, columns: list[str]) -> list[Any]:
+    fields = _fields(record)
+    fields["longitude"], fields["latitude"] = record["location"]
+    fields["dropoff_longitude"], fields["dropoff_latitude"] = fields.pop("dropoff") or (None, None)
+    fields["sensors"], fields["files"] = ",".join(fields["sensors"]), " ".join(fields["files"])
+    return [*(fields.pop(name, None) for name in columns), fields or None]
+
+
+def _cell(value: Any) -> Any:
+    """A spreadsheet runs text that begins like a formula, unless an apostrophe comes first."""
+    if isinstance(value, bool | list | dict):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, str) and (
+        value.startswith(("\t", "\r", "\n")) or value.lstrip().startswith(FORMULA_MARKS)
+    ):
+        return f"'{value}"
+    return value

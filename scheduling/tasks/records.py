@@ -1,0 +1,45 @@
+"""Tasks with their state, as the API and the exports give them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import QuerySet
+
+from scheduling.models import ResultFile, Task
+from scheduling.tasks.features import stored_specs, terms
+from tenants.events import wire_time
+
+Record = dict[str, Any]
+
+BATCH = 2000
+STATE = ("id", "status", "reason", "attempts", "result", "simulated", "ended_seq")
+TIMES = ("eta", "created_at", "ended_at")
+
+
+def records(tasks: QuerySet[Task], *, after_id: int = 0, limit: int = BATCH) -> list[Record]:
+    """The first `limit` after that id, oldest first."""
+    page = tasks.filter(pk__gt=after_id).order_by("pk")[:limit]
+    rows = list(stored_specs(page, *STATE, *TIMES))
+    files = defaultdict(list)
+    stored = ResultFile.across_tenants.filter(task__in=[state[0] for _, state in rows])
+    for file in stored.select_related("task").order_by("name", "pk"):
+        files[file.task_id].append(
+            {"name": file.name, "content_type": file.content_type, "size": file.size}
+            | {"url": file.url}
+        )
+    return [
+        {"key": spec.key, "location": [spec.lon, spec.lat]}
+        | dict(zip(STATE, state, strict=False))
+        | {n: at and wire_time(at) for n, at in zip(TIMES, state[len(STATE) :], strict=True)}
+        | terms(spec)
+        | {"properties": spec.properties, "files": files[state[0]]}
+        for spec, state in rows
+    ]
+
+
+def all_records(tasks: QuerySet[Task]) -> Iterator[Record]:
+    after_id = 0
+    while batch := records(tasks, after_id=after_id):
+        yield from batch
+        after_id = batch[-1]["id"]

@@ -1,0 +1,34 @@
+import math
+from typing import Any
+
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+
+def validated(shape: type[serializers.Serializer[Any]], data: Any) -> dict[str, Any]:
+    form = shape(data=data)
+    form.is_valid(raise_exception=True)
+    return dict(form.validated_data)
+
+
+class Number(serializers.FloatField):
+    def to_internal_value(self, data: Any) -> float:
+        number = super().to_internal_value(data)
+        if isinstance(data, bool) or not math.isfinite(number):
+            self.fail("invalid")
+        return number
+
+
+class Place(serializers.ListField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(
+            child=Number(min_value=-180, max_value=180),
+            min_length=2,
+            **{"max_length": 2, "help_text": "Longitude, latitude"} | options,
+        )
+
+
+@extend_schema_field(OpenApiTypes.BINARY)
+class Upload(serializers.FileField):
+    """The schema would otherwise call it a URL."""
