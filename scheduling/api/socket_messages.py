@@ -1,46 +1,96 @@
-"""Answers what an app sends on its socket."""
+"""Answers what an app sends on its socket, by the same rules as the HTTP API."""
 
-import json
+import asyncio
+import logging
 from dataclasses import asdict
 from typing import Any
+from uuid import UUID
+from weakref import WeakValueDictionary
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.db import InterfaceError, OperationalError
 
+from scheduling.tasks import interest_map
+from tenants import strict_json
+from tenants.api import throttle
+from tenants.api.errors import STATUS_OF_CODE, describe
 from tenants.models import App
+from tenants.problems import Problem
 from tenants.stream.admission import Admission
 from tenants.stream.credentials import still_valid
-from tenants.stream.refusals import Refusal, access_ended
+from tenants.stream.refusals import Refusal, access_ended, unavailable
 from tenants.stream.threads import Lane
 
+logger = logging.getLogger(__name__)
+
+MAX_REF_LENGTH = 200
+FLOOD_PAUSE_S = 0.1
+PATCH_MEMBERS = ("features", "cancel", "seen")
+
 _writes = Lane("write", 4)
+_turns: WeakValueDictionary[UUID, asyncio.Lock] = WeakValueDictionary()
 
 
 async def answer(admission: Admission, content: str | bytes) -> dict[str, Any]:
-    return await _writes.run(_answer, admission, content)
+    # However many sockets an app has, it takes one thread at a time.
+    async with _turns.setdefault(admission.app_id, asyncio.Lock()):
+        reply = await _writes.run(_reply, admission, content)
+        if reply.get("status") == 429:
+            await asyncio.sleep(FLOOD_PAUSE_S)  # even a refusal has to parse, to find its ref
+        return reply
 
 
-def _answer(admission: Admission, content: str | bytes) -> dict[str, Any]:
-    from scheduling.tasks import interest_map
-
+def _reply(admission: Admission, content: str | bytes) -> dict[str, Any]:
+    ref = None
     try:
-        message = json.loads(content)
-    except (ValueError, RecursionError):
-        return Refusal(400, "parse_error", "A message must be JSON.").frame()
-    if not isinstance(message, dict) or message.get("type") != "interest_map.patch":
-        return Refusal(400, "invalid", "type must be interest_map.patch.").frame()
+        wait_s = throttle.wait_s(f"app:{admission.app_id}", settings.MOBIUS_API_REQUESTS_PER_MINUTE)
+        try:
+            message = _parse(content)
+            ref = message.pop("ref", None)
+        finally:
+            _check_rate(wait_s)  # also for a message that does not parse
+        return {"type": "ack", "ref": ref, **asdict(_patch(admission, message))}
+    except Refusal as refusal:
+        return refusal.frame(ref)
+    except ValidationError as error:
+        body = describe(error)
+        return Refusal(STATUS_OF_CODE.get(body["code"], 400), **body).frame(ref)
+    except (OperationalError, InterfaceError) as error:
+        logger.warning("Could not store a patch from a socket: %r", error)
+        return unavailable().frame(ref)
+    except Exception:
+        logger.exception("A socket failed to answer")
+        return Refusal(500, "server_error", "The server failed. Its log has the cause.").frame(ref)
+
+
+def _parse(content: str | bytes) -> dict[str, Any]:
+    message = strict_json.loads(content)
+    if not isinstance(message, dict):
+        raise Problem("A message must be a JSON object.")
     ref = message.get("ref")
+    if not (ref is None or (type(ref) in (str, int) and len(str(ref)) <= MAX_REF_LENGTH)):
+        advice = f"Must be text or a whole number, of at most {MAX_REF_LENGTH} characters."
+        raise Problem(advice, field="ref")
+    return message
+
+
+def _check_rate(wait_s: int) -> None:
+    if wait_s:
+        advice = f"This app has made too many requests. Try again in {wait_s} s."
+        raise Refusal(429, "rate_limited", advice, retry_after_s=wait_s)
+
+
+def _patch(admission: Admission, message: dict[str, Any]) -> interest_map.MapChange:
+    if message.pop("type", None) != "interest_map.patch":
+        raise Problem("Must be interest_map.patch.", field="type")
+    if strays := message.keys() - PATCH_MEMBERS:
+        advice = "Unknown. A patch takes ref, features, cancel and seen."
+        raise Problem(advice, field=min(strays)[:100])
+    app = App.across_tenants.select_related("tenant", "region").filter(pk=admission.app_id).first()
     may_write = still_valid([admission.credential]).get(admission.credential)
-    if may_write is None:
+    if app is None or may_write is None:
         raise access_ended()
     if not may_write:
-        return Refusal(403, "permission_denied", "This key or login may only read.").frame(ref)
-    try:
-        counts = interest_map.patch(
-            app=App.across_tenants.get(pk=admission.app_id),
-            features=message.get("features", ()),
-            cancel=message.get("cancel", ()),
-            seen=message.get("seen"),
-        )
-    except ValidationError as error:
-        return Refusal(400, "invalid", " ".join(error.messages)).frame(ref)
-    return {"type": "ack", "ref": ref, **asdict(counts)}
+        raise Refusal(403, "forbidden", "This key or login is read-only.")
+    return interest_map.patch(app=app, **message)

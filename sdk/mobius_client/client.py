@@ -1,3 +1,4 @@
+import json
 import os
 import threading
 import time
@@ -12,7 +13,7 @@ from mobius_client.address import Address
 from mobius_client.api import Api
 from mobius_client.cursor import CursorFile, write_whole
 from mobius_client.events import Event, Result, ResultFile
-from mobius_client.features import Feature
+from mobius_client.features import Feature, to_wire
 from mobius_client.stream import Stream
 
 FilePath = str | os.PathLike[str]
@@ -80,9 +81,10 @@ class Client:
         """The open tasks, in the form that `replace` takes."""
         return list(self._api.json("GET", "interest-map/")["features"])
 
-    def tasks(self, status: str | None = None, **filters: str) -> Iterator[dict[str, Any]]:
-        """Tasks from every page. `filters` are the other query parameters of the tasks route."""
-        route = "tasks/?" + urlencode(filters | ({"status": status} if status else {}))
+    def tasks(self, status: str | None = None, **filters: Any) -> Iterator[dict[str, Any]]:
+        """Tasks from every page. `filters` are `key`, `since`, `until` and `bbox`."""
+        given = {"status": status, **filters}.items()
+        route = "tasks/?" + urlencode({n: _parameter(n, v) for n, v in given if v is not None})
         while route:
             page = self._api.json("GET", route)
             yield from page["results"]
@@ -94,7 +96,7 @@ class Client:
         Keys completed after event `seen` are left alone. It defaults to the client's place.
         """
         body = {"type": "FeatureCollection", "features": _listed(features, "features")}
-        return self._write("PUT", body, seen)
+        return self._api.json("PUT", f"interest-map/?seen={self._seen(seen)}", json=body)
 
     def patch(
         self,
@@ -105,13 +107,14 @@ class Client:
     ) -> dict[str, Any]:
         """Add or change `features` and cancel keys, all or nothing. `seen` is as in `replace`."""
         body = {"features": _listed(features, "features"), "cancel": _listed(cancel, "cancel")}
-        return self._write("PATCH", body, seen)
+        return self._api.json("PATCH", f"interest-map/?seen={self._seen(seen)}", json=body)
 
-    def upload(self, path: FilePath, **options: str) -> dict[str, Any]:
-        """Add the tasks in a file. `options` are the other form fields of the imports route."""
+    def upload(self, path: FilePath, *, seen: int | None = None, **options: Any) -> dict[str, Any]:
+        """Add the tasks in a file. `options` are `mode`, `axes`, `dates`, `crs` and `mapping`."""
         file = Path(path).name, Path(path).read_bytes()
-        self._place()
-        return self._api.json("POST", "imports/", files={"file": file}, data=options)
+        form = {name: json.dumps(v) if isinstance(v, dict) else v for name, v in options.items()}
+        route = f"imports/?seen={self._seen(seen)}"
+        return self._api.json("POST", route, files={"file": file}, data=form)
 
     def download(self, file: ResultFile | str, to: FilePath) -> Path:
         """Save one of a result's files, or the file at its `url`, as the file `to`."""
@@ -168,14 +171,14 @@ class Client:
             yield event
         self._save_place()
 
-    def _write(self, method: str, body: dict[str, Any], seen: int | None) -> dict[str, Any]:
+    def _seen(self, given: int | None) -> int:
         # A client that reads no events is never behind: all that it must not ask for twice is
         # what completes while its request is being repeated.
         stale_place = self._seq is not None and not self._follows_log
         place = self._place()
-        if seen is None:
-            seen = self._last_seq() if stale_place else place
-        return self._api.json(method, f"interest-map/?seen={seen}", json=body)
+        if given is not None:
+            return given
+        return self._last_seq() if stale_place else place
 
     def _last_seq(self) -> int:
         return int(self.app()["last_seq"])
@@ -211,6 +214,10 @@ def _variable(argument: str) -> str:
     if not os.environ.get(name):
         raise ValueError(f"Give {argument}, or set {name}.")
     return os.environ[name]
+
+
+def _parameter(name: str, value: Any) -> Any:
+    return ",".join(map(str, value)) if isinstance(value, list | tuple) else to_wire(name, value)
 
 
 def _listed(items: Iterable[Any], name: str) -> list[Any]:

@@ -12,15 +12,13 @@ def task(key: str, at: Sequence[float], /, **properties: Any) -> Feature:
         "type": "Feature",
         "id": key,
         "geometry": {"type": "Point", "coordinates": [float(longitude), float(latitude)]},
-        "properties": {name: _on_the_wire(name, value) for name, value in properties.items()},
+        "properties": {name: to_wire(name, value) for name, value in properties.items()},
     }
 
 
-def wire_time(name: str, time: datetime) -> str:
-    if time.utcoffset() is None:
+def to_wire(name: str, value: Any) -> Any:
+    if not isinstance(value, datetime):
+        return value
+    if value.utcoffset() is None:
         raise ValueError(f"{name} needs a time zone, as in datetime.now(UTC).")
-    return time.isoformat()
-
-
-def _on_the_wire(name: str, value: Any) -> Any:
-    return wire_time(name, value) if isinstance(value, datetime) else value
+    return value.isoformat()

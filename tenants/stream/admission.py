@@ -53,7 +53,7 @@ def _key(app_id: UUID, authorization: str) -> Credential:
     scheme, _, secret = authorization.partition(" ")
     key = find_key(secret.strip()) if scheme.lower() == "bearer" else None
     if key is None:
-        raise Refusal(401, "authentication_failed", "This key is unknown or has been revoked.")
+        raise Refusal(401, "unauthenticated", "This key is unknown or has been revoked.")
     if key.app_id != app_id:
         raise no_such_app()
     return KeyCredential(key.pk)
@@ -63,12 +63,12 @@ def _login(app_id: UUID, headers: Mapping[str, str]) -> Credential:
     session_key = parse_cookie(headers.get("cookie", "")).get(settings.SESSION_COOKIE_NAME)
     # Browsers send cookies on any site's sockets, and apply no same-origin policy to them.
     if session_key and not _is_our_page(headers.get("origin", ""), headers.get("host", "")):
-        raise Refusal(403, "bad_origin", "A login opens sockets only from the platform's pages.")
+        raise Refusal(403, "forbidden", "A login opens sockets only from the platform's pages.")
     request = HttpRequest()
     request.session = SessionStore(session_key)
     user = get_user(request)
     if not user.is_authenticated:
-        raise Refusal(401, "not_authenticated", "Send the header Authorization: Bearer KEY.")
+        raise Refusal(401, "unauthenticated", "Send the header Authorization: Bearer KEY.")
     member = Member.across_tenants.filter(user=user, tenant__apps=app_id).first()
     if member is None:
         raise no_such_app()

@@ -19,4 +19,4 @@ def access_ended() -> Refusal:
 
 
 def unavailable() -> Refusal:
-    return Refusal(503, "unavailable", "The database is away. Try again shortly.", retry_after_s=1)
+    return Refusal(503, "unavailable", "The database is away. Try again shortly.", retry_after_s=5)

@@ -1,23 +1,10 @@
 import pytest
 
-from tests.support.web import WebServer
-from tests.support.world import make_app, make_region
-
-
-@pytest.fixture(scope="session")
-def web(data_folder, service_environment):
-    with WebServer(data_folder, service_environment) as server:
-        yield server
-    assert "Traceback" not in server.child.log.read_text()
+from tests.support.web import app, web  # noqa: F401  (fixtures)
 
 
 @pytest.fixture
-def app(transactional_db):
-    return make_app(make_region())
-
-
-@pytest.fixture
-def login(web, client, settings):
+def login(web, client, settings):  # noqa: F811
     """Gives the headers that a user's browser sends from one of our pages."""
 
     def headers_of(user):

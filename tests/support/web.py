@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from django.db import transaction
 from websockets.sync.client import connect
 
@@ -10,6 +11,7 @@ from mobius_platform.local import ports
 from mobius_platform.local.child import stop
 from tenants import events
 from tenants.keys import create_key
+from tests.support.world import make_app, make_region
 
 PATIENCE_S = 60
 
@@ -51,6 +53,18 @@ class WebServer:
             close_timeout=0.2,
             **options,
         )
+
+
+@pytest.fixture(scope="session")
+def web(data_folder, service_environment):
+    with WebServer(data_folder, service_environment) as server:
+        yield server
+    assert "Traceback" not in server.child.log.read_text()
+
+
+@pytest.fixture
+def app(transactional_db):
+    return make_app(make_region())
 
 
 def log(app, count=1, kind="round.planned", **data):

@@ -1,0 +1,34 @@
+from contextlib import ExitStack
+
+import pytest
+from django.db import transaction
+
+from mobius_client import Client
+from scheduling.tasks.lifecycle import end_tasks
+from tenants.keys import create_key
+from tests.support.web import app, web  # noqa: F401  (fixtures)
+
+
+@pytest.fixture
+def new_client(web, app):  # noqa: F811
+    with ExitStack() as stack:
+
+        def new(url=web.url, key=None, **options):
+            client = Client(url, app.pk, key or create_key(app=app)[1], **options)
+            stack.callback(client.close)
+            return client
+
+        yield new
+
+
+@pytest.fixture
+def complete(app):  # noqa: F811
+    """Ends the open task with this key, as a drone's report does."""
+
+    @transaction.atomic
+    def complete_task(key, **details):
+        task_ids = [app.tasks.get(key=key, status="pending").pk]
+        details = {"result": {}, "simulated": True} | details
+        end_tasks(app_id=app.pk, task_ids=task_ids, status="completed", details=details)
+
+    return complete_task
