@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Collection
 from uuid import UUID
 
-from channels.layers import get_channel_layer
+from channels.layers import DEFAULT_CHANNEL_LAYER, channel_layers
 
 from tenants.events import group_name
 
@@ -21,7 +21,7 @@ class Wakeups:
 
     def __init__(self, apps: Collection[UUID], wake: Callable[[UUID], None]) -> None:
         self._apps, self._wake = apps, wake
-        self._layer = get_channel_layer()
+        self._layer = channel_layers[DEFAULT_CHANNEL_LAYER]
         self._joined_at: dict[UUID, float] = {}
         self._apps_changed = asyncio.Event()
 
