@@ -2,12 +2,15 @@ from collections.abc import Mapping
 from typing import IO, Any
 
 from django.core.exceptions import ValidationError
-from rest_framework.parsers import JSONParser
+from rest_framework.parsers import BaseParser
 
 from tenants import strict_json
 
 
-class StrictJSONParser(JSONParser):
+class StrictJSONParser(BaseParser):
+    """Not a JSONParser: the framework would hold it to Django's limit for forms, 2.5 MB."""
+
+    media_type = "application/json"
     max_bytes = 65 * 1024 * 1024
 
     def parse(
