@@ -6,10 +6,11 @@ MB = 1024 * 1024
 MAX_BYTES = 60 * MB  # leaves room for the rest of a request of 64 MB
 MAX_UNPACKED_BYTES = 250 * MB
 MAX_MEMBERS = 2_000
-MAX_TASKS = 100_000
-MAX_FEATURES = 200_000  # rows or features, also those that give no task
+MAX_TASKS = 200_000
+MAX_FEATURES = 250_000  # rows or features, also those that give no task
 MAX_COLUMNS = 1_000
-MAX_NODES = 8_000_000  # cells, XML tags, or JSON lists and objects: each costs memory
+MAX_CELLS = 10_000_000
+MAX_NODES = 4_000_000  # XML elements, or JSON lists and objects: each costs memory
 MAX_CORNERS = 3_000_000
 MAX_DEPTH = 32
 

@@ -4,7 +4,13 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from scheduling.uploads.limits import MAX_CORNERS, MAX_FEATURES, check_count
+from scheduling.uploads.limits import (
+    MAX_CORNERS,
+    MAX_FEATURES,
+    MAX_UNPACKED_BYTES,
+    check_count,
+    check_size,
+)
 from scheduling.uploads.options import Options
 from scheduling.uploads.problems import Warnings
 
@@ -44,10 +50,18 @@ class Reading:
     columns: list[str] = field(default_factory=list)
     mapping: dict[str, str] = field(default_factory=dict)
     decimal_mark: str = ""  # as a table's coordinates show it
+    doubt: str = ""  # a guess that may be behind an error
     _corners: int = 0
+    _text: int = 0
 
     def add(self, record: Record) -> None:
         self.records.append(record)
         self._corners += sum(map(len, record.shapes.paths()))
+        self._text += sum(len(n) + _length(value) for n, value in record.properties.items())
+        check_size(self._text, MAX_UNPACKED_BYTES, "Written out, the table")
         check_count(len(self.records), MAX_FEATURES, "rows or features")
         check_count(self._corners, MAX_CORNERS, "points and corners")
+
+
+def _length(value: Any) -> int:
+    return len(value) if isinstance(value, str) else 1

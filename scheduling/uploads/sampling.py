@@ -15,6 +15,7 @@ from scheduling.uploads.projection import in_degrees
 from scheduling.uploads.records import LonLat, Path, Shapes
 
 DECIMALS = 7  # about a centimetre
+MAX_EFFORT = 300_000  # in grid rows of a simple area
 
 
 def sample(geometry: dict[str, Any], spacing_m: float) -> list[LonLat]:
@@ -22,21 +23,39 @@ def sample(geometry: dict[str, Any], spacing_m: float) -> list[LonLat]:
     shapes = from_geojson(geometry)
     if not all(in_degrees(*place) for path in shapes.paths() for place in path):
         raise UploadError("The shape's coordinates must be longitudes and latitudes.")
-    places = shapes.points + sample_shapes(shapes, checked_spacing(spacing_m), MAX_TASKS)
+    places = shapes.points + Sampler(checked_spacing(spacing_m)).places(shapes)
     _check(len(places), MAX_TASKS)
     if not places:
         raise UploadError("The shape is empty.")
     return places
 
 
-def sample_shapes(shapes: Shapes, spacing_m: float, room: int) -> list[LonLat]:
-    """Of the lines and areas, refusing to make more than `room` points."""
-    places: list[LonLat] = []
-    for line in shapes.lines:
-        places += _along(line, spacing_m, room - len(places))
-    for rings in shapes.areas:
-        places += _over(rings, spacing_m, room - len(places))
-    return list(dict.fromkeys((round(x, DECIMALS), round(y, DECIMALS)) for x, y in places))
+class Sampler:
+    """Its limits hold for all the shapes that it is given, together."""
+
+    def __init__(self, spacing_m: float) -> None:
+        self._spacing_m, self._room, self._effort = spacing_m, MAX_TASKS, 0.0
+
+    def places(self, shapes: Shapes) -> list[LonLat]:
+        """Of the lines and areas."""
+        places: list[LonLat] = []
+        for line in shapes.lines:
+            places += _along(line, self._spacing_m, self._room - len(places))
+        for rings in shapes.areas:
+            self._effort += _effort(rings, self._spacing_m)
+            if self._effort > MAX_EFFORT:
+                raise LimitError("The area is too large for that spacing. Choose a wider spacing.")
+            places += _over(rings, self._spacing_m, self._room - len(places))
+        self._room -= len(places)
+        return list(dict.fromkeys((round(x, DECIMALS), round(y, DECIMALS)) for x, y in places))
+
+
+def _effort(rings: list[Path], spacing_m: float) -> float:
+    """A row of the grid looks at every edge, even where the area is too thin to hold a point."""
+    climb = sum(abs(a[1] - b[1]) for ring in rings for a, b in pairwise(ring))
+    lats = [lat for ring in rings for _, lat in ring] or [0]
+    degrees = (max(lats) - min(lats)) * (1 + len(lats) / 1000) + climb / 10
+    return degrees * _metres_a_degree(0)[1] / spacing_m
 
 
 def _along(line: Path, spacing_m: float, room: int) -> list[LonLat]:
@@ -59,9 +78,6 @@ def _over(rings: list[Path], spacing_m: float, room: int) -> list[LonLat]:
     area = _polygon(rings)
     west, south, east, north = area.bounds
     middle_step, lat_step = (spacing_m / m for m in _metres_a_degree((south + north) / 2))
-    # Each row costs as much as the edges that it crosses, however thin the area is.
-    climb = sum(abs(a[1] - b[1]) for ring in rings for a, b in pairwise(ring))
-    _check(climb / lat_step / 4, MAX_TASKS)
     _check(abs(EARTH.geometry_area_perimeter(area)[0]) / spacing_m / spacing_m / 2, room)
     lon_origin, lat_origin = _centre(west, east, middle_step), _centre(south, north, lat_step)
     places: list[LonLat] = []

@@ -12,11 +12,12 @@ from scheduling.uploads.records import Reading, Record
 from scheduling.uploads.times import AmbiguousTime, TimeReader
 
 TIMES = ("earliest", "deadline")
-UNITS = {
+UNITS: dict[str, dict[str, float]] = {
     "service_s": {"s": 1, "sec": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600},
     "altitude_m": {"m": 1, "ft": 0.3048},
     "load_kg": {"kg": 1, "g": 0.001},
 }
+PRIORITIES = {"low": 0.5, "normal": 1, "medium": 1, "high": 2, "urgent": 4, "critical": 4}
 WITH_UNIT = re.compile(r"(.{0,40}\d) ?([a-z]+)")
 CLOCK = re.compile(r"(\d{1,3}):([0-5]\d):([0-5]\d)")
 
@@ -78,6 +79,10 @@ def _cell(record: Record, name: str, column: str, reading: Reading, times: TimeR
             return _sensors(value)
         if name == "dropoff":
             return list(position(value))
+        if name == "priority" and isinstance(value, str) and value.lower() in PRIORITIES:
+            word = value.lower()
+            reading.warnings.add(f"Priority {word} was read as {PRIORITIES[word]}", record.where)
+            return PRIORITIES[word]
         number = _quantity(value, name, columns.unit_factor(name, column), reading.decimal_mark)
         if number < 0 and name in ("service_s", "load_kg"):
             raise UploadError(f"{quoted(value)} is negative.")

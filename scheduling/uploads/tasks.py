@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from scheduling.uploads.columns import PLACE_FIELDS
 from scheduling.uploads.formats import read_into
 from scheduling.uploads.keys import own_key, settle_keys
-from scheduling.uploads.limits import MAX_COLUMNS, MAX_DEPTH, MAX_NODES, MAX_TASKS, check_count
+from scheduling.uploads.limits import MAX_CELLS, MAX_COLUMNS, MAX_DEPTH, MAX_TASKS, check_count
 from scheduling.uploads.options import checked_options
 from scheduling.uploads.problems import UploadError, located, printable
 from scheduling.uploads.records import Reading, Record
-from scheduling.uploads.sampling import sample_shapes
+from scheduling.uploads.sampling import Sampler
 from scheduling.uploads.task_fields import read_fields
 
 
@@ -31,6 +32,8 @@ def read_tasks(data: bytes, name: str, options: Mapping[str, Any] | None = None)
         read_into(reading, data, name)
         records = _with_places(reading)
         if not reading.columns:
+            if reading.options.mapping.keys() & set(PLACE_FIELDS):
+                reading.warnings.add("The file has its own geometry, so no column gave the places")
             names = dict.fromkeys(name for record in records for name in record.properties)
             reading.columns = list(names)[:MAX_COLUMNS]
         read_fields(records, reading)
@@ -47,6 +50,7 @@ def read_tasks(data: bytes, name: str, options: Mapping[str, Any] | None = None)
 def _with_places(reading: Reading) -> list[Record]:
     kept, count, cells = [], 0, 0
     spacing_m, warn = reading.options.spacing_m, reading.warnings.add
+    sampler = Sampler(spacing_m) if spacing_m else None
     for record in reading.records:
         shapes = record.shapes
         if record.periods is not None:
@@ -54,9 +58,9 @@ def _with_places(reading: Reading) -> list[Record]:
             continue
         if not any(shapes.paths()):
             warn("Skipped for want of a place", record.where)
-        elif (shapes.lines or shapes.areas) and spacing_m:
+        elif (shapes.lines or shapes.areas) and sampler:
             with located(record.where):
-                shapes.points += sample_shapes(shapes, spacing_m, MAX_TASKS - count)
+                shapes.points += sampler.places(shapes)
         elif shapes.lines or shapes.areas:
             warn("Lines and areas were skipped. Give a spacing to sample them", record.where)
         if shapes.points:
@@ -66,7 +70,7 @@ def _with_places(reading: Reading) -> list[Record]:
             if len(shapes.points) > 1:
                 # Each of its tasks gets a copy of the properties.
                 cells += len(shapes.points) * len(str(_json_safe(record.properties))) // 10
-                check_count(cells, MAX_NODES, "values")
+                check_count(cells, MAX_CELLS, "values")
     return kept
 
 

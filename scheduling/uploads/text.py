@@ -27,12 +27,7 @@ def decode(data: bytes, reading: Reading) -> str:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if encoding:
             raise UploadError(f"Line {line} is not valid {encoding}.") from None
-        text = data.decode("cp1252", errors="replace")
-        reading.warnings.add(
-            "The text is not UTF-8 and was read as Windows-1252. If letters look wrong, "
-            "save it as UTF-8 or set the option encoding",
-            f"line {line}",
-        )
+        text = _despite_errors(data, reading, f"line {line}")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if len(CONTROLS.findall(text, 0, 1000)) > 3:
         raise UploadError("The file is not in a format that Mobius reads. CSV and GeoJSON are.")
@@ -47,6 +42,20 @@ def character_set(name: str) -> str:
     if not CHARACTER_SETS.match(known):
         raise UploadError(f"{quoted(name)} is not an encoding such as utf-8 or cp1250.")
     return known
+
+
+def _despite_errors(data: bytes, reading: Reading, where: str) -> str:
+    text = data.decode(errors="replace")
+    broken, foreign = text.count("\ufffd"), len(text) - len(text.encode("ascii", errors="ignore"))
+    if broken * 3 < foreign:
+        reading.warnings.add("Bytes that are not valid UTF-8 were replaced with �", where)
+        return text
+    reading.doubt = (
+        "The text is not UTF-8 and was read as Windows-1252. If letters look wrong, "
+        "save it as UTF-8 or set the option encoding"
+    )
+    reading.warnings.add(reading.doubt, where)
+    return data.decode("cp1252", errors="replace")
 
 
 def _marked(data: bytes) -> str:

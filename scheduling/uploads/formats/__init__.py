@@ -26,8 +26,7 @@ NOT_READ = {
     b"Rar!\x1a": "This is a RAR file. Unpack it, or pack it as a .zip.",
     b"7z\xbc\xaf": "This is a 7z file. Unpack it, or pack it as a .zip.",
 }
-COMMENTS = r"(?:\s|//[^\n]*+|/\*.*?\*/)*+"
-JSON = re.compile(rf'\x1e?{COMMENTS}(\{{|\[\s*([\[\]{{"/\d-]|$))', re.DOTALL)
+JSON = re.compile(r'[\s\x1e]*+(\{|\[\s*+([\[\]{"\d-]|$))')
 XML = re.compile(r"\s*<[?!\w]")
 
 
@@ -58,11 +57,20 @@ def _read_single(reading: Reading, data: bytes, name: str) -> None:
     text = decode(data, reading)
     if not text or text.isspace():
         raise UploadError("The file is empty.")
+    try:
+        _read_text(reading, text, name)
+    except UploadError as error:
+        if reading.doubt:
+            raise UploadError(f"{error} {reading.doubt}.", error.columns) from None
+        raise
+
+
+def _read_text(reading: Reading, text: str, name: str) -> None:
     if XML.match(text):
         xml_documents.read(reading, text)
     elif missions.WPL.match(text):
         missions.read_waypoints(reading, text)
-    elif JSON.match(text[:10_000]) or name.lower().endswith(("json", ".plan")):
+    elif JSON.match(text) or name.lower().endswith(("json", ".plan")):
         json_documents.read(reading, text)
     else:
         delimited.read(reading, text)

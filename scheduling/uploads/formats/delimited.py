@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import islice
 
 from scheduling.uploads.formats import tables
-from scheduling.uploads.limits import MAX_BYTES, MAX_NODES, check_count
+from scheduling.uploads.limits import MAX_BYTES, MAX_CELLS, check_count
 from scheduling.uploads.problems import UploadError
 from scheduling.uploads.records import Reading
 
@@ -23,7 +23,7 @@ def read(reading: Reading, text: str) -> None:
     stated = STATED_SEPARATOR.match(text)
     separators = [stated[1]] if stated and stated[1] in SEPARATORS else SEPARATORS
     separator = max(separators, key=lambda s: _fit(text[:SAMPLE_LENGTH], s, reading))
-    check_count(text.count(separator) + text.count("\n"), MAX_NODES, "cells")
+    check_count(text.count(separator) + text.count("\n"), MAX_CELLS, "cells")
     tables.read(reading, _rows(text, separator))
 
 
@@ -34,8 +34,8 @@ def _fit(sample: str, separator: str, reading: Reading) -> tuple[int, bool, int]
         rows.extend(islice(_rows(sample, separator), tables.HEADER_SEARCH_ROWS))
     widths = [len(cells) for _, cells in rows]
     if header := tables.find_header(rows, reading):
-        width = widths[header.index]
-        is_even = all(w == width for w in widths[header.index + 1 :][:3])
+        width = widths[header.row]
+        is_even = all(w == width for w in widths[header.row + 1 :][:3])
         return header.strength if separator != " " else 1, is_even, width * (separator != " ")
     width = max(widths, key=widths.count, default=0)
     return 0, width > 1 and separator != " ", widths.count(width) * (width > 1)
@@ -51,6 +51,11 @@ def _rows(text: str, separator: str) -> Iterator[tables.Row]:
             if cells == ["\0"]:
                 return
             raise UploadError(f"Row {line}: A quotation mark is opened and never closed.")
-        if any(cells := [cell.strip() for cell in cells]):
+        if any(cells := [_unguarded(cell.strip()) for cell in cells]):
             yield f"row {line}", cells
         line = reader.line_num + 1
+
+
+def _unguarded(cell: str) -> str:
+    """Exports, ours too, put an apostrophe before text that looks like a formula."""
+    return cell[1:] if cell.startswith(("'=", "'+", "'-", "'@")) else cell

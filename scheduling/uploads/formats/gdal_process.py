@@ -50,7 +50,7 @@ def _has_indexes() -> bool:
 def _layers(request: dict[str, Any], warnings: list[str]) -> list[dict[str, Any]]:
     sources = request["sources"]
     if request["driver"] == "GPKG":
-        sources = _geopackage_tables(sources[0]["file"], request["unsafe_crs"], warnings)
+        sources = _geopackage_tables(sources[0]["file"], warnings)
     _check(len(sources), request["max_layers"], "layers")
     _keep_only_driver(request["driver"])
     import pyogrio
@@ -119,7 +119,7 @@ def _keep_only_driver(driver: str) -> None:
         raise Refusal("This server's GDAL cannot be restricted, so the file was not read.")
 
 
-def _geopackage_tables(file: str, unsafe_crs: str, warnings: list[str]) -> list[dict[str, Any]]:
+def _geopackage_tables(file: str, warnings: list[str]) -> list[dict[str, Any]]:
     """Leaves GDAL nothing but plain tables: views, triggers and virtual tables are programs."""
     with closing(sqlite3.connect(file, isolation_level=None)) as database:
         database.executescript("PRAGMA trusted_schema = OFF; PRAGMA writable_schema = ON")
@@ -133,22 +133,32 @@ def _geopackage_tables(file: str, unsafe_crs: str, warnings: list[str]) -> list[
         tables = {name.lower() for (name,) in database.execute("SELECT name FROM sqlite_master")}
         if not {"gpkg_geometry_columns", "gpkg_spatial_ref_sys"} <= tables:
             raise Refusal("This SQLite file is not a GeoPackage with features.")
-        listed = database.execute(
-            "SELECT table_name, organization, organization_coordsys_id, definition"
-            " FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)"
-        ).fetchall()
-        for row in database.execute("SELECT * FROM gpkg_spatial_ref_sys"):
-            if re.search(unsafe_crs, str(row), re.IGNORECASE):
-                raise Refusal("A projection refers to another file, which is never opened.")
+        systems = {row["srs_id"]: _crs(row) for row in _rows(database, "gpkg_spatial_ref_sys")}
+        listed = _rows(database, "gpkg_geometry_columns")
+        # A definition can name a grid file, so GDAL gets none.
+        database.execute("DELETE FROM gpkg_spatial_ref_sys")
     sources = []
-    for table, authority, code, definition in listed:
+    for layer in listed:
+        table, crs = layer["table_name"], systems.get(layer["srs_id"], "")
         if table.lower() not in tables:
             warnings.append(f"“{table[:60]}” is a view and was skipped. Save it as a layer")
             continue
-        crs = "" if UNDEFINED_CRS.search(definition or "") else definition
-        crs = f"EPSG:{code}" if str(authority).upper() == "EPSG" and 0 < code < 32768 else crs
         sources.append({"file": file, "table": table, "name": table, "crs": crs})
     return sources
+
+
+def _rows(database: sqlite3.Connection, table: str) -> list[dict[str, Any]]:
+    cursor = database.execute(f"SELECT * FROM {table}")
+    names = [column[0].lower() for column in cursor.description]
+    return [dict(zip(names, row, strict=True)) for row in cursor]
+
+
+def _crs(system: dict[str, Any]) -> str:
+    code = system["organization_coordsys_id"]
+    if str(system["organization"]).upper() == "EPSG" and 0 < code < 32768:
+        return f"EPSG:{code}"
+    texts = (str(system.get(column) or "") for column in ("definition", "definition_12_063"))
+    return next((text for text in texts if not UNDEFINED_CRS.search(text)), "")
 
 
 def _check(count: int, limit: int, things: str) -> None:

@@ -1,6 +1,7 @@
 """Shapefiles and GeoPackages. GDAL reads them, in a process of its own."""
 
 import json
+import logging
 import os
 import subprocess
 import sys
@@ -13,7 +14,7 @@ from scheduling.uploads import limits
 from scheduling.uploads.formats.archives import Archive
 from scheduling.uploads.geometry import from_geojson
 from scheduling.uploads.problems import UploadError, located, quoted
-from scheduling.uploads.projection import NAMES_A_FILE, to_wgs84
+from scheduling.uploads.projection import to_wgs84
 from scheduling.uploads.records import Reading, Record
 from scheduling.uploads.text import character_set
 
@@ -22,10 +23,13 @@ PROGRAM = Path(__file__).with_name("gdal_process.py")
 TIMEOUT_S = 60
 MAX_LAYERS = 100
 
+log = logging.getLogger(__name__)
+
 
 def read_shapefiles(reading: Reading, archive: Archive, names: Sequence[str]) -> None:
     limits.check_count(len(names), MAX_LAYERS, "layers")
-    files, sources = {}, []
+    files: dict[str, bytes] = {}
+    sources = []
     for number, name in enumerate(names):
         # GDAL gets these parts under names of ours, and never the projection.
         parts = {suffix: archive.beside(name, suffix) for suffix in (".shp", ".shx", ".dbf")}
@@ -67,15 +71,17 @@ def _run_gdal(driver: str, files: dict[str, bytes], sources: list[Any]) -> dict[
         "sources": sources,
         "max_features": limits.MAX_FEATURES,
         "max_corners": limits.MAX_CORNERS,
-        "max_cells": limits.MAX_NODES,
+        "max_cells": limits.MAX_CELLS,
         "max_layers": MAX_LAYERS,
         "max_bytes": limits.MAX_UNPACKED_BYTES,
         "seconds": TIMEOUT_S,
-        "unsafe_crs": NAMES_A_FILE.pattern,
     }
     # Without the server's environment, it has no secrets and no GDAL settings.
     kept = {n: os.environ[n] for n in ("PYTHONPATH", "LD_LIBRARY_PATH") if n in os.environ}
-    with tempfile.TemporaryDirectory(prefix="mobius-upload-") as folder:
+    with (
+        tempfile.TemporaryDirectory(prefix="mobius-upload-") as folder,
+        Path(folder, "stderr").open("wb") as stderr,
+    ):
         for name, data in files.items():
             Path(folder, name).write_bytes(data)
         try:
@@ -85,13 +91,16 @@ def _run_gdal(driver: str, files: dict[str, bytes], sources: list[Any]) -> dict[
                 cwd=folder,
                 env=kept | {"OPENBLAS_NUM_THREADS": "1"},
                 stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
+                stderr=stderr,
                 timeout=TIMEOUT_S,
                 check=True,
             )
         except subprocess.TimeoutExpired:
             raise UploadError(f"Reading it took longer than the limit of {TIMEOUT_S} s.") from None
         except subprocess.CalledProcessError as error:
+            log.warning(
+                "GDAL ended with %s: %r", error.returncode, Path(stderr.name).read_bytes()[-500:]
+            )
             raise UploadError(f"The {driver} file is damaged or too large to read.") from error
         answer: dict[str, Any] = json.loads(Path(folder, "answer.json").read_bytes())
     if "error" in answer:

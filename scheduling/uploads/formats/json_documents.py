@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from scheduling.uploads.formats import geojson, geozones, missions, task_lists
-from scheduling.uploads.limits import MAX_FEATURES, MAX_NODES, check_count
+from scheduling.uploads.limits import MAX_CELLS, MAX_FEATURES, MAX_NODES, check_count
 from scheduling.uploads.problems import UploadError
 from scheduling.uploads.records import Reading
 
@@ -13,8 +13,8 @@ BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")
 
 
 def read(reading: Reading, text: str) -> None:
-    check_count(text.count("[") + text.count("{"), MAX_NODES // 2, "lists and objects")
-    check_count(text.count(","), 2 * MAX_NODES, "values")
+    check_count(text.count("[") + text.count("{"), MAX_NODES, "lists and objects")
+    check_count(text.count(","), MAX_CELLS, "values")
     check_count(text.count('"Feature"'), MAX_FEATURES, "features")
     document = _parse(text)
     reading.decimal_mark = "."

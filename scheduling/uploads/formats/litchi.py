@@ -15,7 +15,7 @@ def is_mission(names: Sequence[str]) -> bool:
     return {"actiontype1", "actionparam1", "gimbalmode"} <= set(map(plain, names))
 
 
-def add_stays(records: Sequence[Record]) -> None:
+def add_stays(records: Sequence[Record], decimal_mark: str) -> None:
     """A waypoint's "stay for" actions are its service time. Unused actions are dropped."""
     for record in (record for record in records if record.shapes.points):
         values, stay_ms = record.properties, 0.0
@@ -26,7 +26,7 @@ def add_stays(records: Sequence[Record]) -> None:
                 continue
             with located(record.where):
                 action = read_number(values[kind])
-                stay_ms += read_number(values[amount]) if action == STAY else 0
+                stay_ms += read_number(values[amount], decimal_mark) if action == STAY else 0
             if action == NO_ACTION:
                 del values[kind], values[amount]
         if stay_ms > 0:

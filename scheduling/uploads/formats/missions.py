@@ -20,8 +20,8 @@ KEEP_IN_NOTE = "Fences that keep a drone in are not no-fly zones and were skippe
 
 
 class Item(NamedTuple):
-    command: Any
-    frame: Any
+    command: float
+    frame: float
     first: Any  # the hold time of a waypoint, or the size of a fence
     lat: Any
     lon: Any
@@ -96,7 +96,8 @@ def _plan_items(entry: dict[str, Any], where: str, reading: Reading) -> Iterator
         params = listed(simple.get("params"), "params") or [simple.get("param1"), 0, 0, 0]
         params += listed(simple.get("coordinate"), "coordinate")
         if len(params) >= 7:
-            yield Item(simple.get("command"), simple.get("frame"), params[0], *params[4:7])
+            command, frame = finite(simple.get("command")), finite(simple.get("frame"))
+            yield Item(command, frame, params[0], *params[4:7])
         elif simple.get("command") in WAYPOINTS:
             raise UploadError("A waypoint needs seven params.")
 
@@ -107,7 +108,7 @@ def _add_waypoint(item: Item, where: str, reading: Reading) -> None:
     if item.command not in WAYPOINTS:
         return
     if item.frame not in (*ABOVE_SEA, *ABOVE_GROUND):
-        raise UploadError(f"Frame {quoted(item.frame)} does not give latitude and longitude.")
+        raise UploadError(f"Frame {item.frame:g} does not give latitude and longitude.")
     record = Record(where, Shapes(), {})
     # 0, 0 means "where the drone is".
     if not (is_blank(item.lon) or is_blank(item.lat)) and any(at := position([item.lon, item.lat])):

@@ -64,6 +64,8 @@ def _place_columns(reading: Reading, records: Sequence[Record]) -> Pair:
         cells = [r.properties[column] for r in sample if not is_blank(r.properties.get(column))]
         if column != "dropoff" and sum(map(holds_place, cells[:20])) > len(cells[:20]) / 2:
             pairs.append((column, column))
+    if not pairs and not records:
+        raise UploadError("The table has no rows below its header.")
     if not pairs:
         raise UploadError(
             "No columns for latitude and longitude were found among "

@@ -9,18 +9,21 @@ from scheduling.uploads import columns
 from scheduling.uploads.coordinates import read_coordinate
 from scheduling.uploads.formats import litchi
 from scheduling.uploads.formats.table_places import holds_place, read_places
-from scheduling.uploads.limits import MAX_COLUMNS, MAX_FEATURES, MAX_NODES, check_count
+from scheduling.uploads.limits import MAX_CELLS, MAX_COLUMNS, MAX_FEATURES, check_count
 from scheduling.uploads.problems import UploadError
 from scheduling.uploads.records import Reading, Record, Shapes
 
 HEADER_SEARCH_ROWS = 100
+HEADER_SEARCH_CELLS = 5_000
+LONGEST_NAME = 200
+TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "average", "mean"}
 FRACTION = re.compile(r"\d[.,]\d|°")
 
 Row = tuple[str, Sequence[Any]]  # how a message names it, and its cells
 
 
 class Header(NamedTuple):
-    index: int
+    row: int
     strength: int
 
 
@@ -46,20 +49,25 @@ def read(reading: Reading, rows: Iterable[Row]) -> None:
         records.append(Record(where, Shapes(), values))
         cell_count += len(cells)
         check_count(len(records), MAX_FEATURES, "rows")
-        check_count(cell_count, MAX_NODES, "cells")
+        check_count(cell_count, MAX_CELLS, "cells")
+    if len(records) > 1 and _is_total(records[-1]) and not _is_total(records[-2]):
+        reading.warnings.add("The row of totals was skipped", records.pop().where)
     read_places(reading, records)
     if litchi.is_mission(names):
-        litchi.add_stays(records)
+        litchi.add_stays(records, reading.decimal_mark)
 
 
 def find_header(rows: Sequence[Row], reading: Reading) -> Header | None:
     """The row that names the coordinates. A title may mention them too, so data must follow."""
     wanted = {c for n, c in reading.options.mapping.items() if n in ("latitude", "longitude")}
-    found = []
+    found, searched = [], 0
     for index, (_, cells) in enumerate(rows):
+        if searched > HEADER_SEARCH_CELLS:
+            break
         if len(cells) > MAX_COLUMNS or not any(isinstance(cell, str) for cell in cells):
             continue
         names = _names(cells)
+        searched += sum(cell not in (None, "") for cell in cells)
         below = [row for _, row in rows[index + 1 : index + 21]]
         if (wanted and wanted <= set(names)) or columns.axis_pairs(names):
             found.append(Header(index, 3))
@@ -72,13 +80,13 @@ def find_header(rows: Sequence[Row], reading: Reading) -> Header | None:
             for cell in row[names.index(name) :][:1]
         ):
             found.append(Header(index, 2))
-    return max(found, key=lambda h: (h.strength, len(rows[h.index][1])), default=None)
+    return max(found, key=lambda h: (h.strength, len(rows[h.row][1])), default=None)
 
 
 def _names_and_start(top: Sequence[Row], reading: Reading) -> tuple[list[str], int]:
     widths = [len(cells) for _, cells in top]
     if header := find_header(top, reading):
-        index = header.index
+        index = header.row
     else:
         filled = [sum(cell not in (None, "") for cell in cells) for _, cells in top]
         usual = max(filled, key=filled.count)
@@ -122,11 +130,16 @@ def _coordinate_cells(cells: Sequence[Any]) -> list[int]:
 def _names(cells: Sequence[Any]) -> list[str]:
     names: dict[str, None] = {}
     for number, cell in enumerate(cells, 1):
-        name = " ".join(("" if cell is None else str(cell)).split()) or f"Column {number}"
+        name = " ".join(str("" if cell is None else cell)[:LONGEST_NAME].split())
+        name = name or f"Column {number}"
         while name in names:
             name = f"{name} ({number})"
         names[name] = None
     return list(names)
+
+
+def _is_total(record: Record) -> bool:
+    return columns.plain(str(next(iter(record.properties.values()), ""))) in TOTALS
 
 
 def _is_remark(cells: Sequence[Any]) -> bool:

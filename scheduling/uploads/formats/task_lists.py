@@ -28,7 +28,7 @@ def read(reading: Reading, items: list[Any]) -> None:
 
 def _flat(item: dict[str, Any]) -> dict[str, Any]:
     """`{"location": {"latitude": …}}` gives the column `location.latitude`."""
-    values = {}
+    values: dict[str, Any] = {}
     for name, value in item.items():
         if isinstance(value, dict) and len(value) < 10 and _names_axes(tuple(value)):
             values |= {f"{name}.{inner}": cell for inner, cell in value.items()}

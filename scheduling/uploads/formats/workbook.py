@@ -11,9 +11,11 @@ from typing import Any
 from scheduling.uploads.formats import tables
 from scheduling.uploads.formats.archives import Archive
 from scheduling.uploads.limits import (
+    MAX_CELLS,
     MAX_COLUMNS,
     MAX_FEATURES,
     MAX_NODES,
+    MAX_UNPACKED_BYTES,
     MB,
     check_count,
     check_size,
@@ -22,7 +24,8 @@ from scheduling.uploads.problems import UploadError, quoted
 from scheduling.uploads.records import Reading
 
 LAST_ROW = 1_048_576
-MAX_SHEETS = 100
+LONGEST_CELL = 32_767  # in Excel
+MAX_SHEETS = 30
 MAX_PART_BYTES = 10 * MB  # styles and the like, which openpyxl holds as objects
 
 
@@ -67,21 +70,23 @@ def _checked_copy(archive: Archive) -> io.BytesIO:
             if "worksheets/" in name:
                 check_count(part.count(b"</v></c></row>"), MAX_FEATURES + 100, "rows")
             cells += part.count(b"<") // 4
-            check_count(cells, MAX_NODES // 2, "cells")
+            check_count(cells, MAX_NODES, "cells")
             packed.writestr(name, part)
     return copy
 
 
 def _rows(sheet: Any) -> Iterator[tables.Row]:
     sheet.reset_dimensions()  # some programs state them wrongly
-    rows, cell_count = sheet.iter_rows(), 0
+    rows, cell_count, length = sheet.iter_rows(), 0, 0
     for number in range(1, LAST_ROW + 1):
         with _refusing_damage():
             if (row := next(rows, None)) is None:
                 return
             cells = [_value(cell) for cell in row[: MAX_COLUMNS + 1]]
         cell_count += len(row)
-        check_count(cell_count, MAX_NODES, "cells")
+        length += sum(len(cell) for cell in cells if isinstance(cell, str))
+        check_size(length, MAX_UNPACKED_BYTES, "Written out, the table")
+        check_count(cell_count, MAX_CELLS, "cells")
         if any(cell not in (None, "") for cell in cells):
             yield f"row {number}", cells
 
@@ -89,6 +94,7 @@ def _rows(sheet: Any) -> Iterator[tables.Row]:
 def _value(cell: Any) -> Any:
     value = cell.value
     if isinstance(value, str):
+        check_count(len(value), LONGEST_CELL, "characters in a cell")
         return value.strip()
     if isinstance(value, datetime) and value.time() == time():
         return value if "h" in cell.number_format.lower() else value.date()

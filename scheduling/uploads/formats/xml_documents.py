@@ -13,7 +13,7 @@ DEEPEST = 200
 
 
 def read(reading: Reading, text: str) -> None:
-    check_count(text.count("<"), MAX_NODES // 2, "tags")
+    check_count(text.count("<") - text.count("</"), MAX_NODES, "elements")
     check_count(text.count("<Placemark") + text.count("<wpt"), MAX_FEATURES, "features")
     root = _parse(text)
     reading.decimal_mark = "."

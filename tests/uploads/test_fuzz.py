@@ -1,0 +1,155 @@
+"""A damaged file gives sound tasks or an UploadError. FUZZ_ROUNDS makes the run longer."""
+
+import json
+import os
+import random
+import re
+
+import pytest
+import shapely
+
+from scheduling.uploads import UploadError, read_tasks, read_zones
+from tests.support import upload_files as files
+from tests.support.upload_files import HERE, SQUARE, UTM, as_bytes, feature
+
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "200"))
+TOKENS = [
+    *b", ; \" ' \t \n \r \0 \xff \xef\xbb\xbf - . ( ) [ ] { } < > & # 0 60 91 181 1e999".split(
+        b" "
+    ),
+    *b"nan inf N S 0001-01-01T00:00+09:00 9999-12-31T23:59-09:00 1/2/3 lat EMPTY".split(),
+    *(b"", b" ", b"9" * 400, b"9" * 5000, "°²٣".encode(), "\u2028".encode()),
+]
+VALUES = [
+    None,
+    True,
+    0,
+    -1,
+    90,
+    1e308,
+    10**400,
+    float("nan"),
+    "",
+    "x",
+    "\ud800",
+    [],
+    {},
+    [[]],
+    [{}],
+]
+VALUES += [[1], [None, 1], HERE, [SQUARE], {"type": "Point"}, {"lat": 1, "lon": []}]
+OPTIONS = [{}] * 6 + [
+    {"axes": "lat_lon"},
+    {"crs": "EPSG:32619"},
+    {"spacing_m": 50_000},
+    {"dates": "day_first", "timezone": "Asia/Tokyo"},
+    {"encoding": "utf-16"},
+    {"mapping": {"latitude": "lat", "key": "name", "deadline": "name"}},
+    {"mapping": {"dropoff": "name", "dropoff_longitude": "lon"}},
+]
+PERIOD = [{"startDateTime": "2027-05-01T00:00Z", "schedule": [{"day": ["MON"]}]}]
+RING = "<LinearRing><coordinates>1,2 1.1,2 1.1,2.1</coordinates></LinearRing>"
+SEEDS = {
+    "csv": "Title\nid,name,lat,lon,service_s,deadline,sensors,dropoff\n"
+    'a,b,42.35,-71.11,20,25/03/2027 14:30,camera,"42.3, -71.1"\n'
+    "c,d,42°21'N,71°6'36\"W,1 min,25 March 2027 2pm +02:00,,",
+    "wkt": "name;wkt\na;SRID=4326 POINT(1 2)\nb;POLYGON((1 2,1.1 2,1.1 2.1,1 2))\nc;1,5 2,5",
+    "headerless": "a,42.35,-71.11\nb,42.36,-71.12",
+    "litchi": "lat,lon,gimbalmode,actiontype1,actionparam1\n42.35,-71.11,0,0,1500",
+    "geojson": files.collection(
+        feature(name="a", service_s=5, deadline="2027-05-01", sensors=["a"], dropoff=HERE),
+        feature("MultiPolygon", [[SQUARE]], starts_at="2027-05-01") | {"id": 1},
+        feature("LineString", SQUARE),
+        crs={"type": "name", "properties": {"name": "EPSG:4326"}},
+    ),
+    "list": [{"name": "a", "location": {"lat": 1, "lon": 2}, "interest": 1, "dropoff": HERE}] * 2,
+    "pairs": [{"name": "a", "coordinates": HERE}] * 2,
+    "ed269": files.ed269({"type": "Circle", "center": HERE, "radius": 9}, applicability=PERIOD),
+    "ed318": files.ed318_circle(limitedApplicability=PERIOD),
+    "plan": files.plan(
+        files.plan_item(hold=5),
+        {"type": "ComplexItem", "TransectStyleComplexItem": {"Items": [files.plan_item()]}},
+        polygons=[{"inclusion": False, "polygon": SQUARE}],
+        circles=[{"inclusion": False, "circle": {"center": HERE, "radius": 9}}],
+    ),
+    "wpl": "QGC WPL 110\n1 0 3 16 5 0 0 0 42.35 -71.11 50 1\n2 0 0 5004 9 0 0 0 1 2 0 1",
+    "kml": '<?xml version="1.0" encoding="latin-1"?>'
+    + files.kml(
+        "<Placemark id='a'><name>a</name><MultiGeometry><Point><coordinates>1,2</coordinates></Point>"
+        f"<LineString><coordinates>1,2 1,3</coordinates></LineString><Polygon><outerBoundaryIs>{RING}"
+        "</outerBoundaryIs></Polygon><gx:Track><gx:coord>1 2 3</gx:coord></gx:Track>"
+        "</MultiGeometry></Placemark>"
+    ),
+    "gpx": '<gpx><wpt lat="1" lon="2"><name>a</name></wpt><rte><rtept lat="1" lon="2"/></rte></gpx>',
+    "zip": files.zipped({"é.csv": "lat,lon\n1.5,2.5"}),
+}
+
+
+def damaged_bytes(data, chance):
+    for _ in range(chance.randint(1, 3)):
+        start = chance.randrange(len(data) + 1)
+        end = start + chance.choice([0, 1, 1, 5, 30])
+        if (words := list(re.finditer(rb"[\w.]+", data))) and chance.random() < 0.4:
+            start, end = chance.choice(words).span()
+        filler = chance.choice([chance.choice(TOKENS), chance.randbytes(end - start)])
+        data = data[:start] + filler + data[end:]
+    return data
+
+
+def damaged_value(value, chance):
+    if not value or not isinstance(value, list | dict) or chance.random() < 0.15:
+        return chance.choice(VALUES)
+    copy = value.copy()
+    key = chance.choice(list(copy) if isinstance(copy, dict) else range(len(copy)))
+    copy[key] = damaged_value(copy[key], chance)
+    return copy
+
+
+def damaged_member(parts, chance):
+    name = chance.choice(sorted(parts))
+    return files.zipped(parts | {name: damaged_bytes(parts[name], chance)})
+
+
+def check(data, options):
+    try:
+        tasks = read_tasks(data, "upload", options)
+        zones = read_zones(data, "upload", options)
+    except UploadError as error:
+        json.dumps([str(error), error.columns], ensure_ascii=False).encode()
+        return
+    text = json.dumps([vars(tasks), zones.warnings], allow_nan=False, ensure_ascii=False).encode()
+    assert not re.search(rb"(?<!\\)\\u0000", text)
+    keys = {task["id"] for task in tasks.features if 0 < len(task["id"]) <= 200}
+    assert len(keys) == len(tasks.features)
+    corners = [corner for zone in zones.zones for ring in zone.rings for corner in ring]
+    for lon, lat in corners + [task["geometry"]["coordinates"] for task in tasks.features]:
+        assert -180 <= lon <= 180
+        assert -90 <= lat <= 90
+
+
+@pytest.mark.parametrize("kind", SEEDS)
+def test_damaged_documents(kind):
+    chance, seed = random.Random(kind), SEEDS[kind]
+    for _ in range(ROUNDS):
+        if isinstance(seed, list | dict) and chance.random() < 0.7:
+            data = json.dumps(damaged_value(seed, chance)).encode()
+        else:
+            data = damaged_bytes(as_bytes(seed), chance)
+        check(data, chance.choice(OPTIONS))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning:openpyxl")
+def test_damaged_workbooks():
+    chance = random.Random(1)
+    parts = files.unzipped(files.workbook(A=[["name", "lat", "lon", "due"], ["a", 1.5, 2, 46471]]))
+    parts = {name: data for name, data in parts.items() if not name.startswith("docProps")}
+    for _ in range(ROUNDS // 4):
+        check(damaged_member(parts, chance), chance.choice(OPTIONS))
+
+
+@pytest.mark.parametrize("name", ["a.shp", "a.gpkg"])
+def test_damaged_layers(name):
+    chance = random.Random(name)
+    parts = files.layer_files(name, [shapely.Point(UTM)], "EPSG:32619", label=["a"])
+    for _ in range(ROUNDS // 200):
+        check(damaged_member(parts, chance), {})

@@ -1,0 +1,225 @@
+from datetime import date, datetime, timedelta
+
+import pytest
+
+from scheduling.uploads import UploadError
+from tests.support.upload_files import HERE, UTM, UTM_PLACE, places, read, refusal, workbook
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lat,lon\n42.35,-71.11",
+        " Longitude , LATITUDE \r\n-71.11 , 42.35\r\n",
+        "lat\tlng\r42.35\t-71.11\r",
+        "Breite;Länge\n42,35;-71,11",
+        'lat,lon\n"42,35","−71,11"',
+        "sep=|\nlat|lon\n42.35|-71.11",
+        "lat  lon\n42.35   -71.11",
+        "Roofs, by latitude, longitude\n\n,,\nname,lat,lon\n\na,42.35,-71.11\n,,\n",
+        "# from the survey, 2027\nlat,lon\n# north side, first, second\n42.35,-71.11",
+        "lat,lon\ndegrees_north,degrees_east\n42.35,-71.11\nlat,lon\n",
+        "decimalLatitude,decimalLongitude\n42.35,-71.11",
+        "Latitude (°N),Longitude (°E)\n42.35,-71.11",
+        "GPS_LAT,GPS_LONG,population\n42.35,-71.11,4",
+        "sitelat,sitelon\n42.35,-71.11",
+        "POINT_X,POINT_Y,max,may\n-71.11,42.35,1,2",
+        "Latitude (Y),Longitude (X)\n42.35,-71.11",
+        "纬度,经度\n42.35,-71.11",
+        "X [m],Y [m],xcoord,ycoord\n326000,4690000,-71.11,42.35",
+        "lat,lon\n42°21'00\"N,71°06'36\"W",
+        "lat,lon\nN 42 21.0,W 71 6.6",
+        "lat,lon\n42:21:00,-71:06:36",
+        "lat,lon\n42º 21′ 0″ north,71d6m36sW",
+        "lat,lon\n42.35 N,71.11° W",
+        'name,location\na,"42.35, -71.11"',
+        'name,Where\na,"(42.35,-71.11)"',
+        'name,coordinates\na,"[-71.11, 42.35]"',
+        "name;lon/lat\na;-71,11 42,35",
+        "name;position\na;42,35, -71,11",
+        "name,gps\na,71°06'36\"W 42°21'00\"N",
+        "name,gps\na,N42 21.000 W071 06.600",
+        "WKT,name\nPOINT Z (-71.11 42.35 3),a",
+        "name,lat,lon\na,42.35,-71.11\nb,,\nc,n/a,n/a\nTotal,42.35,-71.11",
+    ],
+)
+def test_a_place_is_found_however_the_table_was_saved(text):
+    assert places(text) == [HERE]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+def test_encodings(encoding):
+    table = read("name,lat,lon\nCafé,42.35,-71.11".encode(encoding))
+    assert table.features[0]["properties"] == {"name": "Café"}
+    assert any("Windows-1252" in note for note in table.warnings) == (encoding == "cp1252")
+
+
+def test_another_code_page_is_an_option():
+    data = "name,lat,lon\nМост,42.35,-71.11".encode("cp1251")
+    assert read(data, encoding="cp1251").features[0]["properties"] == {"name": "Мост"}
+
+
+def test_a_stray_byte_spoils_only_itself():
+    table = read("name,lat,lon\nÉté à Noël,42.35,-71.11\n".encode() + b"\x92,42.36,-71.11")
+    assert table.features[0]["properties"] == {"name": "Été à Noël"}
+    assert "line 3" in table.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("lat,lon\n1.5,2.5\n-122.4,37.8", ["Row 3", "swapped"]),
+        ("lat,lon\n71.11 W,42.35 N", ["Row 2", "swapped"]),
+        ("x,y\n326000,4690000", ["Row 2", "projection"]),
+        ("lat,lon\n42.35,-71.11\n\nabout 42,-71", ["Row 4", "“about 42”"]),
+        ("lat,lon\n42°75',-71", ["Row 2", "minutes"]),
+        ("lat,lon\n42,35,-71,11", ["Row 2", "decimal comma"]),
+        ('lat,lon,name\n42.35,-71.11,"a\n42.36,-71.12,b', ["Row 2", "never closed"]),
+        ("lat,lon,service_s\n42.35,-71.11,soon", ["Row 2", "“service_s”", "“soon”"]),
+        ('lat,lon,service_s\n42,-71,"1,500"', ["Row 2", "thousands"]),
+        ("lat,lon,deadline\n42.35,-71.11,01/02/2027", ["Row 2", "ambiguous", "option dates"]),
+        ("lat,lon,due\n42.35,-71.11,1 Feb 2027 9:00 CST", ["Row 2", "“CST”"]),
+        ("lat,lon,deadline\n42.35,-71.11,14:30", ["Row 2", "year"]),
+        ("42.35,-71.11\n42.36,-71.12", ["Row 1", "no header"]),
+        ("name,street\na,b", ["latitude", "“street”"]),
+        ("", ["empty"]),
+    ],
+)
+def test_a_refusal_names_cause_and_row(text, words):
+    message = refusal(text)
+    assert [word for word in words if word not in message] == []
+
+
+def test_options_settle_what_the_table_leaves_open():
+    assert places("42.35,-71.11", axes="lat_lon") == [HERE]
+    assert places("lat,lon\n-122.4,37.8", axes="lon_lat") == [[-122.4, 37.8]]
+    assert places('gps\n"-71.11, 42.35"', axes="lon_lat") == [HERE]
+    assert places("easting,northing\n{},{}".format(*UTM), crs="EPSG:32619") == [UTM_PLACE]
+    assert places("a,b\n42.35,-71.11", mapping={"latitude": "a", "longitude": "b"}) == [HERE]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"axes": "up"},
+        {"crs": "EPSG:1"},
+        {"timezone": "Nowhere"},
+        {"encoding": "punycode"},
+        {"spacing_m": 0},
+        {"mapping": {"colour": "lat"}},
+        {"mapping": {"key": "absent"}},
+        {"colour": "red"},
+    ],
+)
+def test_bad_options_are_refused(options):
+    assert refusal("lat,lon\n42.35,-71.11", **options)
+
+
+def test_unknown_columns_can_be_mapped_after_the_error():
+    with pytest.raises(UploadError) as caught:
+        read("a,b\n42.35,-71.11")
+    assert caught.value.columns == ["a", "b"]
+
+
+def test_guesses_and_skipped_rows_are_reported():
+    warnings = read('name,gps\na,"42.35, -71.11"\nb,\nc,').warnings
+    assert "latitude first" in warnings[0]
+    assert warnings[1] == "Skipped for want of a place (row 3, row 4)."
+
+
+FIELDS = (
+    "Task ID;Lat;Lon;Duration (min);Priority;Sensors;Altitude (ft);Weight kg;"
+    "Drop-off lat;Drop-off lon;Due date;note\n"
+    "007;42,35;-71,11;1,5;High;camera, thermal;100;1.250,5;42,36;-71,12;25.03.2027 14:30;'=1+1"
+)
+
+
+def test_columns_become_the_fields_of_a_task():
+    (task,) = read(FIELDS).features
+    assert task["id"] == "007"
+    assert task["properties"] == {
+        "service_s": 90,
+        "priority": 2,
+        "sensors": ["camera", "thermal"],
+        "altitude_m": 30.48,
+        "load_kg": 1250.5,
+        "dropoff": [-71.12, 42.36],
+        "deadline": "2027-03-25T14:30:00Z",
+        "note": "=1+1",
+    }
+
+
+def test_sending_back_the_shown_mapping_changes_nothing():
+    table = read(FIELDS)
+    assert read(FIELDS, mapping=table.mapping) == table
+
+
+def test_a_column_that_only_sounds_like_a_field_is_kept():
+    table = read("lat,lon,service\n42.35,-71.11,bus")
+    assert table.features[0]["properties"] == {"service": "bus"}
+    assert "not used as service_s" in table.warnings[0]
+
+
+def deadlines(*cells, **options):
+    text = "lat;lon;deadline\n" + "\n".join(f"42.35;-71.11;{cell}" for cell in cells)
+    return [task["properties"]["deadline"] for task in read(text, **options).features]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "2027-03-25T14:30:00Z",
+        "2027-03-25T09:30-05:00",
+        "2027/3/25 14:30",
+        "25.03.27 14:30",
+        "3/25/2027 2:30 PM",
+        "25 March 2027 16:30 UTC+2",
+        "Thu, 25 Mar 2027 14:30:00 GMT",
+        "1805985000",
+        "1805985000000",
+        "46471.604166667",
+    ],
+)
+def test_spellings_of_a_time(cell):
+    assert deadlines(cell) == ["2027-03-25T14:30:00Z"]
+
+
+def test_day_and_month_are_settled_by_another_row_or_an_option():
+    assert deadlines("01/02/2027", "13/02/2027")[0] == "2027-02-01T23:59:59Z"
+    assert deadlines("01/02/2027", dates="month_first") == ["2027-01-02T23:59:59Z"]
+    with pytest.raises(UploadError, match="ambiguous"):
+        deadlines("01/02/2027", "13/02/2027", "02/13/2027")
+
+
+def test_local_times():
+    assert deadlines("2027-07-01 12:00", timezone="Europe/Paris") == ["2027-07-01T10:00:00Z"]
+    with pytest.raises(UploadError, match="clocks change"):
+        deadlines("2027-10-31 02:30", timezone="Europe/Paris")
+
+
+def test_a_workbook_is_read_from_the_sheet_with_places():
+    header = ["id", "lat", "lon", "earliest", "deadline", "service_s"]
+    start = datetime.fromisoformat("2027-03-25T08:00")
+    row = [7, 42.35, -71.11, start, date(2027, 3, 26), timedelta(minutes=2)]
+    table = read(workbook(Notes=[["Read me"]], Roofs=[["Roofs"], [], header, row]))
+    assert [(task["id"], task["properties"]) for task in table.features] == [
+        (
+            "7",
+            {
+                "service_s": 120,
+                "earliest": "2027-03-25T08:00:00Z",
+                "deadline": "2027-03-26T23:59:59Z",
+            },
+        )
+    ]
+    assert "“Notes”" in table.warnings[0]
+
+
+def test_a_litchi_stay_is_the_service_time():
+    text = (
+        "latitude,longitude,altitude(m),gimbalmode,actiontype1,actionparam1,actiontype2,"
+        "actionparam2,poi_latitude,poi_longitude\n42.35,-71.11,30,0,0,1500,-1,0,0,0"
+    )
+    given = read(text).features[0]["properties"]
+    assert (given["service_s"], given["altitude_m"], places(text)) == (1.5, 30, [HERE])
+    assert "actiontype2" not in given
