@@ -15,13 +15,13 @@ import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import AsyncExitStack, contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import psutil
 import uvicorn
 import uvloop
-from asgiref.sync import async_to_sync
 from channels.generic.websocket import AsyncWebsocketConsumer
 from channels.layers import get_channel_layer
 from django.core.management import call_command
@@ -132,8 +132,14 @@ def commit(app_id, _seq):
 def broadcast(app_id, seq):
     event = {"seq": seq, "type": "task.completed", "time": "2026-01-01T00:00:00Z", "data": RESULT}
     message, started = {"type": "result", "text": json.dumps(event)}, time.monotonic()
-    async_to_sync(get_channel_layer().group_send)(str(app_id), message)
+    writers_loop().run_until_complete(get_channel_layer().group_send(str(app_id), message))
     return started
+
+
+@cache
+def writers_loop():
+    """Kept, and with it the connection to Redis, as Mobius keeps its own."""
+    return asyncio.new_event_loop()
 
 
 def write(publish, app_ids, rate, seconds, start):
@@ -182,7 +188,9 @@ async def listen(server, writers, publish, keys, options):
             await asyncio.sleep(0.1)
         cost = f"web process {cpu:.0%} of a core, {web.memory_info().rss / 2**20:.0f} MB"
     await asyncio.gather(*readers)
-    return f"{sum(map(len, sent.values())) / took_s:.0f} results/s, {tally(sent, heard)}; {cost}"
+    rate = sum(map(len, sent.values())) / took_s
+    shortfall = " (BELOW THE RATE ASKED FOR)" if rate < 0.98 * options.rate else ""
+    return f"{rate:.0f} results/s{shortfall}, {tally(sent, heard)}; {cost}"
 
 
 async def read(socket, arrivals):

@@ -1,15 +1,18 @@
 """Each app's event log."""
 
+import asyncio
 import json
 import logging
+import os
+import threading
 from collections.abc import Iterable
 from datetime import UTC, datetime
-from functools import partial
+from functools import cache, partial
 from typing import Any
 from uuid import UUID
 
-from asgiref.sync import async_to_sync
-from channels.layers import get_channel_layer
+from channels import DEFAULT_CHANNEL_LAYER
+from channels.layers import channel_layers
 from django.db import connection, transaction
 from django.db.models import Max
 
@@ -17,6 +20,8 @@ from tenants import clock
 from tenants.models import App, Event
 
 logger = logging.getLogger(__name__)
+
+WAKE_TIMEOUT_S = 1.0
 
 NewEvent = tuple[str, dict[str, Any]]  # type, data
 
@@ -75,9 +80,19 @@ def wake(app_id: UUID) -> None:
     """Tell the app's sockets to read the log. They also read it on a timer, so this may fail."""
     try:
         message = {"type": "log.grew", "app": str(app_id)}
-        async_to_sync(get_channel_layer().group_send)(group_name(app_id), message)
+        sending = channel_layers[DEFAULT_CHANNEL_LAYER].group_send(group_name(app_id), message)
+        bounded = asyncio.wait_for(sending, WAKE_TIMEOUT_S)
+        asyncio.run_coroutine_threadsafe(bounded, _waking_loop(os.getpid())).result()
     except Exception as error:
-        logger.warning("Could not wake the sockets of app %s: %s", app_id, error)
+        logger.warning("Could not wake the sockets of app %s: %r", app_id, error)
+
+
+@cache
+def _waking_loop(_process_id: int) -> asyncio.AbstractEventLoop:
+    """The layer's connections belong to a loop: `async_to_sync` would connect for every message."""
+    loop = asyncio.new_event_loop()
+    threading.Thread(target=loop.run_forever, name="wake-sockets", daemon=True).start()
+    return loop
 
 
 def wire_time(time: datetime) -> str:

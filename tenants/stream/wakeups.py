@@ -6,7 +6,8 @@ import time
 from collections.abc import Callable, Collection
 from uuid import UUID
 
-from channels.layers import DEFAULT_CHANNEL_LAYER, channel_layers
+from channels import DEFAULT_CHANNEL_LAYER
+from channels.layers import channel_layers
 
 from tenants.events import group_name
 
