@@ -8,6 +8,8 @@ from typing import Any, NoReturn
 
 from django.core.exceptions import ValidationError
 
+from tenants.bulk import collector_paused
+
 MAX_DEPTH = 16
 MAX_PARSED_BYTES = 400_000_000
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
@@ -23,7 +25,8 @@ def loads(source: bytes | str) -> Any:
     if sum(text.count(mark) * size for mark, size in _PARSED_BYTES.items()) > MAX_PARSED_BYTES:
         raise ValidationError("The JSON holds too many values. Send it in parts.", "too_large")
     try:
-        return json.loads(text, parse_constant=_refuse_constant)
+        with collector_paused():
+            return json.loads(text, parse_constant=_refuse_constant)
     except json.JSONDecodeError as error:
         raise _malformed(f"This is not JSON. {error}.") from None
     except RecursionError:

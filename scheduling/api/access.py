@@ -25,7 +25,6 @@ class AppKeyAuthentication(BearerAuthentication):
 
 class AppKeyScheme(OpenApiAuthenticationExtension):
     target_class = AppKeyAuthentication
-    match_subclasses = True
     name = "appKey"
 
     def get_security_definition(self, auto_schema: Any) -> dict[str, str]:

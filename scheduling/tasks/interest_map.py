@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 
 from django.db import connection, transaction
 from django.db.models import QuerySet
+from django.db.models.expressions import RawSQL
 
 from scheduling.models import Reaction, Task
 from scheduling.tasks import storage, validation
 from scheduling.tasks.features import Feature, Spec, as_feature, stored_specs
 from scheduling.tasks.lifecycle import end_tasks
 from tenants import events
+from tenants.bulk import collector_paused
 from tenants.models import App, Tenant
 from tenants.problems import Problem
 from tenants.strict_json import is_same
@@ -32,7 +34,6 @@ class MapChange:
 
 
 class _OpenTask(NamedTuple):
-    spec: Spec
     id: int
     status: str
 
@@ -48,6 +49,7 @@ def open_keys(app: App, keys: Sequence[str]) -> set[str]:
     return set(tasks.values_list("key", flat=True)) & set(keys)
 
 
+@collector_paused()
 def replace(*, app: App, features: Any, seen: int | None = None) -> MapChange:
     """Make `features` the whole map: any other open task is cancelled."""
     validation.check_seen(seen)
@@ -60,6 +62,7 @@ def replace(*, app: App, features: Any, seen: int | None = None) -> MapChange:
         return _apply(app, present, specs, [key for key in present if key not in wanted], seen)
 
 
+@collector_paused()
 def patch(*, app: App, features: Any = (), cancel: Any = (), seen: int | None = None) -> MapChange:
     """Add or change `features`, and cancel the keys in `cancel`."""
     validation.check_seen(seen)
@@ -96,8 +99,16 @@ def _at_least(app: App, keys: Sequence[str]) -> QuerySet[Task]:
 
 
 def _open_tasks(tasks: QuerySet[Task]) -> dict[str, _OpenTask]:
-    rows = stored_specs(tasks.filter(status__in=Task.OPEN), "pk", "status")
-    return {spec.key: _OpenTask(spec, *state) for spec, state in rows}
+    rows = tasks.filter(status__in=Task.OPEN).values_list("key", "pk", "status")
+    return {key: _OpenTask(task_id, status) for key, task_id, status in rows}
+
+
+def _specs_of(task_ids: list[int]) -> dict[str, Spec]:
+    if not task_ids:
+        return {}
+    # One array parameter: the ORM would spend seconds on a list of 100,000.
+    tasks = Task.across_tenants.filter(pk__in=RawSQL("SELECT unnest(%s::bigint[])", [task_ids]))
+    return {spec.key: spec for spec, _ in stored_specs(tasks)}
 
 
 def _apply(
@@ -109,18 +120,19 @@ def _apply(
 ) -> MapChange:
     change, new, edits, cancelled = MapChange(), [], [], []
     completed = _completed_after(app, seen)
+    stored = _specs_of([present[spec.key].id for spec in specs if spec.key in present])
     for spec in specs:
         task = present.get(spec.key)
         if task is None and spec.key in completed:
             change.already_completed.append(spec.key)
         elif task is None:
             new.append(spec)
-        elif _is_unchanged(task.spec, spec):
+        elif _is_unchanged(stored[spec.key], spec):
             change.unchanged += 1
         elif task.status not in Task.WAITING:
             change.too_late.append(spec.key)
         else:
-            edits.append((task.id, spec, not spec.is_same_flight(task.spec)))
+            edits.append((task.id, spec, not spec.is_same_flight(stored[spec.key])))
     for key in unwanted:
         if key not in present:
             change.not_open.append(key)

@@ -1,6 +1,7 @@
 """From features as they were sent to specs, or to problems that name feature and field."""
 
 import json
+import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
@@ -15,7 +16,7 @@ from scheduling.tasks.features import Spec
 from tenants.api.errors import MAX_PROBLEMS
 from tenants.models import App
 from tenants.problems import Problem
-from tenants.strict_json import UNSTORABLE, check_storable
+from tenants.strict_json import MAX_DEPTH, UNSTORABLE, check_storable
 
 MAX_FEATURES = 200_000
 MAX_KEY_LENGTH = 200
@@ -31,7 +32,8 @@ RANGES = {
 YEARS = range(1970, 9999)
 TERMS = frozenset({*RANGES, "earliest", "deadline", "sensors", "dropoff"})
 
-_compact = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
+_compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
+_SUSPECT = re.compile(r"\\u0000|[\ud800-\udfff]")
 
 
 class _Fault(Exception):
@@ -148,6 +150,7 @@ def _spec(key: str, feature: dict[str, Any]) -> Spec:
     elif not isinstance(given, dict):
         raise _Fault("properties", "Must be an object.")
     dropoff = given.get("dropoff")
+    dropoff_lon, dropoff_lat = (None, None) if dropoff is None else _place(dropoff, "dropoff")
     earliest, deadline = _time(given, "earliest"), _time(given, "deadline")
     if earliest and deadline and deadline < earliest:
         raise _Fault("deadline", "It is before `earliest`.")
@@ -156,7 +159,8 @@ def _spec(key: str, feature: dict[str, Any]) -> Spec:
         _number(given, "priority", 1.0),
         _own_properties(given),
         *_place(geometry.get("coordinates"), "geometry"),
-        *((None, None) if dropoff is None else _place(dropoff, "dropoff")),
+        dropoff_lon,
+        dropoff_lat,
         _number(given, "service_s", 0.0),
         earliest,
         deadline,
@@ -212,11 +216,18 @@ def _sensors(value: Any) -> list[str]:
 
 def _own_properties(given: dict[str, Any]) -> dict[str, Any]:
     own = {name: value for name, value in given.items() if name not in TERMS}
-    if own:
+    if not own:
+        return own
+    try:
+        text = _compact(own)
+    except (ValueError, TypeError, RecursionError):
+        text = None
+    # Walking the values is slow, so it is done only where their text gives cause.
+    if text is None or _SUSPECT.search(text) or text.count("{") + text.count("[") > MAX_DEPTH:
         try:
             check_storable(own, "properties")
         except ValueError as error:
             raise _Fault("properties", str(error)) from None
-        if len(_compact(own).encode()) > MAX_PROPERTIES_BYTES:
-            raise _Fault("properties", f"Must be at most {MAX_PROPERTIES_BYTES:,} bytes of JSON.")
+    if text is None or len(text.encode()) > MAX_PROPERTIES_BYTES:
+        raise _Fault("properties", f"Must be at most {MAX_PROPERTIES_BYTES:,} bytes of JSON.")
     return own

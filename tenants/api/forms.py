@@ -22,11 +22,9 @@ class Number(serializers.FloatField):
 
 class Place(serializers.ListField):
     def __init__(self, **options: Any) -> None:
-        super().__init__(
-            child=Number(min_value=-180, max_value=180),
-            min_length=2,
-            **{"max_length": 2, "help_text": "Longitude, latitude"} | options,
-        )
+        options.setdefault("help_text", "Longitude, latitude")
+        degrees = Number(min_value=-180, max_value=180)
+        super().__init__(child=degrees, min_length=2, max_length=2, **options)
 
 
 @extend_schema_field(OpenApiTypes.BINARY)

@@ -1,7 +1,6 @@
 from typing import Any
 
 from drf_spectacular.openapi import AutoSchema
-from drf_spectacular.utils import OpenApiResponse
 
 from tenants.api.errors import Error
 
@@ -12,10 +11,15 @@ ERRORS = {
 
 
 class SchemaWithErrors(AutoSchema):
+    def get_summary(self) -> str:
+        """The first sentence of the view's docstring."""
+        return str(self.get_description()).partition(". ")[0].rstrip(".")
+
     def get_operation(self, *arguments: Any, **options: Any) -> Any:
         operation = super().get_operation(*arguments, **options)
-        for status, meaning in ERRORS.items() if operation else ():
-            assert operation is not None
-            answer = OpenApiResponse(Error, meaning)
-            operation["responses"][status] = self._get_response_for_code(answer, status)
+        if operation:
+            shape = self.resolve_serializer(Error(), "response").ref
+            content = {"application/json": {"schema": shape}}
+            for status, meaning in ERRORS.items():
+                operation["responses"][status] = {"description": meaning, "content": content}
         return operation

@@ -2,12 +2,14 @@
 
 import json
 
+from django.core.files.base import ContentFile
+from django.db import transaction
 from django.test import Client
 
 from scheduling.tasks.features import point_feature
 from scheduling.tasks.lifecycle import end_tasks
 from tenants.keys import create_key
-from tests.support.world import near
+from tests.support.world import make_task, near
 
 
 class Api:
@@ -37,11 +39,19 @@ def wish(key, east_m=100, **properties):
     return point_feature(key, near(east_m, 0), properties)
 
 
+@transaction.atomic
 def complete(app, key, **result):
     task = app.tasks.get(key=key, ended_at=None)
     app.tasks.filter(pk=task.pk).update(result=result)
     end_tasks(app_id=app.pk, task_ids=[task.pk], status="completed", details={"result": result})
     return task
+
+
+def make_file(app, name="roof.jpg", content_type="image/jpeg"):
+    content = ContentFile(b"<script>1</script>", name="result")
+    return make_task(app).files.create(
+        name=name, content_type=content_type, size=content.size, content=content
+    )
 
 
 def open_keys(app):

@@ -5,7 +5,6 @@ from unittest.mock import Mock
 
 import pytest
 from django.core.cache import cache
-from django.core.files.base import ContentFile
 from django.db import OperationalError
 from django.test import Client
 
@@ -14,8 +13,8 @@ from scheduling.api import urls
 from scheduling.tasks import interest_map
 from tenants.api import throttle
 from tenants.keys import revoke_key
-from tests.api.calls import Api
-from tests.support.world import make_app, make_task, make_tenant, make_user
+from tests.api.calls import Api, make_file
+from tests.support.world import make_app, make_tenant, make_user
 
 ROUTES = [
     ("GET", ""),
@@ -33,13 +32,6 @@ ROUTES = [
     ("GET", "reaction/"),
     ("PUT", "reaction/"),
 ]
-
-
-def make_file(app, name="roof.jpg", content_type="image/jpeg"):
-    content = ContentFile(b"<script>1</script>", name="result")
-    return make_task(app).files.create(
-        name=name, content_type=content_type, size=content.size, content=content
-    )
 
 
 def refusal(answer):

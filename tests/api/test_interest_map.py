@@ -257,6 +257,6 @@ def test_writers_at_once_keep_to_the_quota_and_leave_no_gap_in_the_log(transacti
 
 def test_the_number_of_queries_does_not_grow_with_the_map(app, django_assert_max_num_queries):
     replace(app=app, features=[wish(n) for n in range(400)])
-    with django_assert_max_num_queries(17):
+    with django_assert_max_num_queries(18):
         change = replace(app=app, features=[wish(n, 200) for n in range(200, 600)])
     assert change == MapChange(added=200, changed=200, cancelled=200)

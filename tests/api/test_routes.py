@@ -43,6 +43,12 @@ def test_a_map_that_was_read_can_be_sent_back_without_repeating_work(app, api):
     assert api.send("PATCH", "interest-map/", {"cancel": ["b"]}).json()["cancelled"] == 1
 
 
+def test_a_map_may_be_larger_than_a_form(api, settings):
+    features = [wish(number, note="x" * 15_000) for number in range(200)]
+    assert len(json.dumps(features)) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+    assert api.send("PUT", "interest-map/", {"features": features}).json()["added"] == 200
+
+
 def test_a_refusal_lists_the_features_and_fields(api):
     features = [wish("a"), wish("100%s", service_s="long"), wish("c", deadline="soon")]
     answer = api.send("PATCH", "interest-map/", {"features": features})

@@ -5,8 +5,10 @@ from uuid import UUID
 
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
+from drf_spectacular.authentication import SessionScheme
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
+from rest_framework.authentication import SessionAuthentication
 from rest_framework.request import Request
 
 from scheduling.api.access import AppKeyAuthentication, AppView
@@ -22,17 +24,22 @@ HEADERS = {
 }
 
 
-class KeyOrLogin(AppKeyAuthentication):
+class Login(SessionAuthentication):
     def authenticate(self, request: Request) -> tuple[Any, Any] | None:
-        user = request._request.user
-        if "Authorization" not in request.headers and user.is_authenticated:
-            return user, None
-        return super().authenticate(request)
+        return None if "Authorization" in request.headers else super().authenticate(request)
+
+    def authenticate_header(self, request: Request) -> str:
+        return "Bearer"
+
+
+class LoginScheme(SessionScheme):
+    target_class = f"{__name__}.Login"
+    name = "login"
 
 
 @extend_schema(tags=["tasks"])
 class FileDownload(AppView):
-    authentication_classes = [KeyOrLogin]
+    authentication_classes = [Login, AppKeyAuthentication]
 
     def check_permissions(self, request: Request) -> None:
         if request.auth:
