@@ -18,7 +18,7 @@ CIRCLE_SIDES = 32
 LARGEST_RADIUS_M = 1_000_000
 WKT = re.compile(
     r"\s*(?:SRID=(\d+);\s*)?((?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)"
-    r"\s*(?:ZM|Z|M)?\s*(?:\(|EMPTY).*)",
+    r"\s*+(?:ZM|Z|M)?\s*+(?:\(|EMPTY).*)",
     re.IGNORECASE | re.DOTALL,
 )
 

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 
 PLACES_NAMED = 5
 QUOTED_LENGTH = 60
@@ -16,13 +15,19 @@ class UploadError(ValueError):
         self.columns = list(columns)
 
 
-@contextmanager
-def located(where: str) -> Iterator[None]:
-    """Puts the row or feature in front of an error."""
-    try:
-        yield
-    except UploadError as error:
-        raise type(error)(f"{where[:1].upper()}{where[1:]}: {error}", error.columns) from None
+class located:
+    """Puts the row or feature in front of an error. A class, since it runs for each cell."""
+
+    def __init__(self, where: str) -> None:
+        self._where = where
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, UploadError):
+            where = self._where[:1].upper() + self._where[1:]
+            raise type(error)(f"{where}: {error}", error.columns) from None
 
 
 class Warnings:

@@ -45,6 +45,7 @@ class Reading:
     """One upload on its way through the readers."""
 
     options: Options
+    wants_areas: bool = False  # so a table's outlines count before its centres
     records: list[Record] = field(default_factory=list)
     warnings: Warnings = field(default_factory=Warnings)
     columns: list[str] = field(default_factory=list)

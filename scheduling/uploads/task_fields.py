@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 from scheduling.uploads import columns
 from scheduling.uploads.geometry import position
+from scheduling.uploads.limits import MAX_COLUMNS
 from scheduling.uploads.numerals import is_blank, read_number
 from scheduling.uploads.problems import UploadError, located, quoted
 from scheduling.uploads.records import Reading, Record
@@ -30,7 +32,7 @@ def read_fields(records: Sequence[Record], reading: Reading) -> None:
     values = {}
     for name, column in chosen.items():
         try:
-            values[name] = [_cell(record, name, column, reading, times) for record in records]
+            values[name] = _column(records, name, column, reading, times)
         except UploadError as error:
             is_meant = name in reading.options.mapping or columns.plain(column) == columns.plain(
                 name
@@ -59,34 +61,45 @@ def _chosen_columns(records: Sequence[Record], reading: Reading) -> dict[str, st
     for name, column in wanted.items():
         if column not in present and column not in reading.columns:
             raise UploadError(f"There is no column {quoted(column)} to use as {name}.")
-    found = columns.task_columns(column for column in present if column not in wanted.values())
+    found = columns.task_columns(
+        c for c in islice(present, MAX_COLUMNS) if c not in wanted.values()
+    )
+    found |= {n: n for n in columns.TASK_NAMES if n in present and n not in wanted.values()}
     if any(record.key is not None for record in records):
         found.pop("key", None)
-    return found | {name: name for name in found if name in present} | wanted
+    return found | wanted
 
 
-def _cell(record: Record, name: str, column: str, reading: Reading, times: TimeReader) -> Any:
-    value = record.properties.get(column)
+def _column(
+    records: Sequence[Record], name: str, column: str, reading: Reading, times: TimeReader
+) -> list[Any]:
+    cells = [record.properties.get(column) for record in records]
     if name == "key":
-        return None if value in (None, "") else value
-    if is_blank(value):
-        return None
-    with located(f"{record.where}, column {quoted(column)}"):
-        if name in TIMES:
-            moment = times.read(value, record.where, is_end=name == "deadline")
-            return moment.isoformat().replace("+00:00", "Z")
-        if name == "sensors":
-            return _sensors(value)
-        if name == "dropoff":
-            return list(position(value))
-        if name == "priority" and isinstance(value, str) and value.lower() in PRIORITIES:
-            word = value.lower()
-            reading.warnings.add(f"Priority {word} was read as {PRIORITIES[word]}", record.where)
-            return PRIORITIES[word]
-        number = _quantity(value, name, columns.unit_factor(name, column), reading.decimal_mark)
-        if number < 0 and name in ("service_s", "load_kg"):
-            raise UploadError(f"{quoted(value)} is negative.")
-        return int(number) if number.is_integer() else number
+        return [None if cell == "" else cell for cell in cells]
+    label, factor = f", column {quoted(column)}", columns.unit_factor(name, column)
+
+    def convert(value: Any, where: str) -> Any:
+        with located(where + label):
+            if name in TIMES:
+                moment = times.read(value, where, is_end=name == "deadline")
+                return moment.isoformat().replace("+00:00", "Z")
+            if name == "sensors":
+                return _sensors(value)
+            if name == "dropoff":
+                return list(position(value))
+            if name == "priority" and isinstance(value, str) and value.lower() in PRIORITIES:
+                word = value.lower()
+                reading.warnings.add(f"Priority {word} was read as {PRIORITIES[word]}", where)
+                return PRIORITIES[word]
+            number = _quantity(value, name, factor, reading.decimal_mark)
+            if number < 0 and name != "altitude_m":
+                raise UploadError(f"{quoted(value)} is negative.")
+            return int(number) if number.is_integer() else number
+
+    return [
+        None if is_blank(cell) else convert(cell, record.where)
+        for cell, record in zip(cells, records, strict=True)
+    ]
 
 
 def _quantity(value: Any, name: str, factor: float, decimal_mark: str) -> float:

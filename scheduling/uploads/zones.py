@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from scheduling.uploads.columns import plain
 from scheduling.uploads.formats import read_into
 from scheduling.uploads.keys import own_key
 from scheduling.uploads.limits import MAX_FEATURES, check_count
@@ -36,7 +35,7 @@ class ZoneFile:
 
 def read_zones(data: bytes, name: str, options: Mapping[str, Any] | None = None) -> ZoneFile:
     """One zone for each polygon and each period in which it holds. Raises `UploadError`."""
-    reading = Reading(checked_options(options or {}))
+    reading = Reading(checked_options(options or {}), wants_areas=True)
     read_into(reading, data, name)
     dates = (_value(record, names) for record in reading.records for names in (STARTS, ENDS))
     times = TimeReader(dates, reading)
@@ -78,5 +77,8 @@ def _period(record: Record, times: TimeReader) -> Period:
 
 
 def _value(record: Record, names: tuple[str, ...]) -> Any:
-    given = {plain(name): value for name, value in record.properties.items()}
+    given = {
+        name.lower().replace("_", "").replace(" ", ""): value
+        for name, value in record.properties.items()
+    }
     return next((given[name] for name in names if not is_blank(given.get(name))), None)

@@ -40,7 +40,8 @@ PLACEMARK = (
         kml(f"<Folder>{PLACEMARK}</Folder>"),
         zipped({"files/other.kml": kml(""), "doc.kml": kml(PLACEMARK)}),
         zipped({"a/tasks.csv": "lat,lon\n42.35,-71.11", "__MACOSX/a/._tasks.csv": "\0"}),
-        '<gpx><wpt lat="42.35" lon="-71.11"/><trk><trkseg><trkpt lat="1" lon="2"/></trkseg></trk></gpx>',
+        '<gpx><wpt lat="42.35" lon="-71.11"/>'
+        '<trk><trkseg><trkpt lat="1" lon="2"/></trkseg></trk></gpx>',
         '<gpx><rte><rtept lat="42.35" lon="-71.11"/></rte></gpx>',
         plan(plan_item(22), plan_item(16), plan_item(21)),
         plan({"type": "ComplexItem", "TransectStyleComplexItem": {"Items": [plan_item()]}}),

@@ -54,6 +54,7 @@ SEEDS = {
     'a,b,42.35,-71.11,20,25/03/2027 14:30,camera,"42.3, -71.1"\n'
     "c,d,42°21'N,71°6'36\"W,1 min,25 March 2027 2pm +02:00,,",
     "wkt": "name;wkt\na;SRID=4326 POINT(1 2)\nb;POLYGON((1 2,1.1 2,1.1 2.1,1 2))\nc;1,5 2,5",
+    "split": "LatD,LatM,NS,LonD,LonM,EW\n42,21,N,71,6.6,W",
     "headerless": "a,42.35,-71.11\nb,42.36,-71.12",
     "litchi": "lat,lon,gimbalmode,actiontype1,actionparam1\n42.35,-71.11,0,0,1500",
     "geojson": files.collection(
@@ -75,12 +76,15 @@ SEEDS = {
     "wpl": "QGC WPL 110\n1 0 3 16 5 0 0 0 42.35 -71.11 50 1\n2 0 0 5004 9 0 0 0 1 2 0 1",
     "kml": '<?xml version="1.0" encoding="latin-1"?>'
     + files.kml(
-        "<Placemark id='a'><name>a</name><MultiGeometry><Point><coordinates>1,2</coordinates></Point>"
-        f"<LineString><coordinates>1,2 1,3</coordinates></LineString><Polygon><outerBoundaryIs>{RING}"
+        "<Placemark id='a'><name>a</name><MultiGeometry>"
+        "<Point><coordinates>1,2</coordinates></Point>"
+        f"<LineString><coordinates>1,2 1,3</coordinates></LineString>"
+        f"<Polygon><outerBoundaryIs>{RING}"
         "</outerBoundaryIs></Polygon><gx:Track><gx:coord>1 2 3</gx:coord></gx:Track>"
         "</MultiGeometry></Placemark>"
     ),
-    "gpx": '<gpx><wpt lat="1" lon="2"><name>a</name></wpt><rte><rtept lat="1" lon="2"/></rte></gpx>',
+    "gpx": '<gpx><wpt lat="1" lon="2"><name>a</name></wpt>'
+    '<rte><rtept lat="1" lon="2"/></rte></gpx>',
     "zip": files.zipped({"é.csv": "lat,lon\n1.5,2.5"}),
 }
 

@@ -53,6 +53,12 @@ def test_a_shapefile_does_without_its_index_and_code_page(shapefile):
     assert read(without(shapefile, ".shx", ".cpg")).features[0]["properties"]["name"] == "Café"
 
 
+def test_a_letter_cut_in_half_spoils_only_itself(shapefile):
+    tasks = read(zipped(shapefile | {"a.dbf": shapefile["a.dbf"].replace(b"\xa9 ", b"  ")}))
+    assert tasks.features[0]["properties"]["name"] == "Caf�"
+    assert "replaced" in tasks.warnings[0]
+
+
 def test_a_missing_projection_is_asked_for(shapefile):
     assert "projection is missing" in refusal(without(shapefile, ".prj"))
     assert places(without(shapefile, ".prj"), crs="32619") == [UTM_PLACE]

@@ -100,7 +100,7 @@ def test_a_zip_is_held_to_the_size_that_it_states():
     ("make", "word"),
     [
         (lambda: b" " * (limits.MAX_BYTES + 1), "60 MB"),
-        (lambda: "lat,lon\n" + "1,2\n" * (limits.MAX_FEATURES + 1), "250,000 rows"),
+        (lambda: "lat,lon\n" + "1,2\n" * 2 * limits.MAX_FEATURES, "250,000 rows"),
         (lambda: feature("MultiPoint", [[1, 2]] * (limits.MAX_TASKS + 1)), "200,000 tasks"),
         (lambda: feature("MultiPoint", [[1, 2]] * 1000, note="x" * limits.MB), "values"),
         (lambda: "lat,lon" + ",a" * limits.MAX_COLUMNS + "\n1,2", "1,000 columns"),

@@ -59,6 +59,8 @@ def _read_single(reading: Reading, data: bytes, name: str) -> None:
         raise UploadError("The file is empty.")
     try:
         _read_text(reading, text, name)
+    except RecursionError:
+        raise UploadError("The file is nested too deeply.") from None
     except UploadError as error:
         if reading.doubt:
             raise UploadError(f"{error} {reading.doubt}.", error.columns) from None

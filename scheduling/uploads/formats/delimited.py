@@ -8,12 +8,13 @@ from contextlib import suppress
 from itertools import islice
 
 from scheduling.uploads.formats import tables
-from scheduling.uploads.limits import MAX_BYTES, MAX_CELLS, check_count
+from scheduling.uploads.limits import MAX_BYTES, MAX_CELLS, MAX_FEATURES, check_count
 from scheduling.uploads.problems import UploadError
 from scheduling.uploads.records import Reading
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
 STATED_SEPARATOR = re.compile(r'"?sep=(.)"?[\r\n]')
+LINE_WITH_NUMBER = re.compile(r"\d[^\r\n]*")
 SAMPLE_LENGTH = 200_000
 
 csv.field_size_limit(MAX_BYTES)  # an outline in WKT outgrows the default
@@ -23,7 +24,11 @@ def read(reading: Reading, text: str) -> None:
     stated = STATED_SEPARATOR.match(text)
     separators = [stated[1]] if stated and stated[1] in SEPARATORS else SEPARATORS
     separator = max(separators, key=lambda s: _fit(text[:SAMPLE_LENGTH], s, reading))
-    check_count(text.count(separator) + text.count("\n"), MAX_CELLS, "cells")
+    check_count(text.count(separator) + max(map(text.count, "\r\n")), MAX_CELLS, "cells")
+    if '"' not in text:  # then each line is a row, and too many are known before any is read
+        most = MAX_FEATURES + tables.HEADER_SEARCH_ROWS
+        rows = sum(1 for _ in islice(LINE_WITH_NUMBER.finditer(text), most + 1))
+        check_count(rows - tables.HEADER_SEARCH_ROWS, MAX_FEATURES, "rows")
     tables.read(reading, _rows(text, separator))
 
 

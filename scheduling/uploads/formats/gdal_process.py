@@ -58,8 +58,7 @@ def _layers(request: dict[str, Any], warnings: list[str]) -> list[dict[str, Any]
 
     layers, features, corners, cells = [], 0, 0, 0
     for source in sources:
-        place = {"layer": source.get("table"), "encoding": source.get("encoding")}
-        info = pyogrio.read_info(source["file"], force_feature_count=True, **place)
+        info = pyogrio.read_info(source["file"], force_feature_count=True, **_how(source))
         features += info["features"]
         cells += info["features"] * len(info["fields"])
         _check(features, request["max_features"], "features")
@@ -79,17 +78,25 @@ def _read(
 ) -> tuple[list[str], Any, list[Any]]:
     from pyogrio import raw
 
-    how = {"layer": source.get("table"), "force_2d": True, "datetime_as_string": True}
     about, _, shapes, columns = raw.read(
-        source["file"], encoding=source.get("encoding"), max_features=most + 1, **how
+        source["file"],
+        max_features=most + 1,
+        force_2d=True,
+        datetime_as_string=True,
+        **_how(source),
     )
     _check(len(shapes), most, "features")
-    names, values = about["fields"].tolist(), []
+    texts = [about["fields"].tolist()]
     for kind, column in zip(about["dtypes"], columns, strict=True):
-        cells = [_cell(cell, str(kind)) for cell in column.tolist()]
-        is_unmarked = "table" not in source and not source["encoding"]
-        values.append(_as_utf8(cells, source["name"], warnings) if is_unmarked else cells)
-    return names, shapes, values
+        texts.append([_cell(cell, str(kind)) for cell in column.tolist()])
+    if "table" not in source:
+        texts = [_decoded(cells, source, warnings) for cells in texts]
+    return texts[0], shapes, texts[1:]
+
+
+def _how(source: dict[str, Any]) -> dict[str, Any]:
+    """Latin-1 gives a .dbf's bytes. Otherwise one letter cut in half would fail the file."""
+    return {"layer": source.get("table"), "encoding": source.get("encoding") and "ISO-8859-1"}
 
 
 def _cell(value: Any, kind: str) -> Any:
@@ -99,13 +106,18 @@ def _cell(value: Any, kind: str) -> Any:
     return int(value) if isinstance(value, float) and kind.startswith("int") else value
 
 
-def _as_utf8(cells: list[Any], name: str, warnings: list[str]) -> list[Any]:
+def _decoded(cells: list[Any], source: dict[str, Any], warnings: list[str]) -> list[Any]:
     """Without a .cpg, GDAL takes UTF-8 for Latin-1."""
+    how = (source["encoding"], "replace") if source["encoding"] else ("utf-8", "strict")
     try:
-        return [c.encode("latin-1").decode() if isinstance(c, str) else c for c in cells]
+        texts = [c.encode("latin-1").decode(*how) if isinstance(c, str) else c for c in cells]
     except UnicodeError:
+        name = source["name"][:60]
         warnings.append(f"“{name}” has no .cpg. If letters look wrong, set the option encoding")
         return cells
+    if any("\ufffd" in text for text in texts if isinstance(text, str)):
+        warnings.append(f"Bytes that are not valid {how[0]} were replaced with �")
+    return texts
 
 
 def _keep_only_driver(driver: str) -> None:

@@ -2,7 +2,15 @@
 
 from typing import Any
 
-from scheduling.uploads.geometry import circle, from_geojson, listed, members, position
+from scheduling.uploads.geometry import (
+    CIRCLE_SIDES,
+    circle,
+    from_geojson,
+    listed,
+    members,
+    position,
+)
+from scheduling.uploads.limits import MAX_CORNERS, check_count
 from scheduling.uploads.problems import located
 from scheduling.uploads.projection import to_wgs84
 from scheduling.uploads.records import Period, Reading, Record, Shapes
@@ -30,6 +38,7 @@ def read_ed269(reading: Reading, zones: list[Any]) -> None:
                 volume = members(volume, "geometry")
                 outline = members(volume.get("horizontalProjection"), "horizontalProjection")
                 if outline.get("type") == "Circle":
+                    _check_circles(len(record.shapes.areas))
                     centre = position(outline.get("center"))
                     record.shapes.areas.append([circle(centre, outline.get("radius"))])
                     if str(volume.get("uomDimensions")).upper() == "FT":
@@ -57,11 +66,16 @@ def make_ed318_zone(record: Record, geometry: dict[str, Any], reading: Reading) 
         record.shapes.areas += shapes.areas
         record.shapes.lines += shapes.lines
         if radius := _radius(part):
+            _check_circles(len(record.shapes.areas) + len(shapes.points))
             record.shapes.areas += [[circle(centre, radius)] for centre in shapes.points]
         else:
             record.shapes.points += shapes.points
         _note_floor(members(part.get("layer"), "layer").get("lower"), record, reading)
     _describe(record, record.properties, reading)
+
+
+def _check_circles(count: int) -> None:
+    check_count(count * CIRCLE_SIDES, MAX_CORNERS, "points and corners")
 
 
 def _describe(record: Record, zone: dict[str, Any], reading: Reading) -> None:

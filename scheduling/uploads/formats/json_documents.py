@@ -46,8 +46,8 @@ def _parse(text: str) -> Any:
         ) from None
     except UploadError:
         raise
-    except (RecursionError, ValueError):
-        raise UploadError("The JSON is nested too deeply or has an endless number.") from None
+    except ValueError:
+        raise UploadError("The JSON has a number with thousands of digits.") from None
     return documents[0] if len(documents) == 1 else documents
 
 

@@ -49,9 +49,9 @@ def read_plan(reading: Reading, plan: dict[str, Any]) -> None:
 
 
 def read_waypoints(reading: Reading, text: str) -> None:
-    check_count(text.count("\n"), 2 * MAX_FEATURES, "lines")
+    check_count(max(map(text.count, "\r\n")), 2 * MAX_FEATURES, "lines")
     corners: Path = []
-    for number, line in enumerate(text.splitlines(), 1):
+    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
         where, line = f"line {number}", line.strip()
         if not line or line.startswith("#") or WPL.match(line):
             continue

@@ -7,6 +7,7 @@ from typing import Any
 
 from scheduling.uploads import columns, geometry
 from scheduling.uploads.coordinates import Coordinate, read_coordinate, read_pair
+from scheduling.uploads.formats import split_angles
 from scheduling.uploads.numerals import is_blank
 from scheduling.uploads.problems import UploadError, located, quoted
 from scheduling.uploads.projection import in_degrees, read_crs, reproject, to_wgs84
@@ -21,6 +22,8 @@ Pair = tuple[str, str]  # the columns of x and y, which may be the same one
 
 def read_places(reading: Reading, records: Sequence[Record]) -> None:
     """Moves the place out of each record's properties, and adds the records to the reading."""
+    if joined := split_angles.join(reading.columns, records):
+        reading.mapping = {"latitude": joined[1], "longitude": joined[0]}
     x, y = _place_columns(reading, records)
     reading.mapping |= {"latitude": y, "longitude": x}
     marks = (DECIMAL_MARK.fullmatch(str(r.properties.get(y))) for r in records[:SAMPLE_ROWS])
@@ -71,11 +74,13 @@ def _place_columns(reading: Reading, records: Sequence[Record]) -> Pair:
             "No columns for latitude and longitude were found among "
             f"{', '.join(map(quoted, reading.columns[:12]))}. Name them so, or choose them."
         )
+    if reading.wants_areas:
+        pairs.sort(key=lambda pair: pair[0] != pair[1])
     is_projected = bool(reading.options.crs) and read_crs(reading.options.crs).is_projected
     fitting = [pair for pair in pairs if _holds_degrees(pair, sample) is (not is_projected)]
     x, y = (fitting or pairs)[0]
     others = [a for a, b in fitting[1:] if a != b and "poi" not in columns.words(a)]
-    if others:
+    if others and x != y:
         reading.warnings.add(
             f"Places were read from {quoted(y)} and {quoted(x)}, not from {quoted(others[0])} "
             "and its partner"

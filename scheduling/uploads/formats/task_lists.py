@@ -1,6 +1,5 @@
 """A JSON list with an object for each task, such as the task files of the Mobius paper."""
 
-from functools import lru_cache
 from typing import Any
 
 from scheduling.uploads.columns import axis_pairs
@@ -13,11 +12,12 @@ from scheduling.uploads.records import Reading, Record, Shapes
 
 def read(reading: Reading, items: list[Any]) -> None:
     records = []
+    is_place: dict[tuple[str, ...], bool] = {}
     for number, item in enumerate(items, 1):
         where = f"item {number}"
         with located(where):
             values = {"coordinates": item} if isinstance(item, list) else members(item, "item")
-        records.append(Record(where, Shapes(), _flat(values)))
+        records.append(Record(where, Shapes(), _flat(values, is_place)))
     names = list(dict.fromkeys(name for record in records for name in record.properties))
     check_count(len(names), MAX_COLUMNS, "columns")
     reading.columns = names
@@ -26,22 +26,20 @@ def read(reading: Reading, items: list[Any]) -> None:
         _note_request_times(records, reading)
 
 
-def _flat(item: dict[str, Any]) -> dict[str, Any]:
+def _flat(item: dict[str, Any], is_place: dict[tuple[str, ...], bool]) -> dict[str, Any]:
     """`{"location": {"latitude": …}}` gives the column `location.latitude`."""
     values: dict[str, Any] = {}
     for name, value in item.items():
-        if isinstance(value, dict) and len(value) < 10 and _names_axes(tuple(value)):
+        inner_names = tuple(value) if isinstance(value, dict) and len(value) < 10 else ()
+        if inner_names not in is_place and len(is_place) < MAX_COLUMNS:
+            is_place[inner_names] = bool(axis_pairs(inner_names))
+        if is_place.get(inner_names):
             values |= {f"{name}.{inner}": cell for inner, cell in value.items()}
         elif isinstance(value, dict) and value.get("type") == "Point":
             values[f"{name}.lon_lat"] = value.get("coordinates")
         else:
             values[name] = value
     return values
-
-
-@lru_cache(maxsize=64)
-def _names_axes(names: tuple[str, ...]) -> bool:
-    return bool(axis_pairs(names))
 
 
 def _note_request_times(records: list[Record], reading: Reading) -> None:

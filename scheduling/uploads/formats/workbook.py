@@ -68,7 +68,7 @@ def _checked_copy(archive: Archive) -> io.BytesIO:
             if name.endswith(("workbook.xml", "styles.xml", ".rels", "].xml")):
                 check_size(len(part), MAX_PART_BYTES, f"The workbook's {quoted(name)}")
             if "worksheets/" in name:
-                check_count(part.count(b"</v></c></row>"), MAX_FEATURES + 100, "rows")
+                check_count(part.count(b"</c></row>"), MAX_FEATURES + 100, "rows")
             cells += part.count(b"<") // 4
             check_count(cells, MAX_NODES, "cells")
             packed.writestr(name, part)
