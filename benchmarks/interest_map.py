@@ -5,15 +5,10 @@ import json
 import os
 import random
 import statistics
-import tempfile
 import time
-from pathlib import Path
 
-from django.core.management import call_command
 from django.db import connection, transaction
-
-from mobius_platform.local import services
-from mobius_platform.local.folder import DataFolder
+from private_database import private_database
 
 LON, LAT = -71.11, 42.35
 COLUMNS = "app_id, key, location, service_s, priority, sensors, load_kg, properties, created_at"
@@ -25,18 +20,12 @@ def main():
     parser.add_argument("--sizes", type=int, nargs="+", default=[5_000, 20_000, 50_000])
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
-    for name in ("DATABASE_URL", "REDIS_URL"):
-        os.environ.pop(name, None)
-    with tempfile.TemporaryDirectory(prefix="mobius-maps-") as path:
-        folder = DataFolder(Path(path))
-        services.use_data_dir(folder.path)
-        with folder.lock(), services.own_services(folder):
-            services.set_up_django()
-            call_command("migrate", verbosity=0)
-            app = add_app()
-            print(f"Medians of {options.repeats}; load average {os.getloadavg()[0]:.1f}")
-            for size in options.sizes:
-                report(size, [measure(app, size) for _ in range(options.repeats)])
+    with private_database():
+        app = add_app()
+        measure(app, 100)  # loads the views
+        print(f"Medians of {options.repeats}; load average {os.getloadavg()[0]:.1f}")
+        for size in options.sizes:
+            report(size, [measure(app, size) for _ in range(options.repeats)])
 
 
 def add_app():
@@ -103,6 +92,11 @@ def measure(app, size):
 def empty_tables():
     with connection.cursor() as cursor:
         cursor.execute("TRUNCATE scheduling_task, tenants_event CASCADE")
+        # The planner's worst case: statistics taken while a large map was not yet committed.
+        cursor.execute("ALTER TABLE scheduling_task SET (autovacuum_enabled = off)")
+        cursor.execute(
+            "UPDATE pg_class SET relpages = 1000, reltuples = 0 WHERE relname = 'scheduling_task'"
+        )
         cursor.execute("CHECKPOINT")
 
 

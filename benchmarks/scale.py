@@ -5,22 +5,17 @@ python benchmarks/scale.py history   a round's database time beside a million fi
 """
 
 import argparse
-import os
 import random
 import statistics
-import tempfile
 import time
 from contextlib import contextmanager
-from pathlib import Path
 
 import psutil
-from django.core.management import call_command
 from django.db import connection
+from private_database import private_database
 
 from mobius_platform import processes
-from mobius_platform.local import services
 from mobius_platform.local.child import stop
-from mobius_platform.local.folder import DataFolder
 
 DRONES, APPS, TASKS_PER_APP = 5, 5, 200
 LON, LAT = -71.11, 42.35
@@ -35,18 +30,11 @@ def main():
     parser.add_argument("--budget", type=float, default=0.2, help="seconds of planning a round")
     parser.add_argument("--finished", type=int, default=1_000_000)
     options = parser.parse_args()
-    for name in ("DATABASE_URL", "REDIS_URL"):
-        os.environ.pop(name, None)
-    with tempfile.TemporaryDirectory(prefix="mobius-scale-") as path:
-        folder = DataFolder(Path(path))
-        services.use_data_dir(folder.path)
-        with folder.lock(), services.own_services(folder) as (postgres, _):
-            services.set_up_django()
-            call_command("migrate", verbosity=0)
-            if options.what == "workers":
-                compare_workers(folder, psutil.Process(postgres.process.pid), options)
-            else:
-                compare_history(options)
+    with private_database() as (folder, postgres):
+        if options.what == "workers":
+            compare_workers(folder, psutil.Process(postgres.process.pid), options)
+        else:
+            compare_history(options)
 
 
 def add_region(number, budget_s):
@@ -106,10 +94,9 @@ def sql(statement, *parameters):
 
 
 def compare_workers(folder, postgres, options):
-    from scheduling.engine.solvers import warm_up
-
     from fleet.drivers.simulated import catch_up
     from scheduling import jobs
+    from scheduling.engine.solvers import warm_up
     from scheduling.models import Schedule
 
     warm_up()

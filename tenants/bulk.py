@@ -1,6 +1,20 @@
+"""For work on very many rows at once."""
+
 import gc
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+
+from django.db.models import BooleanField
+from django.db.models.expressions import RawSQL
+
+
+def id_in(ids: Iterable[int]) -> RawSQL:
+    """A filter for a query on one table. The ORM's `pk__in` spends seconds on 100,000 ids.
+
+    It is no join on purpose: for rows that its statistics have not seen yet, PostgreSQL would
+    choose a nested loop, which takes quadratic time.
+    """
+    return RawSQL("id = ANY(%s::bigint[])", [list(ids)], BooleanField())
 
 
 @contextmanager

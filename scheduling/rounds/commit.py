@@ -4,8 +4,6 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from uuid import UUID
 
-from django.db.models.expressions import RawSQL
-
 from fleet.models import Stop
 from scheduling.engine.plan import Plan
 from scheduling.engine.reasons import proven_reasons
@@ -17,6 +15,7 @@ from scheduling.rounds.fitting import Fit
 from scheduling.rounds.flights import Errand, Fleet, Flight
 from scheduling.rounds.snapshot import Snapshot, split_mission
 from tenants import events
+from tenants.bulk import id_in
 
 BUSY = "not_selected"
 NO_DRONES = "no_drones"
@@ -88,9 +87,8 @@ def _store_reasons(snapshot: Snapshot, reasons: dict[int, str]) -> None:
         if task.reason != reasons[task.id]:
             changed[reasons[task.id]].append(task.id)
     for reason, task_ids in changed.items():
-        # One array parameter: the ORM would spend seconds on a list of 100,000.
-        listed = RawSQL("SELECT unnest(%s::bigint[])", [task_ids])
-        Task.across_tenants.filter(pk__in=listed, status=Task.Status.PENDING).update(reason=reason)
+        pending = Task.across_tenants.filter(id_in(task_ids), status=Task.Status.PENDING)
+        pending.update(reason=reason)
 
 
 def _announce(round_: Round, fleet: Fleet, snapshot: Snapshot, fits: list[Fit]) -> None:

@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 
 from django.db import connection, transaction
 from django.db.models import QuerySet
-from django.db.models.expressions import RawSQL
 
 from scheduling.models import Reaction, Task
 from scheduling.tasks import storage, validation
 from scheduling.tasks.features import Feature, Spec, as_feature, stored_specs
 from scheduling.tasks.lifecycle import end_tasks
 from tenants import events
-from tenants.bulk import collector_paused
+from tenants.bulk import collector_paused, id_in
 from tenants.models import App, Tenant
 from tenants.problems import Problem
 from tenants.strict_json import is_same
@@ -106,8 +105,7 @@ def _open_tasks(tasks: QuerySet[Task]) -> dict[str, _OpenTask]:
 def _specs_of(task_ids: list[int]) -> dict[str, Spec]:
     if not task_ids:
         return {}
-    # One array parameter: the ORM would spend seconds on a list of 100,000.
-    tasks = Task.across_tenants.filter(pk__in=RawSQL("SELECT unnest(%s::bigint[])", [task_ids]))
+    tasks = Task.across_tenants.filter(id_in(task_ids))
     return {spec.key: spec for spec, _ in stored_specs(tasks)}
 
 

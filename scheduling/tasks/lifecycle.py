@@ -7,15 +7,15 @@ from uuid import UUID
 
 from scheduling.models import Task
 from tenants import events
+from tenants.bulk import id_in
 
+# width_bucket finds an id's place in the sorted list without a join: see `id_in`.
 _END = """
-UPDATE scheduling_task AS task
-SET status = %(status)s, reason = %(reason)s, eta = NULL,
-    ended_at = %(time)s, ended_seq = %(last_seq)s + ending.number
-FROM (SELECT id, row_number() OVER (ORDER BY id) AS number FROM scheduling_task
-      WHERE id = ANY(%(ids)s::bigint[]) AND app_id = %(app_id)s AND status = ANY(%(open)s)) ending
-WHERE task.id = ending.id
-RETURNING ending.number, 'task.' || status AS type,
+UPDATE scheduling_task
+SET status = %(status)s, reason = %(reason)s, eta = NULL, ended_at = %(time)s,
+    ended_seq = %(last_seq)s::bigint + width_bucket(id, %(ids)s::bigint[])
+WHERE id = ANY(%(ids)s::bigint[])
+RETURNING ended_seq - %(last_seq)s AS number, 'task.' || status AS type,
     jsonb_build_object('key', key, 'properties', properties,
                        'location', jsonb_build_array(ST_X(location), ST_Y(location)))
     || %(extra)s::jsonb AS data
@@ -39,6 +39,9 @@ def end_tasks(
     details: dict[str, Any] | None = None,
 ) -> int:
     """End those of the app's tasks that are still open; `details` go into each event."""
+    events.lock_apps([app_id])
+    tasks = Task.across_tenants.filter(id_in(task_ids), app_id=app_id, status__in=Task.OPEN)
+    ids = sorted(tasks.values_list("pk", flat=True))
     extra = (details or {}) | ({"reason": reason} if reason else {})
-    values = {"ids": list(task_ids), "status": status, "reason": reason, "extra": json.dumps(extra)}
-    return len(events.append_rows(app_id, _END, values | {"open": Task.OPEN}))
+    values = {"ids": ids, "status": status, "reason": reason, "extra": json.dumps(extra)}
+    return len(events.append_rows(app_id, _END, values))

@@ -11,28 +11,29 @@ from django.db import connection
 from scheduling.tasks.features import Spec
 from tenants import clock
 
-UPDATE_BATCH = 5000
+UPDATE_BATCH = 2000  # keeps each document far below the 256 MB that jsonb holds
 
 _COPY = """
 COPY scheduling_task (app_id, created_at, status, key, priority, properties, location, dropoff,
                       service_s, earliest, deadline, sensors, altitude_m, load_kg) FROM STDIN
 """
 
+# Each row looks up its own new values, without a join: see `tenants.bulk.id_in`.
 _UPDATE = """
 UPDATE scheduling_task AS task
-SET priority = new.priority, properties = new.properties, service_s = new.service_s,
-    location = ST_SetSRID(ST_MakePoint(new.lon, new.lat), 4326),
-    dropoff = ST_SetSRID(ST_MakePoint(new.dropoff_lon, new.dropoff_lat), 4326),
-    earliest = new.earliest, deadline = new.deadline, sensors = new.sensors,
-    altitude_m = new.altitude_m, load_kg = new.load_kg,
-    status = CASE WHEN new.replan THEN 'pending' ELSE task.status END,
-    reason = CASE WHEN new.replan THEN '' ELSE task.reason END,
-    eta = CASE WHEN new.replan THEN NULL ELSE task.eta END
-FROM json_to_recordset(%s) AS new(
-    id bigint, replan boolean, priority float8, properties jsonb, lon float8, lat float8,
-    dropoff_lon float8, dropoff_lat float8, service_s float8, earliest timestamptz,
-    deadline timestamptz, sensors text[], altitude_m float8, load_kg float8)
-WHERE task.id = new.id
+SET (priority, properties, service_s, earliest, deadline, sensors, altitude_m, load_kg,
+     location, dropoff, status, reason, eta) = (
+    SELECT priority, properties, service_s, earliest, deadline, sensors, altitude_m, load_kg,
+        ST_SetSRID(ST_MakePoint(lon, lat), 4326),
+        ST_SetSRID(ST_MakePoint(dropoff_lon, dropoff_lat), 4326),
+        CASE WHEN replan THEN 'pending' ELSE task.status END,
+        CASE WHEN replan THEN '' ELSE task.reason END,
+        CASE WHEN replan THEN NULL ELSE task.eta END
+    FROM jsonb_to_record(%s::jsonb -> task.id::text) AS new(
+        replan boolean, priority float8, properties jsonb, lon float8, lat float8,
+        dropoff_lon float8, dropoff_lat float8, service_s float8, earliest timestamptz,
+        deadline timestamptz, sensors text[], altitude_m float8, load_kg float8))
+WHERE id = ANY(%s::bigint[])
 """
 
 _as_json = json.JSONEncoder(ensure_ascii=False, default=datetime.isoformat).encode
@@ -66,11 +67,11 @@ def update(changes: Sequence[tuple[int, Spec, bool]]) -> None:
     """Each change is a task's id, its new spec, and whether it must be planned again."""
     with connection.cursor() as cursor:
         for start in range(0, len(changes), UPDATE_BATCH):
-            rows = [
-                spec._asdict() | {"id": task_id, "replan": replan}
+            rows = {
+                task_id: spec._asdict() | {"replan": replan}
                 for task_id, spec, replan in changes[start : start + UPDATE_BATCH]
-            ]
-            cursor.execute(_UPDATE, [_as_json(rows)])
+            }
+            cursor.execute(_UPDATE, [_as_json(rows), list(rows)])
 
 
 def _point(lon: float | None, lat: float | None) -> str | None:

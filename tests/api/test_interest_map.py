@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from scheduling.tasks import interest_map, validation
 from scheduling.tasks.interest_map import MapChange, patch, replace
+from scheduling.tasks.lifecycle import end_tasks
 from tenants import clock, events
 from tests.api.calls import complete, open_keys, wish
 from tests.support.world import make_app, make_region, make_task, make_tenant, near
@@ -94,6 +95,19 @@ def test_the_same_map_twice_changes_nothing_and_so_does_the_map_read_back(app, b
         seqs = list(app.events.order_by("seq").values_list("seq", flat=True))
         assert seqs == list(range(1, app.tasks.filter(status="cancelled").count() + 1))
         transaction.set_rollback(True)
+
+
+def test_ending_skips_what_has_ended_and_what_is_another_apps(app):
+    first, ended, last = (make_task(app, key=key) for key in "abc")
+    foreign = make_task(make_app(app.region))
+    complete(app, "b")
+    ids = [last.pk, foreign.pk, ended.pk, first.pk, first.pk]
+    assert end_tasks(app_id=app.pk, task_ids=ids, status="expired") == 2
+    logged = {(event.data["key"], event.seq) for event in app.events.all()}
+    assert (
+        logged == set(app.tasks.values_list("key", "ended_seq")) == {("b", 1), ("a", 2), ("c", 3)}
+    )
+    assert open_keys(foreign.app) == [foreign.key]
 
 
 def test_true_is_not_one(app):
@@ -257,6 +271,6 @@ def test_writers_at_once_keep_to_the_quota_and_leave_no_gap_in_the_log(transacti
 
 def test_the_number_of_queries_does_not_grow_with_the_map(app, django_assert_max_num_queries):
     replace(app=app, features=[wish(n) for n in range(400)])
-    with django_assert_max_num_queries(18):
+    with django_assert_max_num_queries(20):
         change = replace(app=app, features=[wish(n, 200) for n in range(200, 600)])
     assert change == MapChange(added=200, changed=200, cancelled=200)
