@@ -89,7 +89,8 @@ def set_speed(new_speed: float) -> None:
     """Change the pace from now on. The clock never jumps, so it keeps any lead it has gained."""
     wall_time = timezone.now()
     platform_time = _reading(ClockSetting.objects.select_for_update().first(), wall_time)
-    ClockSetting(wall_time=wall_time, platform_time=platform_time, speed=new_speed).save()
+    setting = {"wall_time": wall_time, "platform_time": platform_time, "speed": new_speed}
+    ClockSetting.objects.update_or_create(pk=1, defaults=setting)
     _stored.forget()
 
 

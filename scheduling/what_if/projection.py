@@ -5,17 +5,13 @@ One plan would mislead: it is a corner that favours whoever is behind, and the n
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from typing import cast
 
-from fleet.geometry import LonLat, distance_m
 from fleet.models import Region
+from scheduling.emulation.drone import Drone, seen_from
 from scheduling.engine import plan_round
-from scheduling.engine.plan import Route
-from scheduling.engine.problem import App, Problem, Task, Vehicle
+from scheduling.engine.problem import App, Problem
 from scheduling.engine.rules.battery import Battery
 from scheduling.engine.rules.history import Account, open_round
-from scheduling.engine.rules.promises import committed_count
 from scheduling.models import Policy
 from scheduling.rounds.flights import read_fleet
 from scheduling.rounds.snapshot import preview_problem
@@ -49,7 +45,10 @@ def project(
 ) -> Iterator[list[Completion]]:
     """What each round completes."""
     tasks = {task.id: task for task in start.problem.tasks}
-    drones = {v.id: _Drone(v, start.batteries[v.id]) for v in start.problem.vehicles}
+    drones = {
+        vehicle.id: Drone(vehicle, start.problem.travel, start.batteries[vehicle.id])
+        for vehicle in start.problem.vehicles
+    }
     accounts = start.accounts
     for number in range(rounds):
         now_s = number * policy.interval_s
@@ -65,7 +64,7 @@ def project(
             replan_s=policy.interval_s,
             apps=[App(each.app, each.share, each.history) for each in accounts if each.share],
             vehicles=[drone.seen_from(now_s) for drone in drones.values()],
-            tasks=[_seen_from(task, now_s) for task in tasks.values()],
+            tasks=[seen_from(task, now_s) for task in tasks.values()],
         )
         plan = plan_round(
             problem,
@@ -74,80 +73,15 @@ def project(
             seed=number,
             iterations=iterations,
         )
-        routes = {route.vehicle: route for route in plan.routes}
-        done = [
-            completion
-            for name, drone in drones.items()
-            for completion in drone.fly(routes.get(name, Route(name)), tasks, now_s, policy)
-        ]
+        done, planned = [], dict(tasks)
+        for route in plan.routes:
+            flown = drones[route.vehicle].fly(route, planned, now_s, now_s + policy.interval_s)
+            for visit in flown:
+                task = tasks.pop(visit.task.id)
+                if visit.kind == "pickup":
+                    tasks[task.id] = replace(task, pinned=route.vehicle, onboard=True)
+                else:
+                    done.append((task.app, visit.ends_s))
         served = [app for app, _ in done]
         accounts = [replace(a, history=a.history + served.count(a.app)) for a in accounts]
         yield done
-
-
-def _seen_from(task: Task, now_s: float) -> Task:
-    if task.onboard:
-        return replace(task, earliest_s=0.0, latest_s=float("inf"))
-    return replace(
-        task, earliest_s=max(task.earliest_s - now_s, 0.0), latest_s=task.latest_s - now_s
-    )
-
-
-class _Drone:
-    """Times count from the start of the what-if."""
-
-    def __init__(self, rested: Vehicle, battery: Battery) -> None:
-        self.rested, self.battery = rested, battery
-        self.charged_s = 0.0
-        self.took_off_s: float | None = None
-        self.place, self.free_s = cast(LonLat, rested.start), 0.0
-
-    def seen_from(self, now_s: float) -> Vehicle:
-        rested = self.rested
-        takeoff_s = max(self.charged_s, now_s) if self.took_off_s is None else self.took_off_s
-        return replace(
-            rested,
-            start=self.place,
-            available_s=max(takeoff_s + rested.available_s, self.free_s, now_s) - now_s,
-            return_by_s=max(takeoff_s + rested.return_by_s - now_s, 0.0),
-        )
-
-    def fly(
-        self, route: Route, tasks: dict[str, Task], now_s: float, policy: Policy
-    ) -> list[Completion]:
-        """Fly the legs that begin before the next round, and take their work off `tasks`."""
-        available_s = self.seen_from(now_s).available_s
-        ends_s = [stop.start_s + tasks[stop.task].service_s for stop in route.stops]
-        count = committed_count([available_s, *ends_s][:-1], policy.interval_s)
-        if count and self.took_off_s is None:
-            self.took_off_s = max(self.charged_s, now_s)
-        done = []
-        for stop, end_s in zip(route.stops[:count], ends_s, strict=False):
-            task = tasks.pop(stop.task)
-            self.place = cast(LonLat, task.dropoff if stop.kind == "dropoff" else task.at)
-            self.free_s = now_s + end_s
-            if stop.kind == "pickup":
-                tasks[task.id] = replace(task, pinned=self.rested.id, onboard=True)
-            else:
-                done.append((task.app, self.free_s))
-        if count == len(route.stops) and self.free_s < now_s + policy.interval_s:
-            self._head_home(route, max(self.free_s, now_s), now_s + policy.interval_s)
-        return done
-
-    def _head_home(self, route: Route, time_s: float, next_round_s: float) -> None:
-        """It lands and charges, unless the next round finds it still on its way."""
-        if self.took_off_s is None:
-            return
-        home = cast(LonLat, self.rested.start)
-        for here, there in pairwise((self.place, *route.via_home, home)):
-            leg_s = distance_m(here, there) / self.rested.speed_mps
-            if route.stops and time_s + leg_s > next_round_s:
-                part = (next_round_s - time_s) / leg_s
-                lon, lat = (a + (b - a) * part for a, b in zip(here, there, strict=True))
-                self.place, self.free_s = (lon, lat), next_round_s
-                return
-            time_s += leg_s
-        landed_s = time_s + self.battery.landing_s
-        charge = max(self.battery.drained(1.0, landed_s - self.took_off_s), 0.0)
-        self.charged_s = landed_s + self.battery.ready_in_s(charge)
-        self.place, self.free_s, self.took_off_s = home, landed_s, None

@@ -8,10 +8,10 @@ from typing import Any
 
 from django.contrib.gis.geos import Polygon
 from django.db import transaction
-from scheduling.emulation.sensors import SENSORS
 
 from fleet.geometry import to_point
 from fleet.models import Region
+from scheduling.emulation.sensors import SENSORS
 from scheduling.policies import change_policy
 from tenants.keys import create_key, find_key
 from tenants.models import App, Role, Tenant, User

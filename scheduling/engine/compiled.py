@@ -1,0 +1,42 @@
+"""How the engine's kernels are compiled.
+
+No kernel allocates, so reference counting is off: it would cost more than the work itself.
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def _digest() -> str:
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    kernels = (text for text in sources if b"engine.compiled" in text or b"np.dtype(" in text)
+    return hashlib.sha256(b"".join(kernels)).hexdigest()[:10]
+
+
+_DIGEST = _digest()
+
+
+def entry(function: Function) -> Function:
+    """A kernel that Python calls. It is cached on disk, and releases the GIL."""
+    # numba notices a change to the function's own file only, not to the kernels that it calls.
+    function.__qualname__ += f"_{_DIGEST}"
+    return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+
+
+def kernel(function: Function) -> Function:
+    """A kernel that only kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """A kernel so small or so hot that a call would cost too much."""
+    options = {"no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
+    return cast(Function, numba.njit(**options)(function))

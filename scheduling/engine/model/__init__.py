@@ -1,0 +1,1 @@
+"""A problem as flat arrays, which every solver works on."""

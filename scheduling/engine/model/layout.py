@@ -1,0 +1,110 @@
+"""The arrays of a model, and the few questions that kernels ask of them.
+
+Nodes are numbered: first one for each task, then the drop-offs that follow a pickup, then each
+vehicle's start, then each vehicle's end. A parcel on board has only its own node, a drop-off.
+Tours are one array that gives each node's successor, from a vehicle's start to its end.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduling.engine.airspace.sight import NO_WAY, Array, Ground, Record, straight_m, way
+from scheduling.engine.compiled import inline
+
+Tours = Array
+NONE = -1
+EPSILON_S = 1e-7
+EPSILON_LOAD = 5e-10
+
+NODE = np.dtype(
+    [
+        ("service", "f8"),
+        ("earliest", "f8"),
+        ("latest", "f8"),
+        ("leave_by", "f8"),  # the leg to it must begin before this
+        ("load", "f8"),  # what it puts on board
+        ("value", "f8"),  # on a task's own node only
+        ("worth", "f8"),  # its value, bent by priority
+        ("place", "i4"),
+        ("task", "i4"),
+        ("app", "i4"),
+        ("dropoff", "i4"),  # of a pickup
+        ("owner", "i4"),  # the vehicle that it is promised to
+        ("needs", "i4"),  # a row of `equipped`
+        ("open", "?"),  # solvers may serve it
+    ],
+    align=True,
+)
+
+VEHICLE = np.dtype(
+    [
+        ("pace", "f8"),  # seconds a metre
+        ("available", "f8"),
+        ("limit", "f8"),  # the horizon, or the battery's end if that is sooner
+        ("spare", "f8"),  # how much of the way home may come after `limit`
+        ("capacity", "f8"),
+        ("load", "f8"),
+        ("start", "i4"),
+        ("end", "i4"),
+        ("only_app", "i4"),
+    ],
+    align=True,
+)
+
+
+class Model(NamedTuple):
+    nodes: Array  # NODE
+    vehicles: Array  # VEHICLE
+    equipped: Array  # [set of sensors, vehicle]
+    near: Array  # for each node, the nearest tasks
+    outward: Array  # [from, to]; empty when ways are worked out as needed
+    inward: Array  # [to, from]
+    ground: Ground
+    tasks: int
+    apps: int
+    period: float  # what is flown of a plan; infinite if all of it is
+    metric: bool  # a further stop never shortens a route
+    deliveries: bool
+
+
+@inline
+def _measured(model: Model, start: int, end: int) -> float:
+    ground = model.ground
+    if len(ground.graph.boxes):
+        return way(ground, start, end)[0]
+    one, other = ground.spots[start], ground.spots[end]
+    return straight_m(ground.graph.radius_m, one, other) if one.allowed & other.allowed else NO_WAY
+
+
+@inline
+def way_from(model: Model, place: int, to: int) -> float:
+    if len(model.outward):
+        return float(model.outward[np.uint32(place), np.uint32(to)])
+    return _measured(model, place, to)
+
+
+@inline
+def way_to(model: Model, place: int, origin: int) -> float:
+    """The same as `way_from(origin, place)`, and quicker for many origins."""
+    if len(model.inward):
+        return float(model.inward[np.uint32(place), np.uint32(origin)])
+    return _measured(model, origin, place)
+
+
+@inline
+def leg_s(model: Model, vehicle: Record, place: int, node: int) -> float:
+    """From `place` to `node`. Of the way home, only what does not fit after the limit counts."""
+    seconds: float = way_from(model, place, model.nodes[node].place) * vehicle.pace
+    return max(seconds - vehicle.spare, 0.0) if node == vehicle.end else seconds
+
+
+@inline
+def may_serve(model: Model, vehicle: int, task: int) -> bool:
+    node = model.nodes[task]
+    if not model.equipped[node.needs, vehicle]:
+        return False
+    if node.owner != NONE:
+        return bool(node.owner == vehicle)
+    only_app = model.vehicles[vehicle].only_app
+    return bool(only_app == NONE) or bool(only_app == node.app)

@@ -1,0 +1,45 @@
+"""For each node, the open tasks that are nearest to it."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from scheduling.engine.airspace.sight import Array
+from scheduling.engine.model.layout import Model
+
+NEIGHBOURS = 48
+NEIGHBOURS_WHEN_LARGE = 20
+LARGE = 5000
+SAMPLED_TASKS = 2000  # a table is searched in this many of its columns at most
+ROWS_AT_ONCE = 256
+
+
+def with_neighbours(model: Model, threads: int = 1) -> Model:
+    tasks = np.flatnonzero(model.nodes["open"])
+    count = min(len(tasks), NEIGHBOURS if len(tasks) < LARGE else NEIGHBOURS_WHEN_LARGE)
+    # Noise breaks ties, or tasks at one place would all have the same few neighbours.
+    random = np.random.default_rng(0)
+    if not count:
+        near = np.zeros((len(model.nodes), 0))
+    elif len(model.outward):
+        places = model.nodes["place"]
+        chunks = np.array_split(places, len(places) // ROWS_AT_ONCE + 1)
+        near = np.vstack([_from_table(model, rows, tasks, count, random) for rows in chunks])
+    else:
+        spots = model.ground.spots[model.nodes["place"]]
+        points = np.column_stack([spots[axis] for axis in "xyz"])
+        points += random.normal(scale=1e-3, size=points.shape)
+        found = cKDTree(points[tasks]).query(points, count, workers=threads)[1]
+        near = tasks[found.reshape(len(points), count)]
+    return model._replace(near=np.ascontiguousarray(near, dtype=np.int32))
+
+
+def _from_table(
+    model: Model, rows: Array, tasks: Array, count: int, random: np.random.Generator
+) -> Array:
+    if len(tasks) > SAMPLED_TASKS:
+        tasks = random.choice(tasks, SAMPLED_TASKS, replace=False)
+    ways = model.outward[rows][:, model.nodes["place"][tasks]]
+    ways += random.random(ways.shape) * 1e-6
+    nearest = np.argpartition(ways, count - 1, axis=1)[:, :count]
+    order = np.argsort(np.take_along_axis(ways, nearest, axis=1), axis=1)
+    return np.asarray(tasks[np.take_along_axis(nearest, order, axis=1)])

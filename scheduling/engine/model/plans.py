@@ -1,0 +1,33 @@
+"""From timed routes back to a plan."""
+
+import math
+
+from scheduling.engine.airspace.sight import Array
+from scheduling.engine.model.build import Setting
+from scheduling.engine.plan import Route, Stop, StopKind
+from scheduling.engine.problem import Point
+
+
+def plan_routes(setting: Setting, routes: list[list[int]], leaves_s: Array) -> tuple[Route, ...]:
+    problem, model = setting.problem, setting.model
+    places, tasks = model.nodes["place"].tolist(), model.nodes["task"].tolist()
+
+    def via(node: int, following: int) -> tuple[Point, ...]:
+        if not len(model.ground.graph.boxes):
+            return ()
+        return setting.airspace.via(model.ground, places[node], places[following]) or ()
+
+    def stop(before: int, node: int) -> Stop:
+        task = problem.tasks[tasks[node]]
+        kind: StopKind = "visit" if task.dropoff is None else "pickup"
+        if task.onboard or node >= model.tasks:
+            kind = "dropoff"
+        return Stop(task.id, kind, float(leaves_s[node] - task.service_s), via(before, node))
+
+    planned = []
+    terminals = model.vehicles[["start", "end"]].tolist()
+    for vehicle, (start, end), nodes in zip(problem.vehicles, terminals, routes, strict=True):
+        stops = tuple(map(stop, [start, *nodes], nodes))
+        goes_home = nodes and vehicle.home is not None and vehicle.return_by_s < math.inf
+        planned.append(Route(vehicle.id, stops, via(nodes[-1], end) if goes_home else ()))
+    return tuple(planned)

@@ -1,0 +1,188 @@
+"""Where a task fits most cheaply."""
+
+import math
+
+from scheduling.engine.airspace.sight import Record
+from scheduling.engine.compiled import inline, kernel
+from scheduling.engine.model.layout import (
+    EPSILON_LOAD,
+    EPSILON_S,
+    NONE,
+    Model,
+    leg_s,
+    may_serve,
+    way_from,
+    way_to,
+)
+from scheduling.engine.solvers.native.routes import flown_part, last_leaves, put_after
+from scheduling.engine.solvers.native.state import State, prize, uniform
+
+# Added seconds of travel, the stop to follow, and for a delivery the stop that its drop-off follows.
+Position = tuple[float, int, int]
+
+LONG_ROUTE = 40  # longer routes are tried only near the task
+NEAR_STOPS = 12
+CARRIED_STOPS = 10  # how far the search carries a parcel; the last fill has no such limit
+
+
+@inline
+def _reaches_in_time(model: Model, state: State, leaves: float, leg: float, node: int) -> bool:
+    in_time = leaves + leg <= state.stops[node].latest + EPSILON_S
+    return bool(in_time and leaves < model.nodes[node].leave_by)
+
+
+@inline
+def _visit_after(
+    model: Model, state: State, vehicle: Record, task: int, before: int, bound: float
+) -> float:
+    """The added travel, or infinity if it does not fit there or is not below `bound`."""
+    node, stop = model.nodes[task], state.stops[before]
+    after = state.stops[stop.next]
+    there = way_to(model, node.place, stop.place) * vehicle.pace
+    onward = way_from(model, node.place, after.place) * vehicle.pace
+    if stop.next == vehicle.end:
+        onward = max(onward - vehicle.spare, 0.0)
+    added: float = there + onward - after.leg
+    if added >= bound:
+        return math.inf
+    starts = max(stop.leaves + there, node.earliest)
+    if starts > node.latest + EPSILON_S or stop.leaves >= node.leave_by:
+        return math.inf
+    fits = _reaches_in_time(model, state, starts + node.service, onward, stop.next)
+    return added if fits else math.inf
+
+
+@inline
+def _delivery_after(
+    model: Model, state: State, vehicle: Record, task: int, before: int, carried: int
+) -> tuple[float, int]:
+    nodes, stops = model.nodes, state.stops
+    pickup, dropoff = nodes[task], nodes[nodes[task].dropoff]
+    best, best_after = math.inf, NONE
+    room = vehicle.capacity + EPSILON_LOAD - pickup.load
+    if stops[before].load > room or stops[before].leaves >= pickup.leave_by:
+        return best, best_after
+    added = way_to(model, pickup.place, stops[before].place) * vehicle.pace
+    starts = max(stops[before].leaves + added, pickup.earliest)
+    if starts > pickup.latest + EPSILON_S:
+        return best, best_after
+    at, place, leaves, following = task, pickup.place, starts + pickup.service, stops[before].next
+    for _ in range(carried):
+        there = way_to(model, dropoff.place, place) * vehicle.pace
+        onward = leg_s(model, vehicle, dropoff.place, following)
+        total = added + there + onward - stops[following].leg
+        done = leaves + there + dropoff.service
+        if total < best and _reaches_in_time(model, state, done, onward, following):
+            best, best_after = total, at
+        node, stop = nodes[following], stops[following]
+        if following == vehicle.end or (node.dropoff != NONE and stop.load > room):
+            break
+        leg = leg_s(model, vehicle, place, following) if at == task else stop.leg
+        starts = max(leaves + leg, node.earliest)
+        if starts > (stop.latest if model.metric else node.latest) + EPSILON_S:
+            break
+        if leaves >= node.leave_by:
+            break
+        added += leg - stop.leg
+        at, place, leaves, following = following, node.place, starts + node.service, stop.next
+    return best, best_after
+
+
+@kernel
+def best_delivery(model: Model, state: State, number: int, task: int, carried: int) -> Position:
+    vehicle, best = model.vehicles[number], (math.inf, NONE, NONE)
+    before = int(vehicle.start)
+    while before != vehicle.end:
+        added, after = _delivery_after(model, state, vehicle, task, before, carried)
+        if added < best[0]:
+            best = (added, before, after)
+        before = int(state.stops[before].next)
+    return best
+
+
+@inline
+def slack_s(model: Model, state: State, number: int, task: int) -> float:
+    """The most travel that `task` can add to a route."""
+    vehicle = model.vehicles[number]
+    free = vehicle.limit - vehicle.available - state.routes[number].busy
+    return float(free - model.nodes[task].service + 2 * EPSILON_S)
+
+
+@inline
+def best_visit(
+    model: Model, state: State, number: int, task: int, bound: float, blink: float
+) -> Position:
+    """Each better position is overlooked with the chance `blink`."""
+    vehicle, best, best_before = model.vehicles[number], math.inf, NONE
+    before = vehicle.start
+    while before != vehicle.end:
+        added = _visit_after(model, state, vehicle, task, before, bound)
+        if added < bound and uniform(state) >= blink:
+            best, best_before, bound = added, before, added
+        before = state.stops[before].next
+    return best, best_before, NONE
+
+
+@inline
+def _best_visit_nearby(
+    model: Model, state: State, number: int, task: int, bound: float, blink: float
+) -> Position:
+    vehicle, stops = model.vehicles[number], state.stops
+    best, best_before = math.inf, NONE
+    beside, gaps = 2 * min(NEAR_STOPS, model.near.shape[1]), state.run[0].gaps
+    for index in range(beside + gaps + 2):
+        if index < beside:
+            before = model.near[task, index >> 1]
+        elif index < beside + gaps:
+            before = state.gaps[index - beside]
+        else:
+            before = vehicle.start if index == beside + gaps else stops[vehicle.end].previous
+        if stops[before].route != number:
+            continue
+        if index < beside and index & 1:
+            before = stops[before].previous
+        added = _visit_after(model, state, vehicle, task, before, bound)
+        if added < bound and uniform(state) >= blink:
+            best, best_before, bound = added, before, added
+    return best, best_before, NONE
+
+
+@inline
+def best_in_hosts(model: Model, state: State, task: int, blink: float) -> Position:
+    best, node = (math.inf, NONE, NONE), model.nodes[task]
+    for index in range(state.run[0].hosts if node.owner == NONE else 1):
+        number = state.hosts[index] if node.owner == NONE else node.owner
+        slack = slack_s(model, state, number, task)
+        if (slack < 0 and model.metric) or not may_serve(model, number, task):
+            continue
+        if node.dropoff != NONE:
+            found = best_delivery(model, state, number, task, CARRIED_STOPS)
+            if uniform(state) < blink:
+                continue
+        elif state.routes[number].stops > LONG_ROUTE:
+            found = _best_visit_nearby(model, state, number, task, min(slack, best[0]), blink)
+        else:
+            found = best_visit(model, state, number, task, min(slack, best[0]), blink)
+        if found[0] < best[0] and pays(model, state, number, task, found):
+            best = found
+    return best
+
+
+@inline
+def pays(model: Model, state: State, number: int, task: int, position: Position) -> bool:
+    """False if the task would drag the route further past the period than it is worth."""
+    node = model.nodes[task]
+    if model.period == math.inf or node.owner != NONE:
+        return True
+    ends = last_leaves(state, model.vehicles[number])
+    later = max(ends + position[0], node.earliest) + node.service * (1 + (node.dropoff != NONE))
+    so_far = state.routes[number].prize
+    with_it = (so_far + prize(model, state, task)) * flown_part(model, later)
+    return bool(with_it >= so_far * flown_part(model, ends))
+
+
+@inline
+def insert(model: Model, state: State, task: int, position: Position) -> None:
+    put_after(model, state, position[1], task)
+    if position[2] != NONE:
+        put_after(model, state, position[2], model.nodes[task].dropoff)

@@ -1,0 +1,114 @@
+"""Routes as linked lists, with the times that make an insertion a constant-time check."""
+
+from scheduling.engine.airspace.sight import Record
+from scheduling.engine.compiled import inline, kernel
+from scheduling.engine.model.layout import EPSILON_LOAD, EPSILON_S, NONE, Model, leg_s
+from scheduling.engine.solvers.native.state import State, prize
+
+FOREVER_S = 1e11
+
+
+@inline
+def link(model: Model, state: State, route: int, node: int, following: int) -> None:
+    stops = state.stops
+    stops[node].next, stops[following].previous = following, node
+    stops[following].route = route
+    # No way is a long way, but not so long that sums lose their precision.
+    seconds = leg_s(model, model.vehicles[route], stops[node].place, following)
+    stops[following].leg = min(seconds, FOREVER_S)
+
+
+@inline
+def put_after(model: Model, state: State, before: int, node: int) -> None:
+    route, after = state.stops[before].route, state.stops[before].next
+    link(model, state, route, before, node)
+    link(model, state, route, node, after)
+
+
+@inline
+def _unlink(model: Model, state: State, node: int) -> None:
+    stop = state.stops[node]
+    link(model, state, stop.route, stop.previous, stop.next)
+    stop.route = NONE
+
+
+@inline
+def take_out(model: Model, state: State, task: int) -> None:
+    _unlink(model, state, task)
+    if model.nodes[task].dropoff != NONE:
+        _unlink(model, state, model.nodes[task].dropoff)
+
+
+@inline
+def refresh(model: Model, state: State, number: int) -> None:
+    """Time a route forward and then backward."""
+    nodes, stops = model.nodes, state.stops
+    vehicle, route = model.vehicles[number], state.routes[number]
+    now, load, busy, total, count, fault = vehicle.available, vehicle.load, 0.0, 0.0, 0, NONE
+    stops[vehicle.start].leaves, stops[vehicle.start].load = now, load
+    at = stops[vehicle.start].next
+    while at != vehicle.end:
+        node, stop = nodes[at], stops[at]
+        starts = max(now + stop.leg, node.earliest)
+        load += node.load
+        late = (starts > node.latest + EPSILON_S) | (now >= node.leave_by)
+        heavy = (load > vehicle.capacity + EPSILON_LOAD) & (node.dropoff != NONE)
+        if (late | heavy) and fault == NONE:
+            fault = at
+        now = starts + node.service
+        stop.leaves, stop.load = now, load
+        busy += stop.leg + node.service
+        total += node.worth * state.apps[node.app].slope
+        count += 1
+        at = stop.next
+    end = stops[vehicle.end]
+    if count == 0 and end.leg > vehicle.limit:
+        end.leg = 0.0  # a vehicle with no stops need not get home
+    if count and fault == NONE and now + end.leg > vehicle.limit + EPSILON_S:
+        fault = vehicle.end
+    route.busy, route.prize, route.stops, route.fault = busy + end.leg, total, count, fault
+
+    end.latest = vehicle.limit
+    leave_by, at = vehicle.limit - end.leg, end.previous
+    while at != vehicle.start:
+        node, stop = nodes[at], stops[at]
+        stop.latest = min(leave_by - node.service, node.latest)
+        leave_by = min(stop.latest - stop.leg, node.leave_by - 2 * EPSILON_S)
+        at = stop.previous
+
+
+@kernel
+def retime(model: Model, state: State, number: int) -> None:
+    """`refresh` as a call, where speed matters less than the time to compile."""
+    refresh(model, state, number)
+
+
+@inline
+def last_leaves(state: State, vehicle: Record) -> float:
+    return float(state.stops[state.stops[vehicle.end].previous].leaves)
+
+
+@inline
+def flown_part(model: Model, ends_s: float) -> float:
+    """A route that runs on past the period is credited at its rate over the period."""
+    return 1.0 if ends_s <= model.period else model.period / ends_s
+
+
+@kernel
+def weakest_task(model: Model, state: State, number: int) -> int:
+    """Of a route that breaks a constraint, the task that pays least for its time."""
+    vehicle, stops, fault = model.vehicles[number], state.stops, state.routes[number].fault
+    weakest, least, at = NONE, 0.0, stops[vehicle.start].next
+    while at != vehicle.end:
+        stop, task = stops[at], model.nodes[at].task
+        shortcut = leg_s(model, vehicle, stops[stop.previous].place, stop.next)
+        saved = stop.leg + stops[stop.next].leg - shortcut + model.nodes[at].service
+        pay = prize(model, state, task) / max(saved, 1e-6)
+        if model.nodes[task].owner != NONE:
+            pay = 1e300 if at != fault else 1e299
+        if weakest == NONE or pay < least:
+            weakest, least = task, pay
+        if at == fault:
+            break
+        at = stop.next
+    return weakest

@@ -1,0 +1,116 @@
+"""A set of routes to work on from Python: load, build, fill and measure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scheduling.engine.airspace.sight import Array
+from scheduling.engine.model.layout import NONE, Model, Tours
+from scheduling.engine.solvers.native import construct
+from scheduling.engine.solvers.native.state import new_state
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Solution:
+    tours: Tours
+    allocation: Array  # by app; a route that runs past the period counts at its rate
+    whole: Array  # by app, every task in full
+    served: int
+    promises: int
+    busy_s: float
+
+
+class Workbench:
+    def __init__(self, model: Model, seed: int = 0) -> None:
+        self.model, self.state = model, new_state(model, seed)
+        self.weigh(np.ones(model.apps))
+
+    def weigh(self, weights: Array, bends: Array | float = 0, offsets: Array | float = 1) -> None:
+        """The weights hold at what is served now; with a bend they fall as an app gets more."""
+        apps = self.state.apps
+        apps["weight"], apps["bend"], apps["offset"] = weights, bends, offsets
+        apps["slope"], apps["anchor"] = weights, apps["served"]
+
+    def load(self, tours: Tours | None = None) -> "Workbench":
+        construct.load(self.model, self.state, empty_tours(self.model) if tours is None else tours)
+        return self
+
+    def reload(self) -> "Workbench":
+        """Make the routes as they are now the ones that annealing has to beat."""
+        return self.load(self.tours)
+
+    @property
+    def tours(self) -> Tours:
+        return self.state.stops["next"].astype(np.int32)
+
+    def waiting(self) -> Array:
+        """Open tasks that are on no route."""
+        return np.flatnonzero(self.model.nodes["open"] & (self.state.stops["route"] == NONE))
+
+    def extend_greedily(self) -> "Workbench":
+        if self.model.near.size:
+            construct.extend_greedily(self.model, self.state, self._none_full())
+        return self
+
+    def extend_by_turns(self, order: Array) -> "Workbench":
+        """`order` lists the apps; each vehicle begins one further along it."""
+        tasks = self.waiting()
+        turn_of = np.argsort(order)[self.model.nodes["app"][tasks]]
+        firsts = np.concatenate([[0], np.cumsum(np.bincount(turn_of, minlength=len(order)))])
+        turns, by_app = np.arange(len(self.model.vehicles)), tasks[np.argsort(turn_of)]
+        construct.extend_by_turns(self.model, self.state, self._none_full(), turns, by_app, firsts)
+        return self
+
+    def fill(self) -> "Workbench":
+        """Until no task fits anywhere. Promises go first, then the weightiest tasks."""
+        nodes, tasks = self.model.nodes, self.waiting()
+        prizes = nodes["worth"][tasks] * self.state.apps["slope"][nodes["app"][tasks]]
+        promised = nodes["owner"][tasks] != NONE
+        tasks = tasks[np.lexsort((-prizes, ~(promised & (nodes["load"][tasks] < 0)), ~promised))]
+        # One insertion can open the way for another only through a shortcut or a freed hold.
+        again = not self.model.metric or self.model.deliveries
+        while construct.fill(self.model, self.state, tasks) and again:
+            pass
+        return self
+
+    def solution(self) -> Solution:
+        model, stops = self.model, self.state.stops
+        served = np.flatnonzero(stops["route"][: model.tasks] != NONE)
+        ends_s = stops["leaves"][stops["previous"][model.vehicles["end"]]]
+        parts = np.minimum(model.period / np.maximum(ends_s, 1e-9), 1.0)
+        apps, values = model.nodes["app"][served], model.nodes["value"][served]
+        return Solution(
+            tours=self.tours,
+            allocation=np.bincount(apps, values * parts[stops["route"][served]], model.apps),
+            whole=np.bincount(apps, values, model.apps),
+            served=len(served),
+            promises=np.count_nonzero(model.nodes["owner"][served] != NONE),
+            busy_s=float(self.state.routes["busy"].sum()),
+        )
+
+    def _none_full(self) -> Array:
+        return np.zeros(len(self.model.vehicles), dtype=bool)
+
+
+def empty_tours(model: Model) -> Tours:
+    tours = np.zeros(len(model.nodes), dtype=np.int32)
+    tours[model.vehicles["start"]] = model.vehicles["end"]
+    return tours
+
+
+def tours_of(model: Model, routes: list[list[int]]) -> Tours:
+    """From each vehicle's nodes, in order."""
+    tours = empty_tours(model)
+    for vehicle, nodes in zip(model.vehicles, routes, strict=True):
+        tours[[vehicle["start"], *nodes]] = [*nodes, vehicle["end"]]
+    return tours
+
+
+def routes_of(model: Model, tours: Tours) -> list[list[int]]:
+    following, routes = tours.tolist(), []
+    for start, end in model.vehicles[["start", "end"]].tolist():
+        nodes = [following[start]]
+        while nodes[-1] != end:
+            nodes.append(following[nodes[-1]])
+        routes.append(nodes[:-1])
+    return routes
