@@ -1,3 +1,69 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from frontend.console.access import operators_only
+from frontend.console.views import (
+    bases,
+    changes,
+    charts,
+    drones,
+    live,
+    policy,
+    regions,
+    rounds,
+    tenants,
+    zone_uploads,
+    zones,
+)
+
+REGION = "regions/<uuid:region_id>/"
+BASE = REGION + "bases/<int:base_id>/"
+DRONE = REGION + "drones/<uuid:drone_id>/"
+ZONE = REGION + "zones/<int:zone_id>/"
+TENANT = "tenants/<uuid:tenant_id>/"
+
+ROUTES = [
+    ("", regions.home, "home"),
+    ("attention/", regions.attention, "attention"),
+    ("changes/", changes.log, "changes"),
+    ("tenants/", tenants.index, "tenants"),
+    (TENANT, tenants.edit, "tenant"),
+    (TENANT + "approval/", tenants.approval, "tenant_approval"),
+    ("regions/", regions.index, "regions"),
+    ("regions/new/", regions.add, "region_add"),
+    (REGION, live.page, "live"),
+    (REGION + "panel/", live.panel, "live_panel"),
+    (REGION + "ground.json", live.ground, "live_ground"),
+    (REGION + "drones.json", live.drones, "live_drones"),
+    (REGION + "tasks.json", live.tasks, "live_tasks"),
+    (REGION + "tasks/<int:task_id>/", live.task, "live_task"),
+    (REGION + "edit/", regions.edit, "region_edit"),
+    (REGION + "command/", regions.command, "region_command"),
+    (REGION + "delete/", regions.delete, "region_delete"),
+    (REGION + "simulator/", regions.simulator, "simulator"),
+    (REGION + "policy/", policy.edit, "policy"),
+    (REGION + "policy/what-if/", policy.what_if, "what_if"),
+    (REGION + "charts/", charts.page, "charts"),
+    (REGION + "charts.json", charts.series, "chart_series"),
+    (REGION + "rounds/", rounds.index, "rounds"),
+    (REGION + "rounds/<int:number>/", rounds.page, "round"),
+    (REGION + "bases/new/", bases.edit, "base_add"),
+    (BASE, bases.edit, "base_edit"),
+    (BASE + "delete/", bases.delete, "base_delete"),
+    (REGION + "drones/", drones.index, "fleet"),
+    (REGION + "drones/new/", drones.add, "drone_add"),
+    (DRONE, drones.page, "drone"),
+    (DRONE + "edit/", drones.edit, "drone_edit"),
+    (DRONE + "command/", drones.command, "drone_command"),
+    (DRONE + "key/", drones.key, "drone_key"),
+    (DRONE + "delete/", drones.delete, "drone_delete"),
+    (DRONE + "missions/<uuid:mission_id>/", drones.export, "mission_export"),
+    (REGION + "zones/", zones.index, "zones"),
+    (REGION + "zones/new/", zones.edit, "zone_add"),
+    (REGION + "zones/upload/", zone_uploads.preview, "zone_upload"),
+    (REGION + "zones/upload/confirm/", zone_uploads.confirm, "zone_confirm"),
+    (ZONE, zones.edit, "zone_edit"),
+    (ZONE + "delete/", zones.delete, "zone_delete"),
+]
+
+app_name = "console"
+urlpatterns = [path(route, operators_only(view), name=name) for route, view, name in ROUTES]

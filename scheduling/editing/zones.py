@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from fleet.models import NoFlyZone, Region
 from scheduling.changes import log_change
 from scheduling.editing.rows import Edits, assign, editing, reread, store
-from scheduling.rounds.sky import _grown as grown
+from scheduling.rounds.sky import grow
 from tenants import clock
 from tenants.models import User
 
@@ -40,7 +40,7 @@ def delete_zone(*, zone: NoFlyZone, user: User | None) -> None:
 
 def with_margin(zone: NoFlyZone) -> shapely.Polygon:
     """The outline that drones really keep out of."""
-    return grown(bytes(zone.area.wkb), zone.margin_m)
+    return grow(bytes(zone.area.wkb), zone.margin_m)
 
 
 def touches(zone: NoFlyZone, region: Region) -> bool:

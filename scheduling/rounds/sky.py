@@ -61,14 +61,14 @@ def read_sky(region: Region, *, now: datetime, until: datetime) -> Sky:
     )
     zones = [Zone(tuple(hole.coords)) for hole in outline.interiors]
     for zone in in_force.order_by("pk"):
-        grown = _grown(bytes(zone.area.wkb), zone.margin_m)
+        grown = grow(bytes(zone.area.wkb), zone.margin_m)
         if grown.intersects(outline):
             zones.append(Zone(tuple(grown.exterior.coords), zone.starts_at))
     return Sky(tuple(outline.exterior.coords), tuple(zones))
 
 
 @lru_cache(maxsize=4096)
-def _grown(wkb: bytes, margin_m: float) -> shapely.Polygon:
+def grow(wkb: bytes, margin_m: float) -> shapely.Polygon:
     """Mitred corners cover the true, rounded margin with the fewest points."""
     area = shapely.Polygon(shapely.from_wkb(wkb).exterior)
     _, south, _, north = area.bounds
