@@ -10,6 +10,7 @@ from pathlib import Path
 import psutil
 import pytest
 
+from tests.support import tutorial
 from tests.support.deployment import PATIENCE_S, Platform, feature, is_alive, wait_for
 from tests.support.world import near
 
@@ -63,6 +64,19 @@ def test_uploaded_tasks_and_a_follow_up_come_back_on_the_websocket(platform):
     assert [frame["ref"] for frame in frames if frame["type"] == "ack"] == ["r"]
     numbers = [frame["seq"] for frame in frames if frame["type"] not in ("ack", "error")]
     assert numbers == list(range(1, len(numbers) + 1))
+
+
+def test_the_tutorial_gets_a_result_and_follows_the_worst_air(platform, tmp_path):
+    with platform.api(sandbox_of(platform)) as api:
+        since = {"after": api.get("").json()["last_seq"], "type": "task.completed"}
+        added, hello, *lines = tutorial.follow(platform, tmp_path)
+        log = api.get("events/", params=since).json()["results"]
+    assert (json.loads(added)["added"], json.loads(hello)) == (1, log[0])
+    assert (len(log), len(lines)) == (13, 3)
+    for line, first in zip(lines, (1, 5, 9), strict=True):
+        corners = [event["data"] for event in log[first : first + 4]]
+        lon, lat = max(corners, key=lambda corner: corner["result"]["pm25"])["location"]
+        assert line.endswith(f"at {lon:.3f}, {lat:.3f}")
 
 
 def test_it_prints_the_logins_and_keeps_them_private(platform):
