@@ -4,17 +4,20 @@ import gc
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from django.db.models import BooleanField
+from django.db.models import BooleanField, Func
 from django.db.models.expressions import RawSQL
 
 
-def id_in(ids: Iterable[int]) -> RawSQL:
-    """A filter for a query on one table. The ORM's `pk__in` spends seconds on 100,000 ids.
+def id_in(ids: Iterable[int]) -> Func:
+    """A filter on the primary key. The ORM's `pk__in` spends seconds on 100,000 ids.
 
     It is no join on purpose: for rows that its statistics have not seen yet, PostgreSQL would
     choose a nested loop, which takes quadratic time.
     """
-    return RawSQL("id = ANY(%s::bigint[])", [list(ids)], BooleanField())
+    listed = RawSQL("%s::bigint[]", [list(ids)])
+    return Func(
+        "pk", listed, template="%(expressions)s)", arg_joiner=" = ANY(", output_field=BooleanField()
+    )
 
 
 @contextmanager
