@@ -31,6 +31,8 @@ class Listener(Protocol):
 
     def landed(self, drone: Drone) -> None: ...
 
+    def gave_back(self, drone: Drone) -> None: ...
+
 
 def _listener() -> Listener:
     listener: Listener = import_string(settings.FLEET_LISTENER)()
@@ -75,7 +77,7 @@ def _withdraw_missed_mission(drone: Drone) -> None:
     if drone.airborne and last and clock.now() - last > SILENCE * clock.speed():
         mission = active_mission(drone)
         if mission and mission.created_at > last:
-            withdraw(drone=drone)
+            report_off_course(drone=drone, mission_id=mission.pk)
 
 
 def _estimated_battery(drone: Drone) -> float:
@@ -131,6 +133,16 @@ def report_failed(*, drone: Drone, stop_id: UUID, reason: str) -> bool:
     stop.state = Stop.State.FAILED
     stop.save(update_fields=["state"])
     return True
+
+
+@transaction.atomic
+def report_off_course(*, drone: Drone, mission_id: UUID) -> None:
+    """The drone is far from this mission's path. Without a mission, it is fitted a new one."""
+    lock_region(drone.region_id)
+    mission = active_mission(drone)
+    if mission and mission.pk == mission_id:
+        withdraw(drone=drone)
+        _listener().gave_back(drone)
 
 
 def report_notice(*, drone: Drone, notice: str) -> None:

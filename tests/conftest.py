@@ -1,6 +1,7 @@
 """Each run, and each xdist worker, starts its own PostGIS and Redis on first need."""
 
 import copy
+import fcntl
 import os
 import tempfile
 from pathlib import Path
@@ -16,6 +17,7 @@ from mobius_platform.celery import app as celery_app
 from mobius_platform.local.folder import DataFolder
 from mobius_platform.local.postgres import private_postgres
 from mobius_platform.local.redis import private_redis
+from scheduling.engine.solvers import warm_up
 
 for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(threads, "1")
@@ -24,6 +26,14 @@ for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 def pytest_addoption(parser):
     parser.addoption("--fault-laps", type=int, default=1, help="times to inject every fault")
     parser.addoption("--installs", action="store_true", help="also install into new venvs")
+
+
+@pytest.fixture(scope="session")
+def kernels():
+    """The first xdist worker compiles the solver; the others wait, and find it on disk."""
+    with Path(__file__).open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        warm_up()
 
 
 @pytest.fixture(scope="session")

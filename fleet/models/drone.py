@@ -1,4 +1,5 @@
 import uuid
+from collections.abc import Collection
 
 from django.contrib.gis.db import models
 from django.contrib.postgres.fields import ArrayField
@@ -95,6 +96,14 @@ class Drone(models.Model):
             return 0.0
         change = abs(altitude_m - self.cruise_altitude_m) / self.cruise_altitude_m
         return change * (self.takeoff_s + self.landing_s)
+
+    def can_carry(self, parcels_kg: Collection[float]) -> bool:
+        too_many = self.has_one_gripper and len(parcels_kg) > 1
+        return not too_many and sum(parcels_kg) <= self.payload_kg + 1e-9
+
+    @property
+    def has_one_gripper(self) -> bool:
+        return self.driver == self.Driver.MAVLINK
 
     @property
     def simulated(self) -> bool:

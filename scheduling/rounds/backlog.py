@@ -49,7 +49,7 @@ def read_backlog(region_id: UUID) -> list[OpenTask]:
 
 
 def engine_task(
-    task: OpenTask, *, zero: datetime, drones: Sequence[Drone], carrier: UUID | None = None
+    task: OpenTask, *, zero: datetime, drones: Sequence[Drone], tare_kg: float, carrier: UUID | None
 ) -> problem.Task:
     """Times count from `zero`. A `carrier` has the parcel on board by then."""
     vertical_s = 0.0
@@ -72,7 +72,7 @@ def engine_task(
         latest_s=latest_s,
         sensors=frozenset(task.sensors),
         dropoff=dropoff,
-        load=task.load_kg,
+        load=task.load_kg + tare_kg,
         pinned=str(carrier) if carrier else None,
         onboard=carrier is not None,
         priority=task.priority,

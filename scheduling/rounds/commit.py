@@ -6,7 +6,6 @@ from uuid import UUID
 
 from fleet.models import Stop
 from scheduling.engine.plan import Plan
-from scheduling.engine.reasons import proven_reasons
 from scheduling.engine.rules.promises import on_board
 from scheduling.models import Allocation, Round, Task
 from scheduling.rounds.backlog import flyable_tasks
@@ -23,6 +22,8 @@ NO_DRONES = "no_drones"
 
 def waiting_reasons(snapshot: Snapshot, plan: Plan) -> dict[int, str]:
     """A reason is proven only if it holds for the rested fleet too: batteries recharge."""
+    from scheduling.engine.reasons import proven_reasons  # numba: not for web servers
+
     if not snapshot.rested:
         return {task.id: NO_DRONES for task in snapshot.backlog}
     doubtful = [

@@ -8,11 +8,12 @@ import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
 
-from fleet.geometry import LonLat, distance_m, lon_lat
+from fleet.geometry import LonLat, lon_lat
 from fleet.missions import Itinerary, Waypoint
 from fleet.models import Stop
+from scheduling.engine.distances import travel_s
+from scheduling.engine.problem import Travel
 from scheduling.rounds.flights import Errand, Fleet, Flight
 from scheduling.rounds.sky import Sky
 
@@ -140,7 +141,7 @@ def _time(
     drone = flight.drone
 
     def flying_s(*path: LonLat) -> float:
-        return sum(distance_m(a, b) for a, b in pairwise(path)) / flight.ground_speed_mps
+        return travel_s(Travel(), flight.ground_speed_mps, *path)
 
     here, sortie = flight.position, flight.sortie()
     if errands and not drone.airborne and (opens := errands[0].task.earliest):
@@ -149,15 +150,19 @@ def _time(
         wait_s = flight.seconds_to(opens) - flying_s(*first_leg) - drone.takeoff_s
         sortie = flight.sortie(not_before_s=max(wait_s, 0.0))
     departs_s = 0.0 if drone.airborne else sortie.available_s - drone.takeoff_s
-    now_s, load_kg = sortie.available_s, sum(parcel.load_kg for parcel in flight.parcels)
+    now_s, parcels_kg = sortie.available_s, {p.pk: p.load_kg for p in flight.parcels}
 
     legs: list[Leg] = []
     for errand in errands:
         task, via = errand.task, find_way(here, errand.place)
-        load_kg += {Stop.Kind.PICKUP: 1, Stop.Kind.DROPOFF: -1}.get(errand.kind, 0) * task.load_kg
-        too_heavy = errand.kind == Stop.Kind.PICKUP and load_kg > drone.payload_kg + 1e-9
-        if via is None or too_heavy or not set(task.sensors) <= set(drone.sensors):
+        if via is None or not set(task.sensors) <= set(drone.sensors):
             return errand
+        if errand.kind == Stop.Kind.PICKUP:
+            parcels_kg[task.pk] = task.load_kg
+            if not drone.can_carry(parcels_kg.values()):
+                return errand
+        elif errand.kind == Stop.Kind.DROPOFF:
+            parcels_kg.pop(task.pk, None)
         service_s = task.service_s + drone.vertical_s(task.altitude_m)
         if errand.started_at:
             starts_s = flight.seconds_to(errand.started_at)

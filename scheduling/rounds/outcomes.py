@@ -32,8 +32,10 @@ class TaskOutcomes:
             return False
         if stop.kind == Stop.Kind.DROPOFF:
             return task.status in Task.OPEN and task.carrier_id == stop.drone_id
-        too_late = task.deadline is not None and clock.now() > task.deadline + lateness_allowed()
-        if task.status != Task.Status.SCHEDULED or too_late:
+        if task.status != Task.Status.SCHEDULED:
+            return False
+        if task.deadline is not None and clock.now() > task.deadline + lateness_allowed():
+            end_tasks(app_id=task.app_id, task_ids=[task.pk], status=Task.Status.EXPIRED)
             return False
         _update(task, status=Task.Status.IN_PROGRESS)
         return True
@@ -70,11 +72,14 @@ class TaskOutcomes:
             _update(task, status=Task.Status.PENDING, reason="not_selected")
 
     def landed(self, drone: Drone) -> None:
-        events.lock_apps(drone.region.apps.values_list("pk", flat=True))
+        self.gave_back(drone)
         bases = [lon_lat(base.location) for base in drone.region.bases.all()]
         if drone.position and is_at_base(lon_lat(drone.position), bases):
             undeliverable = Task.across_tenants.filter(carrier=drone).exclude(status__in=Task.OPEN)
             undeliverable.update(carrier=None)
+
+    def gave_back(self, drone: Drone) -> None:
+        events.lock_apps(drone.region.apps.values_list("pk", flat=True))
         release_unassigned(drone.region_id)
 
 

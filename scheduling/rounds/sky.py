@@ -6,19 +6,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 from django.db.models import Q
 
-from fleet.geometry import SPHERE
 from fleet.models import Region
-from scheduling.engine.airspace import Airspace
+from scheduling.engine.distances import METRES_PER_DEGREE
 from scheduling.engine.problem import Point
+
+if TYPE_CHECKING:
+    from scheduling.engine.airspace import Airspace
 
 Ring = tuple[Point, ...]
 
-METRES_PER_DEGREE = math.radians(SPHERE.a)
 DETAIL_M = 2.0  # detail below this is smoothed outwards, since every corner costs planning time
 FEW_CORNERS = 16
 
@@ -39,8 +41,11 @@ class Sky:
         return tuple(zone.ring for zone in self.zones)
 
     @property
-    def airspace(self) -> Airspace:
-        return _airspace(self.no_fly, self.boundary)
+    def airspace(self) -> "Airspace":
+        # It brings in numba, which a web server needs only once an operator reroutes a drone.
+        from scheduling.engine.airspace import airspace_of
+
+        return airspace_of(self.no_fly, self.boundary)
 
     def before_each_start(self, now: datetime) -> Iterator[tuple[datetime, "Sky"]]:
         """The wider skies that hold until a zone begins, the longest-lasting first."""
@@ -81,8 +86,3 @@ def grow(wkb: bytes, margin_m: float) -> shapely.Polygon:
     if grown.geom_type != "Polygon" or not area.is_valid:
         grown = flat.convex_hull.buffer(max(margin_m, DETAIL_M), join_style="mitre", mitre_limit=2)
     return shapely.transform(grown, lambda points: points / scale)
-
-
-@lru_cache(maxsize=128)
-def _airspace(no_fly: tuple[Ring, ...], boundary: Ring) -> Airspace:
-    return Airspace(no_fly, boundary)

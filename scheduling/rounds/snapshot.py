@@ -6,7 +6,7 @@ from datetime import timedelta
 from uuid import UUID
 
 from fleet.geometry import lon_lat
-from fleet.models import Region
+from fleet.models import Drone, Region
 from scheduling.engine.plan import Route
 from scheduling.engine.plan import Stop as PlannedStop
 from scheduling.engine.problem import App, Problem, Vehicle
@@ -47,13 +47,15 @@ def take_snapshot(fleet: Fleet, *, discount: float) -> Snapshot:
     # Drones fly on while the engine works, so the plan starts when it can be committed.
     lead_s = min((1.1 * policy.budget_s + COMMIT_S) * clock.speed(), policy.interval_s)
     working = [flight for flight in fleet.flights if flight.can_work]
+    drones = [flight.drone for flight in working]
+    tare_kg = _tare_kg(drones)
 
     vehicles, previous = [], []
     promised: list[Leg] = []
     carriers: dict[int, UUID] = {}
     for flight in working:
         kept, rest = split_mission(fleet, flight, at_s=lead_s)
-        vehicles.append(_vehicle(fleet, flight, kept, lead_s))
+        vehicles.append(_vehicle(fleet, flight, kept, lead_s, tare_kg))
         previous.append(Route(str(flight.drone.pk), tuple(_planned(leg, lead_s) for leg in rest)))
         promised += kept
         carried = [parcel.pk for parcel in flight.parcels if parcel.status in Task.OPEN]
@@ -61,10 +63,10 @@ def take_snapshot(fleet: Fleet, *, discount: float) -> Snapshot:
             carriers[task_id] = flight.drone.pk
 
     backlog = read_backlog(fleet.region.pk)
-    zero, drones = fleet.now + timedelta(seconds=lead_s), [flight.drone for flight in working]
+    zero = fleet.now + timedelta(seconds=lead_s)
     taken = {leg.errand.task.pk for leg in promised}
     tasks = [
-        engine_task(task, zero=zero, drones=drones, carrier=carriers.get(task.id))
+        engine_task(task, zero=zero, drones=drones, tare_kg=tare_kg, carrier=carriers.get(task.id))
         for task in backlog
         if task.id in carriers or (task.id not in taken and task.status in Task.WAITING)
     ]
@@ -87,7 +89,8 @@ def take_snapshot(fleet: Fleet, *, discount: float) -> Snapshot:
         boundary=fleet.sky.boundary,
     )
     stop_ids = {leg.errand.stop_id for leg in promised if leg.errand.stop_id}
-    return Snapshot(problem, previous, list(map(_rested, working)), stop_ids, backlog, accounts)
+    rested = [_rested(flight, tare_kg) for flight in working]
+    return Snapshot(problem, previous, rested, stop_ids, backlog, accounts)
 
 
 def split_mission(fleet: Fleet, flight: Flight, *, at_s: float) -> tuple[list[Leg], list[Leg]]:
@@ -98,7 +101,21 @@ def split_mission(fleet: Fleet, flight: Flight, *, at_s: float) -> tuple[list[Le
     return legs[:count], legs[count:]
 
 
-def _vehicle(fleet: Fleet, flight: Flight, kept: list[Leg], lead_s: float) -> Vehicle:
+def _tare_kg(drones: list[Drone]) -> float:
+    """Added to every parcel and every payload, it leaves room for one parcel and never for two.
+
+    That would also hold back drones that can take several. Beside those the engine goes by weight
+    alone, and fitting leaves a gripper's second parcel for the next round.
+    """
+    carriers = [drone for drone in drones if drone.payload_kg > 0]
+    if carriers and all(drone.has_one_gripper for drone in carriers):
+        return max(drone.payload_kg for drone in carriers) + 1
+    return 0.0
+
+
+def _vehicle(
+    fleet: Fleet, flight: Flight, kept: list[Leg], lead_s: float, tare_kg: float
+) -> Vehicle:
     drone = flight.drone
     if kept:
         start, free_s = kept[-1].errand.place, kept[-1].ends_s
@@ -108,17 +125,17 @@ def _vehicle(fleet: Fleet, flight: Flight, kept: list[Leg], lead_s: float) -> Ve
         free_s, return_by_s = flight.sortie(not_before_s=lead_s)
         if drone.airborne:
             start = fleet.sky.airspace.nearest_allowed(start) or start
-    undeliverable_kg = sum(p.load_kg for p in flight.parcels if p.status not in Task.OPEN)
+    undeliverable_kg = sum(p.load_kg + tare_kg for p in flight.parcels if p.status not in Task.OPEN)
     return replace(
-        _rested(flight),
+        _rested(flight, tare_kg),
         start=start,
         available_s=max(free_s - lead_s, 0.0),
         return_by_s=max(return_by_s - CUSHION * drone.endurance_s - lead_s, 0.0),
-        capacity=max(drone.payload_kg - undeliverable_kg, 0.0),
+        capacity=max(drone.payload_kg + tare_kg - undeliverable_kg, 0.0),
     )
 
 
-def _rested(flight: Flight) -> Vehicle:
+def _rested(flight: Flight, tare_kg: float) -> Vehicle:
     drone, base = flight.drone, lon_lat(flight.drone.base.location)
     sortie = flight.battery.from_ground(1.0, 0.0)
     return Vehicle(
@@ -128,7 +145,7 @@ def _rested(flight: Flight) -> Vehicle:
         speed_mps=flight.ground_speed_mps,
         available_s=sortie.available_s,
         return_by_s=max(sortie.return_by_s - CUSHION * drone.endurance_s, 0.0),
-        capacity=drone.payload_kg,
+        capacity=drone.payload_kg + tare_kg,
         sensors=frozenset(drone.sensors),
     )
 

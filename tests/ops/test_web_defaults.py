@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 
 import pytest
 from django.core.cache import cache
@@ -13,6 +15,13 @@ from tests.support.world import PASSWORD, make_user
 )
 def test_browser_libraries_come_from_their_packages(client, name):
     assert client.get(f"/static/{name}").status_code == 200
+
+
+def test_a_web_server_starts_without_the_solvers(service_environment):
+    script = "import sys, mobius_platform.asgi, mobius_platform.urls; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], env=service_environment)
+    assert b"scheduling.operations" in loaded.split()
+    assert not {b"numba", b"scipy", b"ortools"} & set(loaded.split())
 
 
 def test_pages_allow_no_inline_scripts(client, db):

@@ -16,10 +16,10 @@ from fleet import reports
 from fleet.drivers.http import serializers
 from fleet.drivers.http.access import DroneKeyAuthentication, DroneThrottle, drone_of
 from fleet.drivers.http.briefing import briefing
-from fleet.drivers.off_course import report_off_course
 from fleet.geometry import lon_lat
 from fleet.missions import active_mission
 from fleet.models import Stop
+from fleet.reports import report_off_course
 from tenants import clock
 from tenants.api.forms import validated
 from tenants.api.parsers import SmallJSONParser

@@ -13,9 +13,9 @@ from fleet.drivers.mavlink.mailbox import Mailbox, Orders
 from fleet.drivers.mavlink.route import Route, route_of
 from fleet.drivers.mavlink.tracker import Tracker
 from fleet.drivers.mavlink.vehicle import Failed, Overruled, Vehicle
-from fleet.drivers.off_course import report_off_course
 from fleet.geometry import distance_m, is_at_base, lon_lat
 from fleet.models import Mission
+from fleet.reports import report_off_course
 
 OFF_COURSE_M, OFF_COURSE_S = 100.0, 10.0  # whichever is the longer way
 

@@ -10,7 +10,7 @@ from django.utils.module_loading import import_string
 
 from fleet import reports
 from fleet.drivers.simulated.aircraft import Aircraft
-from fleet.missions import Waypoint, withdraw
+from fleet.missions import Waypoint
 from fleet.models import Mission, Stop
 
 GROUND_REPORT_S = 10.0
@@ -38,7 +38,7 @@ class Pilot:
         self.aircraft.advance(until, self)
 
         if state.silent_until is not None and state.silent_until <= until:
-            self._reconnect(missed_a_mission=is_new)
+            self._reconnect(missed=mission if is_new else None)
         if self.linked and (state.airborne or self._ground_report_is_due()):
             self._send_telemetry()
         losses = self.conditions.link_losses_per_hour * elapsed_s / 3600
@@ -77,12 +77,12 @@ class Pilot:
         measure = import_string(settings.SIMULATED_SENSORS)
         return dict(measure(waypoint.sensors, waypoint.at, self.state.time))
 
-    def _reconnect(self, *, missed_a_mission: bool) -> None:
+    def _reconnect(self, *, missed: Mission | None) -> None:
         self.state.silent_until = None
         self._send_outcomes()
         self._send_telemetry()
-        if missed_a_mission and self.state.airborne:
-            withdraw(drone=self.drone)  # it starts from a place that the drone has left
+        if missed and self.state.airborne:  # it starts from a place that the drone has left
+            reports.report_off_course(drone=self.drone, mission_id=missed.pk)
 
     def _send_outcomes(self) -> None:
         known = self.drone.stops.filter(pk__in=[outcome["stop"] for outcome in self.state.unsent])

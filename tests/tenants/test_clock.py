@@ -1,0 +1,30 @@
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from tenants import clock
+
+
+@pytest.fixture
+def wall(db, monkeypatch):
+    manual = clock.ManualClock(timezone.now())
+    monkeypatch.setattr(timezone, "now", manual.now)
+    yield manual
+    clock._stored.forget()
+
+
+def test_the_clock_runs_at_its_speed_and_never_jumps(wall):
+    start = wall.now()
+    clock.set_speed(10)
+    wall.advance(6)
+    assert clock.now() == start + timedelta(seconds=60)
+    clock.set_speed(1)
+    wall.advance(6)
+    assert clock.now() == start + timedelta(seconds=66)
+
+
+def test_another_process_reads_the_same_time(wall):
+    clock.set_speed(10)
+    wall.advance(6)
+    assert clock.StoredClock().now() == clock.now() != wall.now()
