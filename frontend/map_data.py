@@ -1,15 +1,17 @@
-"""What a tenant's maps draw: its own tasks, the ground, and drones while they work for it."""
+"""What a tenant's maps draw: its own tasks, and drones while they work for it."""
 
+from itertools import takewhile
 from typing import Any
 
-from django.db.models import Count, FloatField, Func, Max, QuerySet, Sum
+from django.db.models import Count, Max, QuerySet, Sum
 
 from fleet.geometry import lon_lat
-from fleet.missions import waypoints_of
-from fleet.models import Mission, Region, Stop
+from fleet.models import Mission, Stop
+from frontend.geography import LAT, LON, legs_ahead
 from scheduling.models import Task
 from scheduling.tasks.results import flatten
-from tenants import clock, events
+from tenants import events
+from tenants.bulk import id_in
 from tenants.models import App
 
 MAX_OPEN_DOTS = 100_000
@@ -17,47 +19,28 @@ MAX_ENDED_DOTS = 50_000
 MAX_FIELDS = 50
 RESULTS_SEARCHED_FOR_FIELDS = 200
 
-LON = Func("location", function="ST_X", output_field=FloatField())
-LAT = Func("location", function="ST_Y", output_field=FloatField())
-
-
-def ground(region: Region) -> dict[str, Any]:
-    now = clock.now()
-    return {
-        "area": region.area.coords,
-        "bases": [{"name": base.name, "at": lon_lat(base.location)} for base in region.bases.all()],
-        "zones": [
-            {
-                "name": zone.name,
-                "area": zone.area.coords,
-                "state": "upcoming" if zone.starts_at and zone.starts_at > now else "in force",
-            }
-            for zone in region.zones.exclude(ends_at__lte=now)
-        ],
-    }
-
 
 def drones(app: App) -> list[dict[str, Any]]:
-    """Those whose next stop is the tenant's. Any other position would betray another's tasks."""
+    """Those whose next stop is the tenant's, with their paths up to the first stop that is not.
+
+    Any other position or leg would betray another tenant's tasks.
+    """
     open_stops = Stop.objects.filter(drone__region=app.region_id, state__in=Stop.OPEN)
-    open_ids = set(open_stops.values_list("pk", flat=True))
-    missions = Mission.objects.filter(drone__region=app.region_id, state=Mission.State.ACTIVE)
-    heading_for = {}
-    for mission in missions.select_related("drone"):
-        ahead = [point for point in waypoints_of(mission) if point.stop_id in open_ids]
-        if ahead:
-            heading_for[mission.drone] = ahead[0].task_id
-    own_tasks = Task.objects.of(app.tenant).filter(pk__in=heading_for.values())
+    task_ids = dict(open_stops.values_list("pk", "task_id"))
+    own_tasks = Task.objects.of(app.tenant).filter(id_in(list(task_ids.values())))
     own_ids = set(own_tasks.values_list("pk", flat=True))
-    return [
-        {
-            "id": drone.pk,
-            "name": drone.name + (" (simulated)" if drone.simulated else ""),
-            "at": lon_lat(drone.position),
-        }
-        for drone, task_id in heading_for.items()
-        if task_id in own_ids and drone.position
-    ]
+    missions = Mission.objects.filter(drone__region=app.region_id, state=Mission.State.ACTIVE)
+    shown = []
+    for mission in missions.select_related("drone"):
+        if not (drone := mission.drone).position:
+            continue
+        at = lon_lat(drone.position)
+        legs = takewhile(lambda leg: leg.task_id in own_ids, legs_ahead(mission, task_ids, at))
+        if path := [point for leg in legs for point in leg.path]:
+            name = drone.name + (" (simulated)" if drone.simulated else "")
+            where = {"at": at, "path": [at, *path], "airborne": drone.airborne}
+            shown.append({"id": drone.pk, "name": name, **where})
+    return shown
 
 
 def version(app: App) -> str:
@@ -89,6 +72,7 @@ def dots(app: App, field: str) -> dict[str, Any]:
             for pk, lon, lat, status, _, result in latest.values()
         ],
         "fields": sorted({name for result in sample for name, _ in flatten(result)})[:MAX_FIELDS],
+        "simulated": results.filter(simulated=True).exists(),
         "partial": len(ended_rows) == MAX_ENDED_DOTS or len(open_rows) == MAX_OPEN_DOTS,
     }
 

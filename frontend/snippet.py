@@ -1,28 +1,56 @@
-"""Shell commands that work on one app when pasted."""
+"""Code that works on one app when pasted. It holds no user's text, so it needs no quoting."""
 
 import json
 
 from django.conf import settings
 
+from fleet.geometry import LonLat
 from scheduling.tasks.features import point_feature
 from tenants.models import App
 
+NO_KEY = "paste-your-key-here"
+AWAY_DEGREES = 0.001
 
-def snippet(app: App, secret: str | None) -> str:
-    """Holds no user's text, which is why it needs no shell quoting."""
-    base = app.region.bases.first()
-    at = base.location if base else app.region.area.point_on_surface
-    lon, lat = round(at.x, 5), round(at.y, 5)
-    properties = {"dropoff": [lon, round(lat + 0.001, 5)]} if app.kind == App.Kind.DELIVERY else {}
-    body = json.dumps({"features": [point_feature("hello", (lon, lat), properties)]})
-    return f"""MOBIUS_KEY={secret or "paste-your-key-here"}
+
+def shell_snippet(app: App, secret: str | None) -> str:
+    at, dropoff = _places(app)
+    feature = point_feature("hello", at, {"dropoff": dropoff} if dropoff else {})
+    return f"""MOBIUS_KEY={secret or NO_KEY}
 APP={settings.MOBIUS_URL}/api/v1/apps/{app.pk}
 
-# Ask for one task.
 curl -X PATCH "$APP/interest-map/" -H "Authorization: Bearer $MOBIUS_KEY" \\
   -H "Content-Type: application/json" \\
-  -d '{body}'
+  -d '{json.dumps({"features": [feature]})}'
 
-# Read what has happened since. Its result is a task.completed event.
-curl "$APP/events/?after=0" -H "Authorization: Bearer $MOBIUS_KEY"
+curl "$APP/tasks/?key=hello" -H "Authorization: Bearer $MOBIUS_KEY"
 """
+
+
+def python_snippet(app: App, secret: str | None) -> str:
+    at, dropoff = _places(app)
+    terms = f"dropoff={list(dropoff)}" if dropoff else "service_s=5"
+    return f"""from mobius_client import Client, task
+
+URL = "{settings.MOBIUS_URL}"
+APP = "{app.pk}"
+KEY = "{secret or NO_KEY}"
+
+with Client(URL, APP, KEY) as client:
+    client.patch([task("hello", {at}, {terms})])
+    for result in client.results():
+        print(result.key, result.values, "(simulated)" if result.simulated else "")
+        if result.key == "hello":
+            break
+"""
+
+
+def _places(app: App) -> tuple[LonLat, LonLat | None]:
+    """A place that drones can reach, and for a delivery app a drop-off in the region."""
+    area, base = app.region.area, app.region.bases.first()
+    point = base.location if base else area.point_on_surface
+    at = (round(point.x, 6), round(point.y, 6))
+    if app.kind != App.Kind.DELIVERY:
+        return at, None
+    nearby = area.intersection(point.buffer(AWAY_DEGREES)) - point.buffer(AWAY_DEGREES / 2)
+    to = point if nearby.empty else nearby.point_on_surface
+    return at, (round(to.x, 6), round(to.y, 6))

@@ -21,17 +21,17 @@ POINTS = 60
 FAIRNESS_POINTS = 5  # a single round favours somebody by design; fairness shows over several
 NAMED_APPS = 9
 
-# A report stands until the next one, or until the drone would count as lost.
+# A report stands until the next one, or until the drone would count as lost. It may span bins.
 AIRBORNE_SECONDS = """
-    SELECT date_bin(%(width)s, time, %(since)s), sum(extract(epoch FROM held))
+    SELECT bin, sum(extract(epoch FROM least(until, bin + %(width)s) - greatest(time, bin)))
     FROM (
         SELECT time, airborne, least(
-            lead(time, 1, %(now)s) OVER (PARTITION BY drone_id ORDER BY time) - time, %(longest)s
-        ) AS held
+            lead(time, 1, %(now)s) OVER (PARTITION BY drone_id ORDER BY time), time + %(longest)s
+        ) AS until
         FROM fleet_telemetry
         WHERE time BETWEEN %(since)s AND %(now)s
           AND drone_id IN (SELECT id FROM fleet_drone WHERE region_id = %(region)s)
-    ) AS reports
+    ) AS reports, generate_series(date_bin(%(width)s, time, %(since)s), until, %(width)s) AS bin
     WHERE airborne GROUP BY 1
 """
 

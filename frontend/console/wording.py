@@ -15,6 +15,13 @@ def duration(seconds: float) -> str:
     return f"{max(round(seconds), 0)} s"
 
 
+def weight(fraction: float) -> str:
+    """Under max-min one task can be worth a billionth of another."""
+    if fraction >= 0.01 or fraction < 1e-12:
+        return f"{fraction:.2g}"
+    return f"1/{float(f'{1 / fraction:.2g}'):,.0f}"
+
+
 def field_label(name: str) -> str:
     """For a field in the change log, which keeps names and no models."""
     for model in (Policy, Drone, NoFlyZone, Region):

@@ -1,6 +1,6 @@
 """New tasks, from a file or from what was drawn on the map."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -9,13 +9,43 @@ from fleet.geometry import LonLat
 from frontend.forms.base import PageForm
 from scheduling.tasks.features import point_feature
 from scheduling.tasks.imports import Draft, read_file, sample
+from scheduling.uploads import limits
 from tenants.models import App
 
 COLUMN = "column_"
+COLUMN_LABELS = {
+    "latitude": "Latitude",
+    "longitude": "Longitude",
+    "key": "Key",
+    "service_s": "Time on the spot",
+    "priority": "Priority",
+    "sensors": "Sensors",
+    "earliest": "Earliest",
+    "deadline": "Deadline",
+    "altitude_m": "Altitude",
+    "load_kg": "Load",
+    "dropoff_latitude": "Drop-off latitude",
+    "dropoff_longitude": "Drop-off longitude",
+    "dropoff": "Drop-off in one cell",
+}
+
+
+class ColumnChoice(NamedTuple):
+    name: str
+    label: str
+    chosen: str  # by the person
+    found: str  # by the reader
 
 
 class UploadForm(PageForm):
-    file = forms.FileField(label="Drop a file here, or choose one", required=False)
+    FILE_OPTIONS = ("axes", "dates", "crs", "timezone", "encoding", "spacing_m")
+
+    file = forms.FileField(
+        label="Drop a file here, or choose one",
+        required=False,
+        help_text="CSV, xlsx, GeoJSON, KML, GPX, Shapefile, GeoPackage or a flight plan, "
+        f"up to {limits.MAX_BYTES // limits.MB} MB and {limits.MAX_TASKS:,} tasks",
+    )
     axes = forms.ChoiceField(
         label="Coordinate order",
         required=False,
@@ -34,8 +64,16 @@ class UploadForm(PageForm):
         ],
     )
     crs = forms.CharField(label="Projection", required=False, help_text="Such as EPSG:32619.")
+    timezone = forms.CharField(label="Time zone", required=False, help_text="Such as Europe/Paris.")
+    encoding = forms.CharField(required=False, help_text="Such as cp1251.")
+    spacing_m = forms.FloatField(
+        label="Spacing (m)", min_value=1, required=False, help_text="Samples its lines and areas."
+    )
+    skip_outside = forms.BooleanField(required=False)
     shape = forms.JSONField(required=False, widget=forms.HiddenInput)
-    spacing_m = forms.FloatField(label="Spacing (m)", min_value=1, initial=100, required=False)
+    drawn_spacing_m = forms.FloatField(
+        label="Sample every (m)", min_value=1, initial=100, required=False
+    )
     service_s = forms.FloatField(
         label="Time on the spot (s)", min_value=0, initial=10, required=False
     )
@@ -43,17 +81,21 @@ class UploadForm(PageForm):
     def draft(self, app: App) -> Draft:
         values = self.cleaned_data
         if values["file"]:
-            options = {name: values[name] for name in ("axes", "dates", "crs") if values[name]}
-            mapping = {
-                name.removeprefix(COLUMN): self.data[name]
-                for name in self.data
-                if name.startswith(COLUMN) and self.data[name]
-            }
-            options |= {"mapping": mapping} if mapping else {}
+            options = {name: values[name] for name in self.FILE_OPTIONS}
+            options["mapping"] = {name: self._chosen(name) for name in COLUMN_LABELS}
             return read_file(values["file"].read(), values["file"].name, options)
         if not isinstance(values["shape"], dict):
             raise ValidationError("Choose a file, or put something on the map.")
         return self._drawn(app, values["shape"])
+
+    def column_choices(self, draft: Draft) -> list[ColumnChoice]:
+        return [
+            ColumnChoice(COLUMN + name, label, self._chosen(name), draft.mapping.get(name, ""))
+            for name, label in COLUMN_LABELS.items()
+        ]
+
+    def _chosen(self, name: str) -> str:
+        return str(self.data.get(COLUMN + name, ""))
 
     def _drawn(self, app: App, shape: dict[str, Any]) -> Draft:
         if shape.get("type") == "MultiPoint":
@@ -62,7 +104,7 @@ class UploadForm(PageForm):
             except (KeyError, TypeError, ValueError, OverflowError):
                 raise ValidationError("The places on the map could not be read.") from None
         else:
-            places = sample(shape, self.cleaned_data["spacing_m"] or 100)
+            places = sample(shape, self.cleaned_data["drawn_spacing_m"] or 100)
         given = {"service_s": self.cleaned_data["service_s"] or 0}
         if app.kind == App.Kind.SENSING:
             return Draft([point_feature(_key(at), at, given) for at in dict.fromkeys(places)])

@@ -4,14 +4,16 @@ from datetime import datetime
 
 from django import template
 
-from frontend.console import map_data, wording
+from frontend import geography
+from frontend.console import wording
 from frontend.console.forms.policy import alpha_name
 
 register = template.Library()
 register.filter(wording.duration)
+register.filter(wording.weight)
 register.filter(wording.field_label)
 register.filter(wording.logged_value)
-register.filter(map_data.zone_state)
+register.filter(geography.zone_state)
 register.filter(alpha_name)
 
 TONES = {

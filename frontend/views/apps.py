@@ -8,7 +8,7 @@ from django.views.decorators.http import require_POST
 
 from frontend.access import MemberRequest, UserRequest
 from frontend.forms.accounts import AppForm, KeyForm, NameForm
-from frontend.snippet import snippet
+from frontend.snippet import python_snippet, shell_snippet
 from scheduling.models import Task
 from tenants import accounts, keys
 from tenants.models import App
@@ -18,7 +18,7 @@ def home(request: HttpRequest) -> HttpResponse:
     if not request.user.is_authenticated:
         return render(request, "pages/welcome.html")
     if request.user.is_operator and not request.user.memberships.exists():
-        return redirect("/operator/")
+        return redirect("console:home")
     return redirect("apps")
 
 
@@ -63,11 +63,13 @@ def key_list(request: MemberRequest, app: App) -> HttpResponse:
     form, secret = KeyForm(request), None
     if form.is_valid():
         _, secret = keys.create_key(app=app, **form.cleaned_data)
+    writing_key = None if form.data.get("read_only") else secret
     context = {
         "app": app,
         "form": form,
         "secret": secret,
-        "snippet": snippet(app, None if form.data.get("read_only") else secret),
+        "shell_snippet": shell_snippet(app, writing_key),
+        "python_snippet": python_snippet(app, writing_key),
         "keys": app.keys.filter(revoked_at=None).order_by("-created_at"),
     }
     return render(request, "pages/keys.html", context)

@@ -9,6 +9,7 @@ from django.template.loader import render_to_string
 
 from frontend import map_data
 from frontend.access import MemberRequest
+from frontend.geography import ground
 from scheduling.models import Task
 from scheduling.tasks.outlook import outlook
 from tenants.models import App
@@ -17,7 +18,7 @@ ROWS = 5
 
 
 def page(request: MemberRequest, app: App) -> HttpResponse:
-    context = _activity(app) | {"ground": map_data.ground(app.region)}
+    context = _activity(app) | {"ground": ground(app.region)}
     return render(request, "pages/app.html", context)
 
 
@@ -27,7 +28,7 @@ def state(request: MemberRequest, app: App) -> HttpResponse:
             "version": map_data.version(app),
             "activity": render_to_string("pages/activity.html", _activity(app), request),
             "drones": map_data.drones(app),
-            "ground": map_data.ground(app.region),
+            "ground": ground(app.region),
         }
     )
 
@@ -43,6 +44,7 @@ def _activity(app: App) -> dict[str, Any]:
     return {
         "app": app,
         "counts": counts,
+        "simulated": results.filter(simulated=True).count(),
         "assigned": counts.get("scheduled", 0) + counts.get("in_progress", 0),
         "sections": [
             (title, [(task, outlook(app, task)) for task in tasks[:ROWS]], none)

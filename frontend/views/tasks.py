@@ -86,6 +86,7 @@ def _summary(request: MemberRequest, app: App, task: Task) -> dict[str, Any]:
     return {
         "key": task.key,
         "at": lon_lat(task.location),
+        "dropoff": task.dropoff and lon_lat(task.dropoff),
         "status": task.status,
         "simulated": task.simulated,
         "outlook": "" if task.status == Task.Status.COMPLETED else outlook(app, task),

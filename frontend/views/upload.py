@@ -1,51 +1,57 @@
 """Adding tasks. A preview stores nothing: the browser sends the file again to add it."""
 
 from django.contrib import messages
-from django.contrib.gis.geos import Point
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.defaultfilters import pluralize
 from django.template.loader import render_to_string
 from django.urls import reverse
 
-from frontend import map_data
 from frontend.access import MemberRequest
 from frontend.forms.upload import UploadForm
+from frontend.geography import ground
+from frontend.preview import Preview
 from scheduling.tasks import interest_map
-from scheduling.tasks.imports import Draft
+from scheduling.tasks.imports import Draft, UnreadableFile
 from tenants.models import App
 
-FIELDS = ("latitude", "longitude", "key", "service_s", "priority", "earliest", "deadline")
+STORES = {"add": interest_map.patch, "replace": interest_map.replace}
 
 
 def page(request: MemberRequest, app: App) -> HttpResponse:
-    form, draft, action = UploadForm(request), Draft([]), request.POST.get("action", "add")
+    form, preview = UploadForm(request), Preview(app, Draft([]))
     scripted = request.headers.get("Accept") == "application/json"
     if form.is_valid():
         with form.showing_refusal():
-            draft = form.draft(app)
-            if not draft.features:
-                form.add_error(None, "There are no tasks in it.")
-            elif action in ("add", "replace"):
-                store = interest_map.replace if action == "replace" else interest_map.patch
-                store(app=app, features=draft.features)
-                count = len(draft.features)
-                messages.success(request, f"Saved {count:,} task{pluralize(count)}.")
+            try:
+                preview = Preview(app, form.draft(app))
+            except UnreadableFile as error:
+                preview = Preview(app, Draft([], columns=error.columns))
+                raise
+            features = preview.wanted(skip_outside=form.cleaned_data["skip_outside"])
+            if store := STORES.get(request.POST.get("action", "")):
+                messages.success(request, _in_words(store(app=app, features=features)))
                 address = reverse("app", args=[app.pk])
                 return JsonResponse({"next": address}) if scripted else redirect(address)
-    places = [feature["geometry"]["coordinates"][:2] for feature in draft.features]
-    area = app.region.area.prepared
-    inside = [area.covers(Point(*at)) for at in places]
+            preview.check(features)
     context = {
         "app": app,
         "form": form,
-        "draft": draft,
-        "outside": inside.count(False),
-        "mapping": [
-            (name, draft.mapping.get(name)) for name in dict.fromkeys([*FIELDS, *draft.mapping])
-        ],
+        "preview": preview,
+        "mapping": form.column_choices(preview.draft),
     }
     if scripted:
-        preview = render_to_string("pages/preview.html", context)
-        return JsonResponse({"preview": preview, "places": places, "inside": inside})
-    return render(request, "pages/upload.html", context | {"ground": map_data.ground(app.region)})
+        html = render_to_string("pages/preview.html", context)
+        return JsonResponse({"preview": html, "dots": preview.dots(), "ready": not form.errors})
+    return render(request, "pages/upload.html", context | {"ground": ground(app.region)})
+
+
+def _in_words(change: interest_map.MapChange) -> str:
+    others = {
+        "changed": change.changed,
+        "already there": change.unchanged,
+        "cancelled": change.cancelled,
+        "left alone because a drone has begun": len(change.too_late),
+    }
+    parts = [f"{count:,} {words}" for words, count in others.items() if count]
+    return "; ".join([f"Added {change.added:,} task{pluralize(change.added)}", *parts]) + "."

@@ -5,7 +5,7 @@ from typing import Any
 
 from fleet.geometry import LonLat
 from scheduling.tasks.features import Feature
-from scheduling.uploads import read_tasks, sampling
+from scheduling.uploads import UploadError, read_tasks, sampling
 from tenants.problems import Problem
 
 
@@ -19,11 +19,19 @@ class Draft:
     mapping: dict[str, str] = field(default_factory=dict)
 
 
+class UnreadableFile(Problem):
+    """With the file's columns, if it got that far, so that a person can still map them."""
+
+    def __init__(self, error: UploadError) -> None:
+        super().__init__(str(error))
+        self.columns = error.columns
+
+
 def read_file(data: bytes, name: str, options: dict[str, Any]) -> Draft:
     try:
         read = read_tasks(data, name, options)
-    except ValueError as error:
-        raise Problem(str(error)) from error
+    except UploadError as error:
+        raise UnreadableFile(error) from error
     return Draft(read.features, read.warnings, read.columns, read.mapping)
 
 

@@ -10,7 +10,7 @@ def _quick_passwords(settings):
 
 
 @pytest.fixture
-def sim(db):
+def sim(db, kernels):
     with simulation() as running:
         yield running
 

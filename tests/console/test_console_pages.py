@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from fleet.geometry import to_point
 from fleet.missions import active_mission, path_of
+from fleet.models import Telemetry
 from frontend.console.attention import matters
 from frontend.console.comparison import compare
 from frontend.console.forms.drones import SPECS
@@ -108,6 +109,27 @@ def test_charts_count_what_was_flown(sim):
     assert sum(series["throughput"][0]["per_hour"]) * 120 / 3600 == pytest.approx(completed)
     assert series["in_the_air"][1] == pytest.approx(1)
     assert (jain_index([3, 3]), jain_index([6, 0]), jain_index([4])) == (1, 0.5, None)
+
+
+def test_sparse_reports_never_count_a_drone_twice(sim, monkeypatch):
+    make_task(make_app(sim.region), service_s=500)
+    make_drone(sim.region)
+    sim.run(620)
+    Telemetry.objects.filter(time__range=(sim.in_s(-420), sim.in_s(-200))).delete()
+    monkeypatch.setattr("frontend.console.statistics.LOST_AFTER_S", 600)
+    in_the_air = statistics(sim.region, timedelta(hours=1))["in_the_air"]
+    assert in_the_air[:4] == pytest.approx([1] * 4)
+
+
+def test_a_round_shows_its_choice_and_its_lightest_weights(console, sim):
+    make_drone(sim.region)
+    heavy, light = (str(make_task(make_app(sim.region)).app_id) for _ in range(2))
+    sim.run(20)
+    support = [{heavy: 7, light: 0}, {heavy: 5, light: 1}]
+    search = {"weights": {heavy: 1, light: 1e-9}, "support": support, "chosen": 1}
+    Round.objects.update(search=Round.objects.get().search | search)
+    text = console.get(url("round", sim.region, 1)).text
+    assert "1/1,000,000,000" in text and "Support 2<small>chosen" in text
 
 
 def test_a_what_if_shows_who_loses_and_changes_nothing(sim):

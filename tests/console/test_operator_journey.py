@@ -4,55 +4,26 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from fleet.drivers.simulated import catch_up
 from fleet.models import Drone, Region
 from scheduling.policies import policy_of
-from scheduling.rounds.runner import run_round
 from scheduling.what_if.runs import run_what_if
 from tenants import clock
-from tests.support.browser import chromium, page  # noqa: F401
+from tests.support.browser import Visitor, chromium, page  # noqa: F401
 from tests.support.simulation import START
 from tests.support.world import BASE, PASSWORD, box, make_app, make_task, make_tenant, near
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 
 
-class Operator:
-    def __init__(self, browser_page, manual_clock):
-        self.page, self.clock = browser_page, manual_clock
-        browser_page.on("dialog", lambda question: question.accept())
-
-    def go(self, name):
-        self.page.get_by_role("link", name=name, exact=True).first.click()
-        self.page.wait_for_load_state()
-
-    def press(self, name):
-        self.page.get_by_role("button", name=name).first.click()
-        self.page.wait_for_load_state()
-
-    def fill(self, **values):
-        for name, value in values.items():
-            self.page.fill(f"#id_{name}", str(value))
-
-    def sees(self, words):
-        expect(self.page.get_by_text(words).first).to_be_visible()
-
-    def let_fly(self, region, seconds):
-        for _ in range(seconds // 30):
-            run_round(region.pk, iterations=30)
-            self.clock.advance(30)
-            catch_up(region.pk)
-
-
 @pytest.fixture
-def me(page, operator):  # noqa: F811
+def me(page, operator, kernels):  # noqa: F811
     manual_clock = clock.ManualClock(START)
     with clock.use(manual_clock):
         page.goto("/operator/")
         page.fill("[name=login]", operator.email)
         page.fill("[name=password]", PASSWORD)
         page.keyboard.press("Enter")
-        yield Operator(page, manual_clock)
+        yield Visitor(page, manual_clock)
 
 
 def test_from_an_empty_install_to_a_working_fleet(me):

@@ -1,60 +1,191 @@
-from django.db import transaction
+import csv
+import json
+from pathlib import Path
+
+import pytest
 from playwright.sync_api import expect
 
-from scheduling.tasks.lifecycle import end_tasks
+from scheduling.editing.zones import add_zone
+from scheduling.reactions import run_due
+from tenants import clock
 from tenants.keys import find_key
 from tenants.models import App, Tenant
-from tests.support.browser import sign_in
-from tests.support.world import PASSWORD, make_task, make_user
+from tests.support.browser import Visitor, sign_in
+from tests.support.simulation import START
+from tests.support.world import PASSWORD, box, make_drone, make_task, make_user, near
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 
 
-def test_from_sign_up_to_a_result(page, app):
-    page.goto("/")
-    page.get_by_role("link", name="Sign up").click()
-    page.fill("[name=email]", "new@example.com")
-    page.fill("[name=password1]", PASSWORD)
-    page.fill("[name=password2]", PASSWORD)
-    page.keyboard.press("Enter")
-    page.get_by_role("link", name="Register an app").click()
-    page.fill("[name=name]", "Roofs")
-    page.keyboard.press("Enter")
-    expect(page.get_by_text("No tasks yet")).to_be_visible()
+@pytest.fixture
+def me(page, kernels):
+    with clock.use(manual_clock := clock.ManualClock(START)):
+        yield Visitor(page, manual_clock)
 
-    roofs = App.across_tenants.get(name="Roofs")
-    task = make_task(roofs, key=HOSTILE, properties={HOSTILE: "=1+1"})
-    expect(page.get_by_text("Waits for an operator")).to_be_visible()
+
+def test_from_sign_up_to_results(me, app):
+    make_drone(app.region, sensors=["pm25"])
+    add_zone(region=app.region, user=None, name=HOSTILE, area=box(400, -200, 600, 200))
+    roofs = sign_up_and_register(me)
+    upload_a_table(me, roofs)
+    edit_and_cancel(me, roofs)
+    choose_a_reaction(me)
+    watch_results_arrive(me, roofs)
+    export(me)
+    make_and_revoke_a_key(me, roofs)
+    invite_a_viewer(me)
+
+
+def sign_up(me, email):
+    me.fill(email=email, password1=PASSWORD, password2=PASSWORD)
+    me.page.keyboard.press("Enter")
+
+
+def sign_up_and_register(me):
+    me.page.goto("/")
+    me.go("Sign up")
+    sign_up(me, "new@example.com")
+    me.go("Register an app")
+    me.fill(name="Roofs")
+    me.page.keyboard.press("Enter")
+    me.sees("No tasks yet")
+    return App.across_tenants.get(name="Roofs")
+
+
+def upload_a_table(me, roofs):
+    places = {HOSTILE: 900, "=1+1": 1000, "spare": -900, "sealed": 500, "abroad": 9000}
+    rows = [f"{key};{near(east)[1]};{near(east)[0]};pm25;=1+1" for key, east in places.items()]
+    table = "\n".join([f"id;up;across;sensors;{HOSTILE}", *rows]).encode()
+    me.go("Add your first tasks")
+    me.page.set_input_files("#id_file", {"name": "a.csv", "mimeType": "text/csv", "buffer": table})
+    expect(me.page.get_by_role("alert")).to_be_visible()
+    me.page.select_option("#column_latitude", "up")
+    me.page.select_option("#column_longitude", "across")
+    me.sees("5 tasks, not stored yet")
+    expect(me.page.get_by_role("button", name="Add these tasks")).to_be_disabled()
+    me.page.get_by_label("Leave out the 1 outside").check()
+    assert not roofs.tasks.exists()
+    me.press("Add these tasks")
+    me.sees("Added 4 tasks.")
+    me.sees("Waits for an operator")
+
+
+def edit_and_cancel(me, roofs):
+    me.page.get_by_role("link", name="spare").click()
+    me.go("Edit or cancel")
+    me.fill(priority=3)
+    me.press("Save task")
+    me.sees("The task was saved")
+    me.press("Cancel task")
+    expect(me.page.locator(".status")).to_have_text("cancelled")
+    assert roofs.tasks.get(key="spare").priority == 3
+
+
+def choose_a_reaction(me):
+    me.go("Reactions")
+    me.page.get_by_label("Look closer").check()
+    me.fill(field="pm25", threshold=-1, cap=3)
+    me.press("Save reaction")
+    me.sees("The reaction was saved")
+
+
+def watch_results_arrive(me, roofs):
+    me.go("Map")
     Tenant.objects.update(approved=True)
-    with transaction.atomic():
-        roofs.tasks.update(result={"pm25": 41.5}, simulated=True)
-        end_tasks(app_id=roofs.pk, task_ids=[task.pk], status="completed")
-    expect(page.locator("#count-completed")).to_have_text("1")
-    page.select_option("#colour-by", "pm25")
-    expect(page.locator("#legend")).to_have_text("41.5")
-    page.get_by_role("link", name=HOSTILE).press("Enter")
-    popup = page.locator(".leaflet-popup")
-    expect(popup.locator("h3")).to_have_text(HOSTILE)
-    expect(popup).to_contain_text("simulated")
-    assert page.locator("main img").count() == 0
+    me.let_fly(roofs.region, 30)
+    me.sees("Expected in")
+    me.sees("It lies in a no-fly zone")
+    expect(me.page.locator(".drone-path")).to_have_count(1)
+    me.let_fly(roofs.region, 210)
+    expect(me.page.locator("#count-completed")).to_have_text("2")
+    run_due(roofs.region_id)
+    expect(me.page.locator("#count-pending")).to_have_text("4")
 
-    page.get_by_role("link", name="Keys and code").click()
-    page.get_by_role("button", name="Make a key").click()
-    secret = page.inner_text("#secret")
-    assert find_key(secret).app == roofs and secret in page.inner_text("#snippet")
-    page.on("dialog", lambda dialog: dialog.accept())
-    page.get_by_role("button", name="Revoke").click()
-    expect(page.get_by_text("no longer works")).to_be_visible()
+    me.page.select_option("#colour-by", "pm25")
+    expect(me.page.locator("#legend")).to_contain_text("No value")
+    me.sees("simulated results")
+    popup = me.page.locator(".leaflet-popup")
+    for key in (HOSTILE, "=1+1"):
+        me.page.get_by_role("link", name=key, exact=True).press("Enter")
+        expect(popup.locator("h3")).to_have_text([key])
+        expect(popup).to_contain_text("simulated")
+        expect(popup.locator("dl")).to_contain_text(f"{HOSTILE}=1+1")
+        assert me.page.locator("main img").count() == 0
+
+
+def export(me):
+    def download(name):
+        me.page.get_by_text("More", exact=True).click()
+        with me.page.expect_download() as started:
+            me.go(name)
+        me.page.keyboard.press("Escape")
+        return Path(started.value.path()).read_text("utf-8-sig")
+
+    rows = {row["key"]: row for row in csv.DictReader(download("Export CSV").splitlines())}
+    assert rows["'=1+1"]["simulated"] == "true"
+    assert rows[HOSTILE][f"properties.{HOSTILE}"] == "'=1+1"
+    features = json.loads(download("Export GeoJSON"))["features"]
+    assert {HOSTILE, "=1+1"} < {feature["id"] for feature in features}
+
+
+def make_and_revoke_a_key(me, roofs):
+    me.go("Keys and code")
+    me.press("Make a key")
+    secret = me.page.inner_text("#secret")
+    assert find_key(secret).app == roofs
+    me.press("Revoke")
+    me.sees("no longer works")
     assert find_key(secret) is None
 
 
-def test_places_are_previewed_by_mouse_and_keyboard(page, app):
-    sign_in(page, make_user(app.tenant))
-    page.goto(f"/apps/{app.pk}/upload/")
-    page.click("#map", position={"x": 400, "y": 200})
-    page.press("#map", "Enter")
-    expect(page.get_by_text("2 tasks, not stored yet")).to_be_visible()
+def invite_a_viewer(me):
+    me.go("Apps")
+    me.go("Team")
+    me.fill(email="viewer@example.com")
+    me.page.select_option("#id_role", "viewer")
+    me.press("Invite")
+    secret = me.page.inner_text("#invitation-link").partition("/invitations/")[2]
+    me.page.get_by_text("Account", exact=True).click()
+    me.press("Sign out")
+    me.page.goto(f"/invitations/{secret}")
+    me.go("Sign up and join")
+    sign_up(me, "viewer@example.com")
+    me.page.get_by_role("heading", name="Roofs").click()
+    me.sees("Latest results")
+    expect(me.page.get_by_role("link", name="Add tasks")).to_have_count(0)
+
+
+def test_places_areas_and_lines_by_mouse_and_keyboard(me, app):
+    sign_in(me.page, make_user(app.tenant))
+    me.page.goto(f"/apps/{app.pk}/upload/")
+    me.page.click("#map", position={"x": 400, "y": 200})
+    me.page.press("#map", "Enter")
+    me.sees("2 tasks, not stored yet")
+
+    me.press("Undo last point")
+    me.sees("1 task, not stored yet")
+
+    me.press("An area")
+    for x, y in ((500, 200), (500, 300)):
+        me.page.click("#map", position={"x": x, "y": y})
+    me.sees("not stored yet")
     assert not app.tasks.exists()
+    me.press("Add these tasks")
+    me.sees("Added")
+    sampled = app.tasks.count()
+    assert sampled > 20
+
+    me.go("Add tasks")
+    me.page.get_by_role("button", name="A line").press("Enter")
+    me.page.press("#map", "Enter")
+    me.page.keyboard.press("ArrowRight")
+    me.page.wait_for_selector(".leaflet-pan-anim", state="detached")
+    me.page.keyboard.press("Enter")
+    me.fill(drawn_spacing_m=5000)
+    me.page.keyboard.press("Enter")
+    me.sees("2 tasks, not stored yet")
+    me.press("Replace all")
+    me.sees(f"Added 2 tasks; {sampled} cancelled.")
 
 
 def test_pages_fit_a_phone(page, app):

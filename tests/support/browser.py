@@ -7,6 +7,8 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from fleet.drivers.simulated import catch_up
+from scheduling.rounds.runner import run_round
 from tests.support.world import PASSWORD
 
 PATIENCE_MS = 30_000
@@ -52,6 +54,35 @@ def page(live_server, transactional_db, chromium):
     yield context.new_page()
     context.close()
     assert problems == []
+
+
+class Visitor:
+    """Someone at the browser, with a fleet that flies when they let time pass."""
+
+    def __init__(self, browser_page, manual_clock):
+        self.page, self.clock = browser_page, manual_clock
+        browser_page.on("dialog", lambda question: question.accept())
+
+    def go(self, name):
+        self.page.get_by_role("link", name=name, exact=True).first.click()
+        self.page.wait_for_load_state()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).first.click()
+        self.page.wait_for_load_state()
+
+    def fill(self, **values):
+        for name, value in values.items():
+            self.page.fill(f"#id_{name}", str(value))
+
+    def sees(self, words):
+        expect(self.page.get_by_text(words).first).to_be_visible()
+
+    def let_fly(self, region, seconds):
+        for _ in range(seconds // 30):
+            run_round(region.pk, iterations=30)
+            self.clock.advance(30)
+            catch_up(region.pk)
 
 
 def sign_in(page, user):

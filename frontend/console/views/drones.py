@@ -70,11 +70,10 @@ def add(request: OperatorRequest, region_id: UUID) -> HttpResponse:
 @require_safe
 def page(request: OperatorRequest, region_id: UUID, drone_id: UUID) -> HttpResponse:
     drone = _drone_or_404(region_id, drone_id)
+    recent = drone.missions.order_by("-created_at")[:RECENT_MISSIONS]
     context = {
         "drone": drone,
-        "missions": drone.missions.order_by("state", "-created_at").filter(
-            pk__in=drone.missions.order_by("-created_at").values("pk")[:RECENT_MISSIONS]
-        ),
+        "missions": sorted(recent, key=lambda mission: mission.state != Mission.State.ACTIVE),
         "parcels": Task.across_tenants.filter(carrier=drone).select_related("app"),
         "address": settings.MOBIUS_URL,
     }

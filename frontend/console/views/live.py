@@ -8,6 +8,7 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
 from fleet.models import Drone, Region
+from frontend import geography
 from frontend.console import map_data
 from frontend.console.access import OperatorRequest
 from frontend.console.attention import closed_bases, matters
@@ -35,7 +36,7 @@ def panel(request: OperatorRequest, region_id: UUID) -> HttpResponse:
 @require_safe
 @gzip_page
 def ground(request: OperatorRequest, region_id: UUID) -> HttpResponse:
-    return JsonResponse(map_data.ground(region_or_404(region_id)), json_dumps_params=COMPACT)
+    return JsonResponse(geography.ground(region_or_404(region_id)), json_dumps_params=COMPACT)
 
 
 @require_safe

@@ -11,10 +11,10 @@ function plot(id, x, lines, yaxis = { rangemode: "tozero" }) {
   const layout = {
     margin: { l: 40, r: 10, t: 10, b: 40 },
     font: { family: getComputedStyle(charts).fontFamily },
-    legend: { orientation: "h", y: -0.2 },
+    legend: { orientation: "h", yref: "container", y: 0, yanchor: "bottom" },
     hovermode: "x unified",
     uirevision: "kept",
-    xaxis: { type: "date", tickformat: "%H:%M<br>%e %b", hoverformat: "%e %b, %H:%M" },
+    xaxis: { type: "date", automargin: true, hoverformat: "%e %b, %H:%M" },
     yaxis: { hoverformat: ",.2~f", ...yaxis },
   };
   Plotly.react(id, traces, layout, { displayModeBar: false, responsive: true });

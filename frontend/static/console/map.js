@@ -11,40 +11,49 @@ const { mode, ground, drones, tasks } = byId("map").dataset;
 const map = createMap("map");
 const ring = (places) => places.map(latLng);
 
-function showGround() {
+function showGround(then) {
   let layer = null;
   poll(ground, 10_000, (answer) => {
     if (layer) layer.remove();
-    else fit(map, answer.area[0]);
+    else {
+      fit(map, answer.area[0]);
+      then(answer.bases.map(({ at }) => at));
+    }
     layer = drawGround(map, answer);
-    const look = { color: "#b02a25", weight: 1, dashArray: "2 4", fillOpacity: 0.05, interactive: false };
-    for (const zone of answer.zones) L.polygon(ring(zone.margin), look).addTo(layer);
     byId("map").dataset.zones = answer.zones.length;
   });
 }
 
-function showDrones(onlyId) {
+function showDrones(onlyId, seen = () => {}) {
   const move = droneLayer(map);
-  const paths = L.layerGroup().addTo(map);
   poll(drones, 1000, (answer) => {
     const fleet = answer.drones.filter((drone) => !onlyId || drone.id === onlyId);
     const markers = move(fleet);
-    paths.clearLayers();
+    seen(fleet.flatMap((drone) => [drone.at, ...drone.path]));
     for (const drone of fleet) {
       const icon = markers.get(drone.id).getElement();
       const name = `${drone.name}${drone.simulated ? " (simulated)" : ""}`;
       Object.assign(icon.dataset, { status: drone.status, name: drone.name });
       icon.title = `${name}: ${drone.status}, ${Math.round(drone.battery * 100)}%`;
       icon.onclick = () => location.assign(drone.url);
-      const look = { color: "#16252b", weight: 1.5, opacity: 0.6, interactive: false };
-      L.polyline(ring(drone.path), { ...look, dashArray: drone.airborne ? null : "3 6" }).addTo(paths);
     }
   });
 }
 
-if (ground) showGround();
-if (mode === "live") showTasks(map, tasks, byId("legend"));
-if (mode === "live" || mode === "drone") showDrones(byId("only-drone")?.dataset.id);
+// A map opens on the work, which may fill only a corner of its region.
+function showWork(bases) {
+  let opened = false;
+  const open = (places) => {
+    if (!opened && places.length > 1) fit(map, [...places, ...bases]);
+    opened = true;
+  };
+  if (mode === "drone") showDrones(byId("only-drone")?.dataset.id, open);
+  if (mode !== "live") return;
+  showTasks(map, tasks, byId("legend"), open);
+  showDrones();
+}
+
+if (ground) showGround(showWork);
 if (mode === "area") editPlaces(map, byId("id_area"), { many: true });
 if (mode === "place") editPlaces(map, byId("id_location"), { many: false });
 for (const zone of pageData("preview") ?? []) {

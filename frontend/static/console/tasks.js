@@ -8,7 +8,7 @@ import { poll } from "./poll.js";
 
 const FAINT = "99"; // the opacity of a task that no drone has yet
 
-export function showTasks(map, url, legend) {
+export function showTasks(map, url, legend, seen) {
   const dots = new Dots().addTo(map);
 
   map.on("click", async ({ layerPoint }) => {
@@ -19,6 +19,7 @@ export function showTasks(map, url, legend) {
   });
 
   poll(url, 4000, ({ apps, tasks, truncated }) => {
+    seen(tasks.map(([, lon, lat]) => [lon, lat]));
     const counts = apps.map(() => 0);
     dots.show(
       tasks.map(([id, lon, lat, app, assigned]) => {

@@ -4,8 +4,8 @@ import { element, pageData, repeat } from "./dom.js";
 import { Dots } from "./dots.js";
 import { createMap, drawGround, droneLayer, fit, latLng } from "./map.js";
 
-const [activity, colourBy, legend, offline, partial] = [
-  "activity", "colour-by", "legend", "offline", "partial",
+const [activity, colourBy, legend, offline, partial, simulated] = [
+  "activity", "colour-by", "legend", "offline", "partial", "simulated",
 ].map((id) => document.getElementById(id));
 
 const map = createMap("map");
@@ -38,6 +38,7 @@ async function showDots() {
     ),
   );
   partial.hidden = !data.partial;
+  simulated.hidden = !data.simulated;
   const offered = new Set([...colourBy.options].map((option) => option.value));
   colourBy.append(...data.fields.filter((name) => !offered.has(name)).map((name) => new Option(name, name)));
   // The larger the map, the less often it is read, so that one open page cannot busy the server.
@@ -86,6 +87,14 @@ async function openPopup(id) {
   );
   const popup = L.popup({ minWidth: 200, maxHeight: 300 }).setLatLng(latLng(task.at));
   popup.setContent(content).openOn(map);
+  if (task.dropoff) {
+    const look = { color: "#e09a12", weight: 2, interactive: false };
+    const parcel = L.layerGroup([
+      L.polyline([task.at, task.dropoff].map(latLng), { ...look, dashArray: "2 6" }),
+      L.circleMarker(latLng(task.dropoff), { ...look, radius: 7 }),
+    ]).addTo(map);
+    popup.on("remove", () => parcel.remove());
+  }
   content.addEventListener("load", () => popup.update(), true);
   content.addEventListener("keydown", ({ key }) => {
     if (key !== "Escape") return;

@@ -46,13 +46,14 @@ export const Dots = L.Canvas.extend({
     const context = this._ctx;
     let count = 0;
     this._eachInView(() => count++);
+    const radius = count > 500 || this._map.getSize().x < 500 ? 4 : 6;
     let colour;
     context.strokeStyle = "#fff";
     this._eachInView((dot, x, y) => {
       if (dot.colour !== colour) context.fillStyle = colour = dot.colour;
       if (count > CROWD) return context.fillRect(Math.round(x) - 1, Math.round(y) - 1, 3, 3);
       context.beginPath();
-      context.arc(x, y, count > 500 ? 4 : 6, 0, 2 * Math.PI);
+      context.arc(x, y, radius, 0, 2 * Math.PI);
       context.fill();
       context.stroke();
     });

@@ -46,13 +46,15 @@ function addGraticule(map) {
   draw();
 }
 
-/** Draw a region's {area, bases: [{name, at}], zones: [{name, area, state}]}; returns the layer. */
+/** Draw a region's {area, bases: [{name, at}], zones: [{name, area, margin, state}]}; returns the layer. */
 export function drawGround(map, { area, bases = [], zones = [] }) {
   const layer = L.featureGroup().addTo(map);
   const fillOpacity = pageData("map-tiles").url ? 0.08 : 0.65;
   const outline = { color: "#0b6b70", weight: 1.5, fillColor: "#fff", fillOpacity };
   L.polygon(rings(area), { ...outline, interactive: false }).addTo(layer).bringToBack();
   for (const zone of zones) {
+    const margin = { color: "#b02a25", weight: 1, dashArray: "2 4", fillOpacity: 0.05, interactive: false };
+    L.polygon(zone.margin.map(latLng), margin).addTo(layer);
     const dashArray = zone.state === "upcoming" ? "4 4" : null;
     L.polygon(rings(zone.area), { color: "#b02a25", weight: 1, fillOpacity: 0.14, dashArray })
       .bindTooltip(element("span", {}, `No-fly zone (${zone.state}): ${zone.name}`), { sticky: true })
@@ -70,33 +72,25 @@ export function fit(map, places) {
   map.fitBounds(L.latLngBounds(places.map(latLng)), { padding: [36, 36], maxZoom: 16, animate: false });
 }
 
-/** Returns a function that moves the map's drones to [{id, name, at}]. */
+/** Returns a function that moves the map's drones to [{id, name, at, path, airborne}]. */
 export function droneLayer(map) {
   const markers = new Map();
+  // Apart from the ground's canvas, which would be redrawn with every move.
+  const look = { renderer: L.svg(), className: "drone-path", color: "#16252b", weight: 1.5, opacity: 0.6, interactive: false };
+  const paths = L.layerGroup().addTo(map);
   const icon = L.divIcon({ className: "drone-icon", iconSize: [28, 28] });
   return (drones) => {
     const present = new Set(drones.map((drone) => drone.id));
     for (const [id, marker] of markers) {
       if (!present.has(id) && markers.delete(id)) marker.remove();
     }
-    for (const { id, name, at } of drones) {
+    paths.clearLayers();
+    for (const { id, name, at, path, airborne } of drones) {
+      if (path.length) L.polyline(path.map(latLng), { ...look, dashArray: airborne ? null : "3 6" }).addTo(paths);
       const options = { icon, title: name, keyboard: false, zIndexOffset: 500 };
       if (!markers.has(id)) markers.set(id, L.marker(latLng(at), options).addTo(map));
       markers.get(id).setLatLng(latLng(at));
     }
     return markers;
-  };
-}
-
-/** Let the user draw one "polygon" or "polyline"; `done` gets its GeoJSON. Returns a canceller. */
-export function drawShape(map, kind, done) {
-  const Tool = kind === "polygon" ? L.Draw.Polygon : L.Draw.Polyline;
-  const tool = new Tool(map, { shapeOptions: { color: "#0b6b70", weight: 2 } });
-  const created = ({ layer }) => done(layer.toGeoJSON().geometry);
-  map.once(L.Draw.Event.CREATED, created);
-  tool.enable();
-  return () => {
-    map.off(L.Draw.Event.CREATED, created);
-    tool.disable();
   };
 }

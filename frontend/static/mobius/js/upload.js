@@ -1,81 +1,89 @@
 // Adding tasks: each change of the form is previewed by the server, which stores nothing.
 import { element, pageData } from "./dom.js";
 import { Dots } from "./dots.js";
-import { createMap, drawGround, drawShape, fit, lonLat } from "./map.js";
+import { createMap, drawGround, fit } from "./map.js";
+import { Sketch } from "./sketch.js";
 
-const form = document.getElementById("upload");
-const preview = document.getElementById("preview");
+const COLOURS = { inside: "#0b6b70", outside: "#d0342c", dropoff: "#e09a12" };
+const [form, preview, byHand, undo] = ["upload", "preview", "by-hand", "undo"].map((id) => document.getElementById(id));
 const { file, shape } = form.elements;
+const tools = form.querySelectorAll("[data-draw]");
 const ground = pageData("ground");
 const map = createMap("map");
 drawGround(map, ground);
 fit(map, ground.area[0]);
 const dots = new Dots().addTo(map);
-let [clicked, stopDrawing, latest] = [[], null, 0];
+const sketch = new Sketch(map, useSketch);
+let [latest, previewed] = [0, null];
+
+const filled = () => JSON.stringify([...new FormData(form)]);
 
 function allow(storing) {
-  for (const button of form.querySelectorAll("#actions button")) button.disabled = !storing;
+  for (const button of form.querySelectorAll("[name=action]")) button.disabled = !storing;
+}
+
+async function post(action) {
+  const body = new FormData(form);
+  body.set("action", action);
+  const response = await fetch(location.href, { method: "POST", body, headers: { Accept: "application/json" } });
+  if (!response.ok) throw new Error(response.status === 413 ? "the file is too large" : `error ${response.status}`);
+  return response.json();
+}
+
+function show(answer) {
+  const focused = preview.contains(document.activeElement) && document.activeElement.id;
+  const isFirst = !preview.hasChildNodes();
+  preview.innerHTML = answer.preview; // a Django template, which has escaped users' text
+  if (focused) document.getElementById(focused)?.focus();
+  dots.show(answer.dots.map(([at, kind]) => ({ at, colour: COLOURS[kind] })));
+  if (file.value) fit(map, answer.dots.map(([at]) => at));
+  if (file.value && isFirst) preview.firstElementChild?.scrollIntoView({ block: "nearest" });
+  allow(answer.ready);
 }
 
 async function send(action) {
-  const [body, turn, focused] = [new FormData(form), ++latest, document.activeElement.id];
-  body.set("action", action);
+  if (!file.value && !shape.value) return;
+  const turn = ++latest;
+  [previewed, preview.ariaBusy] = [filled(), true];
   allow(false);
   try {
-    const options = { method: "POST", body, headers: { Accept: "application/json" } };
-    const response = await fetch(location.href, options);
-    if (!response.ok) throw new Error(response.status === 413 ? "the file is too large" : `error ${response.status}`);
-    const answer = await response.json();
-    if (turn !== latest) return;
+    const answer = await post(action);
     if (answer.next) return location.assign(answer.next);
-    preview.innerHTML = answer.preview; // a Django template, which has escaped users' text
-    if (focused.startsWith("column_")) document.getElementById(focused)?.focus();
-    if (answer.places.length || !clicked.length) {
-      dots.show(answer.places.map((at, i) => ({ at, colour: answer.inside[i] ? "#0b6b70" : "#d0342c" })));
-    }
-    if (file.files.length) fit(map, answer.places);
-    allow(answer.places.length > 0);
+    if (turn === latest) show(answer);
   } catch (error) {
     const text = `That did not work (${error.message}). Try again.`;
-    preview.replaceChildren(element("div", { className: "notice error", role: "alert" }, text));
+    if (turn === latest) preview.replaceChildren(element("div", { className: "notice error", role: "alert" }, text));
   }
+  if (turn === latest) preview.ariaBusy = false;
 }
 
-function clear() {
-  stopDrawing?.();
-  [clicked, stopDrawing, shape.value] = [[], null, ""];
-  latest++;
+function useSketch() {
+  shape.value = sketch.geometry ? JSON.stringify(sketch.geometry) : "";
+  undo.hidden = !sketch.points.length;
+  for (const tool of tools) tool.ariaPressed = tool.dataset.draw === sketch.type;
+  if (shape.value) return send("preview");
+  [latest, previewed, preview.ariaBusy] = [latest + 1, null, false];
   preview.replaceChildren();
   dots.show([]);
   allow(false);
 }
 
-function useShape(geometry) {
-  [file.value, shape.value] = ["", JSON.stringify(geometry)];
+function useFile() {
+  sketch.enabled = !(byHand.hidden = Boolean(file.value));
+  sketch.set([]);
   send("preview");
 }
 
-function addPlace(place) {
-  if (stopDrawing || (!clicked.length && (shape.value || file.value))) return;
-  clicked.push(lonLat(place));
-  dots.show(clicked.map((at) => ({ at, colour: "#0b6b70" })));
-  useShape({ type: "MultiPoint", coordinates: clicked });
-}
-
-map.on("click", ({ latlng }) => addPlace(latlng));
-map.on("keypress", ({ originalEvent: { key, target } }) => {
-  if (key === "Enter" && target === map.getContainer()) addPlace(map.getCenter());
-});
-map.on(L.Draw.Event.DRAWSTOP, () => setTimeout(() => (stopDrawing = null)));
-form.addEventListener("click", ({ target }) => {
-  if (target.id !== "clear" && !target.dataset.draw) return;
+for (const tool of tools) tool.addEventListener("click", () => sketch.set(sketch.points, tool.dataset.draw));
+undo.addEventListener("click", () => sketch.set(sketch.points.slice(0, -1)));
+document.getElementById("clear").addEventListener("click", () => {
   file.value = "";
-  clear();
-  if (target.dataset.draw) setTimeout(() => (stopDrawing = drawShape(map, target.dataset.draw, useShape)));
+  useFile();
 });
 form.addEventListener("change", ({ target }) => {
-  if (target === file) clear();
-  if (file.value || shape.value) send("preview");
+  if (target === file) useFile();
+  // Leaving a field that Enter has previewed must not disable the button that is being pressed.
+  else if (filled() !== previewed) send("preview");
 });
 // On the window, so that the page's confirmation comes first.
 addEventListener("submit", (event) => {
@@ -98,8 +106,6 @@ addEventListener("drop", (event) => {
   form.classList.remove("dragging");
   if (!event.dataTransfer.files.length) return;
   file.files = event.dataTransfer.files;
-  clear();
-  send("preview");
+  useFile();
 });
-shape.value = "";
-allow(false);
+useFile();

@@ -1,0 +1,72 @@
+import json
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from tests.support.world import BASE, box, make_app, make_task, make_user
+
+LON, LAT = BASE
+AREA = json.dumps({"type": "Feature", "geometry": json.loads(box(0, 0, 300, 300).json)})
+
+
+@pytest.fixture
+def send(client, app):
+    client.force_login(make_user(app.tenant))
+
+    def post(content, action="preview", to=app, **fields):
+        data = content if isinstance(content, bytes) else content.encode()
+        form = {"file": SimpleUploadedFile("places", data), "action": action} | fields
+        headers = {"Accept": "application/json"}
+        return client.post(f"/apps/{to.pk}/upload/", form, headers=headers).json()
+
+    return post
+
+
+def test_a_file_is_sampled_only_when_asked(send, app):
+    assert "Give a spacing" in send(AREA, drawn_spacing_m=100)["preview"]
+    assert len(send(AREA, spacing_m=100)["dots"]) >= 9
+    assert not app.tasks.exists()
+
+
+@pytest.mark.parametrize("content", [AREA, "lat,lon\n", "lat,lon\n1,1\n"])
+def test_no_tasks_never_replace_a_map(send, app, content):
+    make_task(app)
+    assert not send(content, "replace", skip_outside="on")["ready"]
+    assert app.tasks.get().status == "pending"
+
+
+def test_encoding_and_time_zone_reach_the_reader(send, app):
+    table = f"id,lat,lon,deadline\nМост,{LAT},{LON},2099-01-05 12:00\n"
+    send(table.encode("cp1251"), "add", encoding="cp1251", timezone="Europe/Paris")
+    task = app.tasks.get()
+    assert (task.key, task.deadline.hour) == ("Мост", 11)
+
+
+def test_a_delivery_is_mapped_after_an_error(send, app):
+    parcels = make_app(app.region, app.tenant, kind="delivery")
+    table = f"a,b,c,d,e,f\n{LAT},{LON},{LAT + 0.001},{LON},2.5,scale\n"
+    assert '<option value="f">' in send(table, to=parcels)["preview"]
+    place = {"column_latitude": "a", "column_longitude": "b"}
+    half = send(table, to=parcels, **place)
+    assert "needs a drop-off" in half["preview"] and not half["ready"]
+    rest = ("dropoff_latitude", "dropoff_longitude", "load_kg", "sensors")
+    mapping = {f"column_{name}": column for name, column in zip(rest, "cdef", strict=True)}
+    send(table, "add", to=parcels, **place, **mapping)
+    task = parcels.tasks.get()
+    assert (task.dropoff.y, task.load_kg, task.sensors) == (LAT + 0.001, 2.5, ["scale"])
+
+
+def test_tasks_outside_are_left_out_only_when_asked(send, app):
+    table = f"id,lat,lon\nin,{LAT},{LON}\nswapped,{LON},{LAT}\n"
+    refusal = send(table, "add")
+    assert "“swapped”. Its axes look swapped" in refusal["preview"]
+    assert [kind for _, kind in refusal["dots"]] == ["inside", "outside"]
+    assert not app.tasks.exists()
+    send(table, "add", skip_outside="on")
+    assert app.tasks.get().key == "in"
+
+
+def test_replacing_says_what_it_did(send, client, app):
+    make_task(app)
+    answer = send(f"lat,lon\n{LAT},{LON}\n", "replace")
+    assert "Added 1 task; 1 cancelled." in client.get(answer["next"]).text
