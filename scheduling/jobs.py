@@ -28,19 +28,19 @@ def tick() -> None:
     for schedule in unqueued.select_related("region__policy").order_by("period_began_at"):
         due = schedule.urgent or runner.is_regular_round_due(schedule, schedule.region.policy)
         if due and unqueued.filter(pk=schedule.pk).update(queued_at=now):
-            run_round.apply_async([str(schedule.pk)], expires=REQUEUE_AFTER.total_seconds())
+            run_round.apply_async((str(schedule.pk),), expires=REQUEUE_AFTER.total_seconds())
 
     unwatched = Schedule.objects.filter(Q(watched_at=None) | Q(watched_at__lt=now - WATCH_EVERY))
     # The longest unwatched go first, so that an overloaded worker still reaches every region.
     for region_id in unwatched.order_by("watched_at").values_list("pk", flat=True):
-        watch.apply_async([str(region_id)], expires=WATCH_EVERY.total_seconds())
+        watch.apply_async((str(region_id),), expires=WATCH_EVERY.total_seconds())
 
 
 @shared_task
 def watch(region_id: str) -> None:
     now = timezone.now()
     due = Q(watched_at=None) | Q(watched_at__lt=now - WATCH_EVERY)
-    if Schedule.objects.filter(due, pk=region_id).update(watched_at=now):
+    if Schedule.objects.filter(due, pk=UUID(region_id)).update(watched_at=now):
         supervise(UUID(region_id))
         reactions.run_due(UUID(region_id))
 

@@ -48,7 +48,7 @@ def commit(
 
     errands = {}
     for flight in fleet.flights:
-        names = [(int(stop.task), stop.kind) for stop in routes.get(flight.drone.pk, ())]
+        names = [(int(stop.task), str(stop.kind)) for stop in routes.get(flight.drone.pk, ())]
         errands[flight.drone.pk] = _errands(flight, kept[flight.drone.pk], names, free)
     fits = dispatch(fleet, errands)
     _store_reasons(snapshot, reasons)

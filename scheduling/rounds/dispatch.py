@@ -15,7 +15,7 @@ from fleet.models import Region, Stop
 from fleet.reports import report_notice
 from scheduling.models import Schedule, Task
 from scheduling.rounds.fitting import Fit, fit
-from scheduling.rounds.flights import Errand, Fleet, Flight, read_fleet
+from scheduling.rounds.flights import ASSIGNED, Errand, Fleet, Flight, read_fleet
 from scheduling.tasks.lifecycle import event_data
 from tenants import events
 
@@ -92,9 +92,7 @@ def is_current(flight: Flight, fitted: Fit | None) -> bool:
 def release_unassigned(region_id: UUID) -> None:
     """Return to the pool the tasks that are on no mission and no drone."""
     open_stops = Stop.objects.filter(drone__region_id=region_id, state__in=Stop.OPEN)
-    assigned = Task.across_tenants.filter(
-        app__region_id=region_id, status__in=[Task.Status.SCHEDULED, Task.Status.IN_PROGRESS]
-    )
+    assigned = Task.across_tenants.filter(app__region_id=region_id, status__in=ASSIGNED)
     left_out = assigned.exclude(pk__in=open_stops.values("task_id"))
     left_out.filter(carrier=None).update(
         status=Task.Status.PENDING, reason="not_selected", eta=None

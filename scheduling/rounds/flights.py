@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from functools import cached_property
 from uuid import UUID
+
+from django.db.models import Q
 
 from fleet.geometry import LonLat, is_at_base, lon_lat
 from fleet.missions import waypoints_of
@@ -13,13 +16,14 @@ from scheduling.policies import policy_of
 from scheduling.rounds.sky import Sky, read_sky
 from tenants import clock
 
+ASSIGNED = (Task.Status.SCHEDULED, Task.Status.IN_PROGRESS)
 SLOWEST_MPS = 0.5
 AT_CRUISE = 0.95  # of the cruise altitude
 CHARGE_CHECK_S = 180.0
 CHARGE_CHECK_GAIN = 0.03  # autopilots report whole per cents
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Errand:
     """A stop that a drone has, or is about to be given."""
 
@@ -28,10 +32,10 @@ class Errand:
     stop_id: UUID | None = None
     started_at: datetime | None = None
 
-    @property
+    @cached_property
     def place(self) -> LonLat:
-        is_dropoff = self.kind == Stop.Kind.DROPOFF and self.task.dropoff is not None
-        return lon_lat(self.task.dropoff if is_dropoff else self.task.location)
+        dropoff = self.task.dropoff if self.kind == Stop.Kind.DROPOFF else None
+        return lon_lat(self.task.location if dropoff is None else dropoff)
 
     @property
     def name(self) -> tuple[int, str]:
@@ -114,9 +118,12 @@ def read_fleet(region: Region) -> Fleet:
     bases = [lon_lat(base.location) for base in region.bases.all()]
     active = Mission.objects.filter(drone__in=drones, state=Mission.State.ACTIVE)
     missions = {mission.drone_id: mission for mission in active}
-    stops = Stop.objects.filter(drone__in=drones, state__in=Stop.OPEN).in_bulk()
-    tasks = Task.across_tenants.select_related("app__tenant").defer("result")
-    tasks_by_id = tasks.in_bulk({stop.task_id for stop in stops.values()})
+    stops = Stop.objects.filter(drone__in=drones, state__in=Stop.OPEN).defer("location").in_bulk()
+    tasks = Task.across_tenants.defer("result", "properties")
+    # By status, whose index holds no finished task: that of the ids deepens with history.
+    assigned = tasks.filter(app__region=region, status__in=ASSIGNED)
+    begun = Q(status=Task.Status.IN_PROGRESS)  # a suspended tenant loses only the rest
+    tasks_by_id = assigned.filter(Q(app__tenant__approved=True) | begun).in_bulk()
     parcels = list(tasks.filter(carrier__in=drones).order_by("pk"))
 
     flights = []
@@ -152,7 +159,7 @@ def _is_wanted(flight: Flight, stop: Stop, task: Task) -> bool:
         return task.status in Task.OPEN and (to_be_picked_up or task.carrier_id == flight.drone.pk)
     if stop.state == Stop.State.STARTED:
         return task.status == Task.Status.IN_PROGRESS and task.carrier_id is None
-    return task.status == Task.Status.SCHEDULED and task.app.tenant.approved
+    return task.status == Task.Status.SCHEDULED
 
 
 def _is_charging(drone: Drone, bases: list[LonLat], now: datetime) -> bool:

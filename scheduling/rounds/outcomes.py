@@ -13,6 +13,7 @@ from scheduling.models import Task
 from scheduling.rounds import ledger
 from scheduling.rounds.dispatch import release_unassigned
 from scheduling.rounds.fitting import LATE_S
+from scheduling.rounds.flights import Errand
 from scheduling.tasks.lifecycle import end_tasks
 from tenants import clock, events
 
@@ -90,8 +91,7 @@ def _locked_task(stop: Stop) -> Task | None:
     task = tasks.first()
     if task is None or (stop.kind == Stop.Kind.VISIT) != (task.dropoff is None):
         return None
-    place = task.dropoff if stop.kind == Stop.Kind.DROPOFF else task.location
-    return task if lon_lat(place) == lon_lat(stop.location) else None
+    return task if Errand(task, stop.kind).place == lon_lat(stop.location) else None
 
 
 def _has_parcel(task: Task, stop: Stop) -> bool:

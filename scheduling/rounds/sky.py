@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import shapely
@@ -60,22 +60,30 @@ class Sky:
 
 def read_sky(region: Region, *, now: datetime, until: datetime) -> Sky:
     """With every zone that is in force at some time between `now` and `until`."""
-    outline = shapely.from_wkb(bytes(region.area.wkb))
+    outline = _polygon(bytes(region.area.wkb))
     in_force = region.zones.filter(
         Q(starts_at=None) | Q(starts_at__lte=until), Q(ends_at=None) | Q(ends_at__gt=now)
     )
-    zones = [Zone(tuple(hole.coords)) for hole in outline.interiors]
+    zones = [Zone(_ring(hole)) for hole in outline.interiors]
     for zone in in_force.order_by("pk"):
         grown = grow(bytes(zone.area.wkb), zone.margin_m)
         if grown.intersects(outline):
-            zones.append(Zone(tuple(grown.exterior.coords), zone.starts_at))
-    return Sky(tuple(outline.exterior.coords), tuple(zones))
+            zones.append(Zone(_ring(grown.exterior), zone.starts_at))
+    return Sky(_ring(outline.exterior), tuple(zones))
+
+
+def _polygon(wkb: bytes) -> shapely.Polygon:
+    return cast(shapely.Polygon, shapely.from_wkb(wkb))
+
+
+def _ring(line: shapely.LinearRing) -> Ring:
+    return tuple((point[0], point[1]) for point in line.coords)
 
 
 @lru_cache(maxsize=4096)
 def grow(wkb: bytes, margin_m: float) -> shapely.Polygon:
     """Mitred corners cover the true, rounded margin with the fewest points."""
-    area = shapely.Polygon(shapely.from_wkb(wkb).exterior)
+    area = shapely.Polygon(_polygon(wkb).exterior)
     _, south, _, north = area.bounds
     # At the latitude nearest a pole a degree is shortest, so the margin holds everywhere.
     shrink = math.cos(math.radians(min(max(abs(south), abs(north)), 89)))
@@ -83,6 +91,6 @@ def grow(wkb: bytes, margin_m: float) -> shapely.Polygon:
     flat = shapely.transform(area, lambda points: points * scale)
     detail_m = DETAIL_M if len(area.exterior.coords) > FEW_CORNERS else 0.0
     grown = flat.buffer(margin_m + detail_m, join_style="mitre", mitre_limit=2).simplify(detail_m)
-    if grown.geom_type != "Polygon" or not area.is_valid:
+    if not isinstance(grown, shapely.Polygon) or not area.is_valid:
         grown = flat.convex_hull.buffer(max(margin_m, DETAIL_M), join_style="mitre", mitre_limit=2)
     return shapely.transform(grown, lambda points: points / scale)

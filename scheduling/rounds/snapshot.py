@@ -3,11 +3,12 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from typing import cast
 from uuid import UUID
 
 from fleet.geometry import lon_lat
 from fleet.models import Drone, Region
-from scheduling.engine.plan import Route
+from scheduling.engine.plan import Route, StopKind
 from scheduling.engine.plan import Stop as PlannedStop
 from scheduling.engine.problem import App, Problem, Vehicle
 from scheduling.engine.rules.promises import committed_count, on_board
@@ -151,4 +152,5 @@ def _rested(flight: Flight, tare_kg: float) -> Vehicle:
 
 
 def _planned(leg: Leg, lead_s: float) -> PlannedStop:
-    return PlannedStop(str(leg.errand.task.pk), leg.errand.kind, leg.starts_s - lead_s)
+    kind = cast(StopKind, leg.errand.kind)
+    return PlannedStop(str(leg.errand.task.pk), kind, leg.starts_s - lead_s)

@@ -36,7 +36,7 @@ def stack():
         yield stack
 
 
-def test_the_containers_commands_serve_a_task_behind_a_tls_proxy(tmp_path, stack):
+def test_the_containers_commands_serve_a_task_behind_a_tls_proxy(tmp_path, stack, kernels):
     folder, port = DataFolder(tmp_path / "data"), free_port()
     stack.enter_context(folder.lock())
     given = {

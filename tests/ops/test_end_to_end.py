@@ -16,7 +16,7 @@ from tests.support.world import near
 
 
 @pytest.fixture(scope="module")
-def platform():
+def platform(kernels):
     # Closed to other users, as /root is, and longer than a socket's path may be.
     with tempfile.TemporaryDirectory() as parent:
         platform = Platform(Path(parent, "my 'data' " + "x" * 120), "--demo", "--speed", "40")

@@ -15,7 +15,7 @@ LOG = "SELECT seq, type, data->>'key' FROM tenants_event WHERE app_id = %s ORDER
 
 
 @pytest.fixture
-def platform(tmp_path):
+def platform(tmp_path, kernels):
     platform = Platform(tmp_path / "data", "--speed", "20")
     try:
         platform.start()

@@ -38,7 +38,8 @@ def test_the_wheel_holds_every_file_of_every_package(wheel):
         for path in package.rglob("*")
         if path.is_file() and "__pycache__" not in path.parts
     }
-    assert any(name.endswith(".html") for name in files)
+    data = ["scheduling/emulation/scenarios/aerial.toml", "scheduling/emulation/report.html"]
+    assert {*data, "frontend/templates/base.html", "frontend/static/mobius/js/map.js"} <= files
     assert files <= set(zipfile.ZipFile(wheel).namelist())
 
 

@@ -109,6 +109,18 @@ def test_an_unapproved_tenant_does_not_fly(sim, drone):
     assert fresh(task).status == "pending"
 
 
+def test_a_suspended_tenant_keeps_only_what_has_begun(sim, drone, app):
+    parcel = make_task(app, near(200), dropoff=near(-2500))
+    sim.run(60)
+    unstarted = make_task(app, near(-2500, 100))
+    sim.run(80)
+    assert (fresh(parcel).status, fresh(unstarted).status) == ("in_progress", "scheduled")
+    app.tenant.approved = False
+    app.tenant.save()
+    sim.run(240, step_s=60)
+    assert (fresh(parcel).status, fresh(unstarted).status) == ("completed", "pending")
+
+
 def test_a_task_cancelled_during_the_solve_is_not_flown(sim, drone, app, while_solving):
     cancelled, kept = make_task(app), make_task(app)
     while_solving(lambda: end_tasks(app_id=app.pk, task_ids=[cancelled.pk], status="cancelled"))
@@ -214,3 +226,19 @@ def test_a_round_makes_no_query_for_each_task(sim, drone, app):
 
     queries_with(1)
     assert queries_with(2) == queries_with(60)
+
+
+def test_a_round_reads_no_finished_task(sim, drone, app):
+    finished = {"location": to_point(near()), "status": "completed", "ended_at": sim.in_s(0)}
+    tasks = [Task(app=app, key="old", created_at=sim.in_s(0), **finished) for _ in range(5000)]
+    Task.across_tenants.bulk_create(tasks)
+    for north in range(5):
+        make_task(app, near(300, north), deadline=sim.in_s(900))
+    rows_read = """SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables
+                   WHERE relname = 'scheduling_task'"""
+    with connection.cursor() as cursor:
+        cursor.execute("ANALYZE scheduling_task")
+        (before,) = cursor.execute(rows_read).fetchone()
+        assert sim.plan().planned_tasks == 5
+        sim.supervise()
+        assert 0 < cursor.execute(rows_read).fetchone()[0] - before < 200

@@ -1,7 +1,6 @@
 import logging
 import time
 from collections.abc import Sequence
-from dataclasses import asdict
 from uuid import UUID
 
 from django.db import OperationalError, transaction
@@ -60,7 +59,7 @@ def catch_up(region_id: UUID) -> None:
         state.position = lon_lat(state.position)
         aircraft = Aircraft(state, drone, conditions, list(bases.values()))
         Pilot(aircraft).fly(missions.get(drone.pk), now)
-        rows.append(SimulatedDrone(drone=drone, state=asdict(state)))
+        rows.append(SimulatedDrone(drone=drone, state=vars(state)))
     SimulatedDrone.objects.bulk_create(
         rows, update_conflicts=True, unique_fields=["drone"], update_fields=["state"]
     )

@@ -5,6 +5,7 @@ import os
 import secrets
 from pathlib import Path
 from typing import Any
+from uuid import UUID
 
 from django.contrib.gis.geos import Polygon
 from django.db import transaction
@@ -70,7 +71,8 @@ def _login(
 def _region(known_apps: list[str]) -> Region:
     """Found through its apps first, since the operator may have renamed it."""
     regions = Region.objects.all()
-    if region := regions.filter(apps__in=known_apps).first() or regions.filter(name=REGION).first():
+    known = regions.filter(apps__in=[UUID(app) for app in known_apps])
+    if region := known.first() or regions.filter(name=REGION).first():
         return region
     region = regions.create(name=REGION, area=Polygon.from_bbox(AREA))
     base = region.bases.create(name="Magazine Beach", location=to_point(BASE))
