@@ -5,10 +5,12 @@ python benchmarks/scale.py history   a round's database time beside a million fi
 """
 
 import argparse
+import operator
 import random
 import statistics
 import time
 from contextlib import contextmanager
+from datetime import UTC, datetime
 
 import psutil
 from django.db import connection
@@ -18,6 +20,8 @@ from mobius_platform import processes
 from mobius_platform.local.child import stop
 
 DRONES, APPS, TASKS_PER_APP = 5, 5, 200
+ROUNDS, ITERATIONS = 12, 200
+WATCHED_EVERY_S = 2.0  # at every second tick
 LON, LAT = -71.11, 42.35
 
 
@@ -30,9 +34,9 @@ def main():
     parser.add_argument("--budget", type=float, default=0.2, help="seconds of planning a round")
     parser.add_argument("--finished", type=int, default=1_000_000)
     options = parser.parse_args()
-    with private_database() as (folder, postgres):
+    with private_database() as (folder, _):
         if options.what == "workers":
-            compare_workers(folder, psutil.Process(postgres.process.pid), options)
+            compare_workers(folder, options)
         else:
             compare_history(options)
 
@@ -78,10 +82,10 @@ def make_due():
     Schedule.objects.update(period_began_at=None)
 
 
-def plan_here(region_id):
+def plan_here(region_id, iterations=None):
     from scheduling.rounds.runner import run_round
 
-    round_ = run_round(region_id)
+    round_ = run_round(region_id, iterations=iterations)
     if round_.state != "committed":
         raise SystemExit(f"A round failed: {round_.error}")
     return round_
@@ -93,11 +97,12 @@ def sql(statement, *parameters):
         return cursor.fetchone() if cursor.description else None
 
 
-def compare_workers(folder, postgres, options):
-    from fleet.drivers.simulated import catch_up
+def compare_workers(folder, options):
+    from fleet.drivers.simulated.driver import PACE_S, catch_up
     from scheduling import jobs
     from scheduling.engine.solvers import warm_up
-    from scheduling.models import Schedule
+    from scheduling.models import Policy, Schedule
+    from tenants import clock
 
     warm_up()
     regions = [add_region(number, options.budget) for number in range(options.regions)]
@@ -110,38 +115,61 @@ def compare_workers(folder, postgres, options):
     )
     print("| planned by | seconds for all regions | rounds a second |\n| --- | --- | --- |")
     make_due()
-    with spending(postgres) as rounds:
+    with spending() as rounds:
         for region in regions:
             plan_here(region)
     laps = {"a plain loop, no Celery": rounds["wall"]}
-    laps |= {f"{count} worker(s)": time_workers(folder, regions, count) for count in (1, 2)}
+    laps["one worker"] = time_workers(folder, regions, 1)
+    laps["two workers"] = time_workers(folder, regions, 2)
     for name, seconds in laps.items():
         print(f"| {name} | {seconds:.1f} | {len(regions) / seconds:.2f} |")
 
-    for region in regions:
-        catch_up(region)
-    with spending(postgres) as flying:
-        for region in regions * 5:
+    # On a clock that stands still but for the steps, however long a lap of the regions takes.
+    manual_clock = clock.ManualClock(clock.now())
+    with clock.use(manual_clock):
+        for region in regions:
             catch_up(region)
-    with spending(postgres) as watching:
-        for region in regions * 5:
-            Schedule.objects.filter(pk=region).update(watched_at=None)
             jobs.watch(str(region))
-    print("\n| CPU for one region, ms | Python | PostgreSQL |\n| --- | --- | --- |")
-    for name, spent, times in [
-        ("a round", rounds, 1),
-        ("a supervision", watching, 5),
-        ("a step of its simulated drones", flying, 5),
-    ]:
-        each = 1000 / (times * len(regions))
-        print(f"| {name} | {spent['python'] * each:.1f} | {spent['postgres'] * each:.1f} |")
+        manual_clock.advance(PACE_S)
+        with spending() as flying:
+            for region in regions:
+                catch_up(region)
+        Schedule.objects.update(watched_at=None)
+        jobs.tick()  # connects to Redis
+        with spending() as ticking:
+            jobs.tick()
+        with spending() as watching:
+            for region in regions:
+                jobs.watch(str(region))
+    policy = Policy()
+    rounds["python"] += (policy.budget_s - options.budget) * len(regions)
+    print_costs(
+        [
+            (f"a round, scaled to a budget of {policy.budget_s:g} s", rounds, policy.interval_s),
+            ("a supervision", watching, WATCHED_EVERY_S),
+            ("queueing that supervision", ticking, WATCHED_EVERY_S),
+            ("a step of its simulated drones", flying, PACE_S),
+        ],
+        len(regions),
+    )
+
+
+def print_costs(jobs, regions):
+    print("\n| for one region | every, s | Python, ms | PostgreSQL, ms ", end="")
+    print("| cores for 1,000 regions: Python | PostgreSQL |\n|" + " --- |" * 6)
+    for name, spent, every_s in jobs:
+        each_ms = [1000 * spent[part] / regions for part in ("python", "postgres")]
+        cells = [*each_ms, *(ms / every_s for ms in each_ms)]
+        print(f"| {name} | {every_s:g} |", " | ".join(f"{cell:.1f}" for cell in cells), "|")
 
 
 @contextmanager
-def spending(postgres):
+def spending():
+    """Wall time, and the CPU time of this process and of the PostgreSQL process that serves it."""
+    backend = psutil.Process(sql("SELECT pg_backend_pid()")[0])
+
     def read():
-        family = [process.cpu_times() for process in [postgres, *postgres.children()]]
-        database = sum(sum(times[:4]) for times in family)
+        database = sum(backend.cpu_times()[:2])
         return {"wall": time.perf_counter(), "python": time.process_time(), "postgres": database}
 
     before, spent = read(), {}
@@ -173,38 +201,58 @@ def time_workers(folder, regions, count):
 
 
 def compare_history(options):
+    """The very same rounds beside each history: seeded, by iterations, on a clock that we move."""
     from scheduling.engine.solvers import warm_up
+    from tenants import clock
 
     warm_up()
-    region = add_region(0, options.budget)
-    print("| finished tasks | snapshot and commit, ms | pages read |\n| --- | --- | --- |")
-    finished = 0
-    for goal in (0, options.finished // 10, options.finished):
-        add_history(finished, goal)
-        finished = goal
-        sql("ANALYZE")  # as autovacuum would have done
-        samples = [measure_round(region) for _ in range(18)][3:]
-        seconds, pages = map(statistics.median, zip(*samples, strict=True))
-        print(f"| {finished:,} | {seconds * 1000:.0f} | {pages:,} |", flush=True)
-
-
-def measure_round(region):
-    def pages_read():
-        if connection.pg_version >= 150_000:
-            sql("SELECT pg_stat_force_next_flush()")
-        else:
-            time.sleep(1)
-        query = (
-            "SELECT blks_hit + blks_read FROM pg_stat_database WHERE datname = current_database()"
+    columns = ["finished tasks", "snapshot and commit, ms", "PostgreSQL CPU, ms"]
+    columns += ["rows read", "pages touched", "tasks planned"]
+    print("|", " | ".join(columns), "|\n|" + " --- |" * len(columns))
+    for finished in (0, options.finished // 10, options.finished):
+        sql("TRUNCATE fleet_region, tenants_tenant RESTART IDENTITY CASCADE")
+        manual_clock = clock.ManualClock(datetime(2026, 6, 1, tzinfo=UTC))
+        with clock.use(manual_clock):
+            region = add_region(0, options.budget)
+            add_history(finished)
+            sql("VACUUM ANALYZE")  # as autovacuum would have done
+            sql("CHECKPOINT")
+            samples = [next_round(region, manual_clock) for _ in range(ROUNDS + 2)][2:]
+        seconds, cpu, rows, pages, planned = zip(*samples, strict=True)
+        print(
+            f"| {finished:,} | {statistics.median(seconds) * 1000:.0f} "
+            f"| {statistics.mean(cpu) * 1000:.0f} | {statistics.median(rows):,.0f} "
+            f"| {statistics.median(pages):,.0f} | {statistics.mean(planned):.1f} |",
+            flush=True,
         )
-        return sql(query)[0]
-
-    make_due()
-    before = pages_read()
-    return plan_here(region).database_s, pages_read() - before
 
 
-def add_history(start, end):
+def next_round(region, manual_clock):
+    from fleet.drivers.simulated import catch_up
+    from scheduling.policies import policy_of
+
+    manual_clock.advance(policy_of(region).interval_s)
+    catch_up(region)
+    before = reads()
+    with spending() as spent:
+        round_ = plan_here(region, iterations=ITERATIONS)
+    rows, pages = map(operator.sub, reads(), before)
+    return round_.database_s, spent["postgres"], rows, pages, round_.planned_tasks
+
+
+def reads():
+    """Rows and pages so far."""
+    if connection.pg_version >= 150_000:
+        sql("SELECT pg_stat_force_next_flush()")
+    else:
+        time.sleep(1)
+    return sql("""
+        SELECT (SELECT sum(seq_tup_read + idx_tup_fetch) FROM pg_stat_user_tables),
+            blks_hit + blks_read
+        FROM pg_stat_database WHERE datname = current_database()""")
+
+
+def add_history(count):
     """In the measured region's own apps and drones, each task with its event and its stop."""
     sql(
         """
@@ -218,7 +266,7 @@ def add_history(start, end):
                 ST_SetSRID(ST_Point(%s + random() / 50, %s + random() / 50), 4326), 20, 1, '{}',
                 1, '{}', now() - interval '2 days', 'completed', '{"value": 1}',
                 now() - interval '1 day', last.seq + n
-            FROM generate_series(%s::int + 1, %s::int) AS n, apps, last
+            FROM generate_series(1, %s::int) AS n, apps, last
             RETURNING id, app_id, location, ended_at, ended_seq
         ), events AS (
             INSERT INTO tenants_event (app_id, seq, type, time, data)
@@ -229,7 +277,7 @@ def add_history(start, end):
             location, 'done', ended_at
         FROM tasks, drones
         """,
-        *(LON, LAT, start, end),
+        *(LON, LAT, count),
     )
 
 
