@@ -3,7 +3,7 @@
 from itertools import takewhile
 from typing import Any
 
-from django.db.models import Count, Max, QuerySet, Sum
+from django.db.models import Count, FloatField, Func, Max, QuerySet, Sum
 
 from fleet.geometry import lon_lat
 from fleet.models import Mission, Stop
@@ -16,8 +16,13 @@ from tenants.models import App
 
 MAX_OPEN_DOTS = 100_000
 MAX_ENDED_DOTS = 50_000
+MAX_DROPOFFS = 5_000
 MAX_FIELDS = 50
 RESULTS_SEARCHED_FOR_FIELDS = 200
+
+DROPOFF = Func(
+    "dropoff", template="ST_X(%(expressions)s) + ST_Y(%(expressions)s)", output_field=FloatField()
+)
 
 
 def drones(app: App) -> list[dict[str, Any]]:
@@ -46,7 +51,7 @@ def drones(app: App) -> list[dict[str, Any]]:
 def version(app: App) -> str:
     """Changes when the dots do. Adding or moving a task logs no event, hence the sums."""
     by_status = app.tasks.filter(status__in=Task.OPEN).values_list("status").order_by("status")
-    sums = by_status.annotate(Count("pk"), Max("pk"), lon=Sum(LON), lat=Sum(LAT))
+    sums = by_status.annotate(Count("pk"), Max("pk"), lon=Sum(LON), lat=Sum(LAT), to=Sum(DROPOFF))
     return f"{events.last_seq(app.pk)} {list(sums)}"
 
 
@@ -64,16 +69,21 @@ def dots(app: App, field: str) -> dict[str, Any]:
     # One dot for each key: a key that repeats would otherwise pile up on its place.
     layers = [*open_rows, *reversed(ended_rows)] if field else [*reversed(ended_rows), *open_rows]
     latest = {row[4]: row for row in layers}
+    parcels = still_open.exclude(dropoff=None).values_list("pk", "dropoff")[:MAX_DROPOFFS]
+    dropoffs = [] if field else [[pk, *lon_lat(at), "dropoff", None] for pk, at in parcels if at]
     results = newest_ended(app).filter(status=Task.Status.COMPLETED)
     sample = results.values_list("result", flat=True)[:RESULTS_SEARCHED_FOR_FIELDS]
     return {
-        "dots": [
+        "dots": dropoffs
+        + [
             [pk, round(lon, 6), round(lat, 6), status, _value(result, field)]
             for pk, lon, lat, status, _, result in latest.values()
         ],
         "fields": sorted({name for result in sample for name, _ in flatten(result)})[:MAX_FIELDS],
         "simulated": results.filter(simulated=True).exists(),
-        "partial": len(ended_rows) == MAX_ENDED_DOTS or len(open_rows) == MAX_OPEN_DOTS,
+        "partial": len(ended_rows) == MAX_ENDED_DOTS
+        or len(open_rows) == MAX_OPEN_DOTS
+        or len(dropoffs) == MAX_DROPOFFS,
     }
 
 

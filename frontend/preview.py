@@ -1,5 +1,6 @@
 """Tasks that are not stored yet, held against their app's region and rules."""
 
+from collections.abc import Sequence
 from itertools import compress
 
 from django.core.exceptions import ValidationError
@@ -55,5 +56,5 @@ class Preview:
         return message
 
 
-def _place(coordinates: list[float]) -> LonLat:
+def _place(coordinates: Sequence[float]) -> LonLat:
     return coordinates[0], coordinates[1]

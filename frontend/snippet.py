@@ -38,7 +38,7 @@ KEY = "{secret or NO_KEY}"
 with Client(URL, APP, KEY) as client:
     client.patch([task("hello", {at}, {terms})])
     for result in client.results():
-        print(result.key, result.values, "(simulated)" if result.simulated else "")
+        print(result.key, result.values, f"{{result.simulated=}}")
         if result.key == "hello":
             break
 """

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from frontend.console.access import operators_only
+from frontend.console.access import View, operators_only
 from frontend.console.views import (
     bases,
     changes,
@@ -21,7 +21,7 @@ DRONE = REGION + "drones/<uuid:drone_id>/"
 ZONE = REGION + "zones/<int:zone_id>/"
 TENANT = "tenants/<uuid:tenant_id>/"
 
-ROUTES = [
+ROUTES: list[tuple[str, View, str]] = [
     ("", regions.home, "home"),
     ("attention/", regions.attention, "attention"),
     ("changes/", changes.log, "changes"),

@@ -64,7 +64,12 @@ class ReactionForm(PageForm):
         ],
     )
     minutes = forms.FloatField(label="Every (minutes)", min_value=1, initial=30, required=False)
-    field = forms.CharField(label="Result field", max_length=100, required=False)
+    field = forms.CharField(
+        label="Result field",
+        max_length=100,
+        required=False,
+        help_text="As under Colour by, such as pm25.",
+    )
     direction = forms.ChoiceField(
         label="Is", choices=[("above", "above"), ("below", "below")], required=False
     )

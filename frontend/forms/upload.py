@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from django import forms
+from django.contrib.postgres.forms import SimpleArrayField
 from django.core.exceptions import ValidationError
 
 from fleet.geometry import LonLat
@@ -77,6 +78,8 @@ class UploadForm(PageForm):
     service_s = forms.FloatField(
         label="Time on the spot (s)", min_value=0, initial=10, required=False
     )
+    sensors = SimpleArrayField(forms.CharField(), required=False)
+    load_kg = forms.FloatField(label="Load (kg)", min_value=0, initial=1, required=False)
 
     def draft(self, app: App) -> Draft:
         values = self.cleaned_data
@@ -105,7 +108,7 @@ class UploadForm(PageForm):
                 raise ValidationError("The places on the map could not be read.") from None
         else:
             places = sample(shape, self.cleaned_data["drawn_spacing_m"] or 100)
-        given = {"service_s": self.cleaned_data["service_s"] or 0}
+        given = {name: self.cleaned_data[name] for name in ("service_s", "sensors", "load_kg")}
         if app.kind == App.Kind.SENSING:
             return Draft([point_feature(_key(at), at, given) for at in dict.fromkeys(places)])
         if len(places) % 2:

@@ -7,6 +7,7 @@ from django.template.defaultfilters import pluralize
 from django.template.loader import render_to_string
 from django.urls import reverse
 
+from fleet.models import Drone
 from frontend.access import MemberRequest
 from frontend.forms.upload import UploadForm
 from frontend.geography import ground
@@ -43,7 +44,9 @@ def page(request: MemberRequest, app: App) -> HttpResponse:
     if scripted:
         html = render_to_string("pages/preview.html", context)
         return JsonResponse({"preview": html, "dots": preview.dots(), "ready": not form.errors})
-    return render(request, "pages/upload.html", context | {"ground": ground(app.region)})
+    carried = app.region.drones.exclude(duty=Drone.Duty.RETIRED).values_list("sensors", flat=True)
+    context |= {"ground": ground(app.region), "sensors": sorted(set().union(*carried))}
+    return render(request, "pages/upload.html", context)
 
 
 def _in_words(change: interest_map.MapChange) -> str:

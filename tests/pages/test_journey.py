@@ -1,8 +1,11 @@
 import csv
 import json
+from io import BytesIO
 from pathlib import Path
 
 import pytest
+from django.core.files.base import ContentFile
+from PIL import Image
 from playwright.sync_api import expect
 
 from scheduling.editing.zones import add_zone
@@ -12,7 +15,7 @@ from tenants.keys import find_key
 from tenants.models import App, Tenant
 from tests.support.browser import Visitor, sign_in
 from tests.support.simulation import START
-from tests.support.world import PASSWORD, box, make_drone, make_task, make_user, near
+from tests.support.world import BASE, PASSWORD, box, make_drone, make_task, make_user, near
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 
@@ -169,10 +172,11 @@ def test_places_areas_and_lines_by_mouse_and_keyboard(me, app):
     for x, y in ((500, 200), (500, 300)):
         me.page.click("#map", position={"x": x, "y": y})
     me.sees("not stored yet")
+    me.fill(sensors="pm25")
     assert not app.tasks.exists()
     me.press("Add these tasks")
     me.sees("Added")
-    sampled = app.tasks.count()
+    sampled = app.tasks.filter(sensors=["pm25"]).count()
     assert sampled > 20
 
     me.go("Add tasks")
@@ -186,6 +190,18 @@ def test_places_areas_and_lines_by_mouse_and_keyboard(me, app):
     me.sees("2 tasks, not stored yet")
     me.press("Replace all")
     me.sees(f"Added 2 tasks; {sampled} cancelled.")
+
+
+def test_a_dot_opens_its_photo(me, app):
+    task = make_task(app, at=BASE, key="roof")
+    photo = BytesIO()
+    Image.new("RGB", (40, 30)).save(photo, "PNG")
+    content = ContentFile(photo.getvalue(), "roof.png")
+    task.files.create(name="roof.png", content_type="image/png", size=content.size, content=content)
+    sign_in(me.page, make_user(app.tenant, "viewer"))
+    me.page.goto(f"/apps/{app.pk}/")
+    me.page.click("#map[data-dots='1']")
+    expect(me.page.locator(".leaflet-popup img")).to_have_js_property("naturalWidth", 40)
 
 
 def test_pages_fit_a_phone(page, app):

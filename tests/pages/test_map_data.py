@@ -32,6 +32,14 @@ def test_a_path_goes_round_zones_and_ends_before_another_tenants_stop(app):
     assert map_data.drones(app)[0]["path"] == [BASE, corner, own]
 
 
+def test_a_dropoff_is_drawn_and_its_move_is_noticed(app):
+    task = make_task(app, dropoff=BASE)
+    assert map_data.dots(app, "")["dots"][0] == [task.pk, *BASE, "dropoff", None]
+    before = map_data.version(app)
+    app.tasks.update(dropoff=to_point(near(10, 10)))
+    assert map_data.version(app) != before
+
+
 def test_moving_a_task_changes_the_version(app):
     make_task(app)
     before = map_data.version(app)

@@ -49,4 +49,4 @@ def test_the_python_snippet_works_when_pasted(shown, app, sim):
             printed, _ = program.communicate(timeout=PATIENCE_S)
         finally:
             program.kill()
-    assert printed == f"hello {app.tasks.get().result} (simulated)\n"
+    assert printed == f"hello {app.tasks.get().result} result.simulated=True\n"

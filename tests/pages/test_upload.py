@@ -59,6 +59,7 @@ def test_a_delivery_is_mapped_after_an_error(send, app):
 def test_tasks_outside_are_left_out_only_when_asked(send, app):
     table = f"id,lat,lon\nin,{LAT},{LON}\nswapped,{LON},{LAT}\n"
     refusal = send(table, "add")
+    assert 'role="alert">A task lies outside' in refusal["preview"]
     assert "“swapped”. Its axes look swapped" in refusal["preview"]
     assert [kind for _, kind in refusal["dots"]] == ["inside", "outside"]
     assert not app.tasks.exists()

@@ -76,4 +76,4 @@ def _free_altitude_m(region: Region) -> int:
     taken = list(fleet.values_list("cruise_altitude_m", flat=True))
     levels = [*range(60, USUAL_CEILING_M + 1, ALTITUDE_STEP_M), 50, 40]
     crowds = [sum(abs(level - other) < ALTITUDE_STEP_M for other in taken) for level in levels]
-    return levels[crowds.index(min(crowds))]
+    return int(levels[crowds.index(min(crowds))])

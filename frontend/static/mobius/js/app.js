@@ -1,9 +1,10 @@
 // An app's live map. Its data is at addresses relative to the page's.
-import { statusScale, valueScale } from "./colours.js";
+import { STATUS, statusScale, valueScale } from "./colours.js";
 import { element, pageData, repeat } from "./dom.js";
 import { Dots } from "./dots.js";
 import { createMap, drawGround, droneLayer, fit, latLng } from "./map.js";
 
+const FEW_TASKS = 10; // too few to find one's way by, on a map without tiles
 const [activity, colourBy, legend, offline, partial, simulated] = [
   "activity", "colour-by", "legend", "offline", "partial", "simulated",
 ].map((id) => document.getElementById(id));
@@ -14,7 +15,7 @@ let groundLayer = drawGround(map, ground);
 fit(map, ground.area[0]);
 const dots = new Dots().addTo(map);
 const moveDrones = droneLayer(map);
-const shown = { version: null, activity: null, dotsDueAt: 0 };
+const shown = { version: null, activity: null, dotsDueAt: 0, popup: false };
 
 async function read(address) {
   const response = await fetch(address, { redirect: "manual" });
@@ -29,7 +30,10 @@ async function showDots() {
   if (field !== colourBy.value) return;
   const scale = field ? valueScale(data.dots) : statusScale(data.dots);
   const points = data.dots.map((row) => ({ id: row[0], at: [row[1], row[2]], colour: scale.colour(row) }));
-  if (shown.version === null) fit(map, points.length ? [...points, ...ground.bases].map(({ at }) => at) : []);
+  if (shown.version === null && !shown.popup && points.length) {
+    const landmarks = points.length < FEW_TASKS ? ground.bases : [];
+    fit(map, [...points, ...landmarks].map(({ at }) => at));
+  }
   dots.show(points);
   map.getContainer().dataset.dots = points.length;
   legend.replaceChildren(
@@ -87,8 +91,9 @@ async function openPopup(id) {
   );
   const popup = L.popup({ minWidth: 200, maxHeight: 300 }).setLatLng(latLng(task.at));
   popup.setContent(content).openOn(map);
+  shown.popup = true; // from now on the map must not jump
   if (task.dropoff) {
-    const look = { color: "#e09a12", weight: 2, interactive: false };
+    const look = { color: STATUS.dropoff[0], weight: 2, interactive: false };
     const parcel = L.layerGroup([
       L.polyline([task.at, task.dropoff].map(latLng), { ...look, dashArray: "2 6" }),
       L.circleMarker(latLng(task.dropoff), { ...look, radius: 7 }),

@@ -1,11 +1,12 @@
 // A scale gives each [id, longitude, latitude, status, value] row a colour, and has a legend.
 
 export const STATUS = {
-  pending: ["#7d8d94", "Waiting"],
+  pending: ["#7d8d94", "Pending"],
   scheduled: ["#2f6fdb", "Scheduled"],
   in_progress: ["#e09a12", "In progress"],
   completed: ["#1f9254", "Completed"],
   failed: ["#d0342c", "Failed"],
+  dropoff: ["#8a5cc7", "Drop-off"],
   expired: ["#7a4b2a", "Expired"],
 };
 const RAMP = ["#f2c14e", "#ee8f3b", "#d9574a", "#a3305f", "#4d1f66"];

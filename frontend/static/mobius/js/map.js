@@ -69,7 +69,7 @@ export function drawGround(map, { area, bases = [], zones = [] }) {
 
 export function fit(map, places) {
   if (!places.length) return;
-  map.fitBounds(L.latLngBounds(places.map(latLng)), { padding: [36, 36], maxZoom: 16, animate: false });
+  map.fitBounds(L.latLngBounds(places.map(latLng)), { padding: [48, 48], maxZoom: 17, animate: false });
 }
 
 /** Returns a function that moves the map's drones to [{id, name, at, path, airborne}]. */

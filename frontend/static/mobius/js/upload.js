@@ -1,10 +1,11 @@
 // Adding tasks: each change of the form is previewed by the server, which stores nothing.
+import { STATUS } from "./colours.js";
 import { element, pageData } from "./dom.js";
 import { Dots } from "./dots.js";
 import { createMap, drawGround, fit } from "./map.js";
 import { Sketch } from "./sketch.js";
 
-const COLOURS = { inside: "#0b6b70", outside: "#d0342c", dropoff: "#e09a12" };
+const COLOURS = { inside: "#0b6b70", outside: "#d0342c", dropoff: STATUS.dropoff[0] };
 const [form, preview, byHand, undo] = ["upload", "preview", "by-hand", "undo"].map((id) => document.getElementById(id));
 const { file, shape } = form.elements;
 const tools = form.querySelectorAll("[data-draw]");
@@ -36,8 +37,13 @@ function show(answer) {
   preview.innerHTML = answer.preview; // a Django template, which has escaped users' text
   if (focused) document.getElementById(focused)?.focus();
   dots.show(answer.dots.map(([at, kind]) => ({ at, colour: COLOURS[kind] })));
-  if (file.value) fit(map, answer.dots.map(([at]) => at));
-  if (file.value && isFirst) preview.firstElementChild?.scrollIntoView({ block: "nearest" });
+  if (file.value) {
+    const astray = !answer.dots.length || answer.dots.some(([, kind]) => kind === "outside");
+    fit(map, [...answer.dots.map(([at]) => at), ...(astray ? ground.area[0] : [])]);
+    if (isFirst) preview.firstElementChild?.scrollIntoView({ block: "nearest" });
+  } else {
+    form.scrollTop = form.scrollHeight; // the panel alone, or a phone would lose sight of the map
+  }
   allow(answer.ready);
 }
 
@@ -45,7 +51,8 @@ async function send(action) {
   if (!file.value && !shape.value) return;
   const turn = ++latest;
   [previewed, preview.ariaBusy] = [filled(), true];
-  allow(false);
+  // Leaving a field asks for a preview, which must not disable the button that is being pressed.
+  if (action !== "preview") allow(false);
   try {
     const answer = await post(action);
     if (answer.next) return location.assign(answer.next);
@@ -82,7 +89,6 @@ document.getElementById("clear").addEventListener("click", () => {
 });
 form.addEventListener("change", ({ target }) => {
   if (target === file) useFile();
-  // Leaving a field that Enter has previewed must not disable the button that is being pressed.
   else if (filled() !== previewed) send("preview");
 });
 // On the window, so that the page's confirmation comes first.
