@@ -12,6 +12,7 @@ from pathlib import Path
 import httpx
 import psutil
 import psycopg
+import redis
 from websockets.sync.client import connect
 
 from mobius_platform.local.ports import free_port
@@ -19,6 +20,7 @@ from mobius_platform.local.ports import free_port
 ROOT = Path(__file__).parents[2]
 MOBIUS = [sys.executable, "-m", "mobius_platform"]
 PATIENCE_S = 180
+AWAY = (httpx.TransportError, psycopg.OperationalError, redis.ConnectionError, psutil.Error)
 
 
 def wait_for(find, what, seconds=PATIENCE_S):
@@ -28,7 +30,7 @@ def wait_for(find, what, seconds=PATIENCE_S):
         try:
             if found := find():
                 return found
-        except (httpx.TransportError, psycopg.OperationalError, psutil.Error) as error:
+        except AWAY as error:
             failure = error
         time.sleep(0.1)
     raise AssertionError(f"Waited {seconds} s for {what}.") from failure
