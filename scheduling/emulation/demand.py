@@ -60,9 +60,10 @@ class Demand:
                 results, self.results[name] = self.results[name], []
                 self._replace(name, app.interest_map(now_s, results), now_s)
 
-    def promise(self, task_id: str, vehicle: str | None) -> None:
+    def promise(self, task_id: str, vehicle: str, latest_s: float) -> None:
         order = self.waiting[task_id]
-        order.task = replace(order.task, pinned=vehicle)
+        if not order.task.pinned:
+            order.task = replace(order.task, pinned=vehicle, latest_s=latest_s)
 
     def record(self, visit: Visit, vehicle: str) -> None:
         order = self.waiting[visit.task.id]

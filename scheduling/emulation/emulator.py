@@ -78,8 +78,9 @@ class World:
         self.accounts = open_round(credited, waiting, settings.discount)
         under_way = demand.under_way()
         return Problem(
-            horizon_s=settings.horizon_s,
-            replan_s=None if settings.promise_planned else settings.interval_s,
+            horizon_s=min(settings.horizon_s, self.scenario.duration_s - now_s),
+            replan_s=settings.interval_s,
+            binding=settings.promise_planned,
             alpha=settings.alpha,
             travel=self.scenario.travel,
             apps=[
@@ -96,7 +97,9 @@ class World:
         tasks = {task_id: order.task for task_id, order in demand.waiting.items()}
         for route in plan.routes:
             for stop in route.stops if settings.promise_planned else ():
-                demand.promise(stop.task, route.vehicle)
+                # Without a time, later plans could put a promise off for ever.
+                latest_s = now_s + settings.horizon_s * (1 + self.scenario.wind)
+                demand.promise(stop.task, route.vehicle, latest_s)
             drone = self.drones[route.vehicle]
             for visit in drone.fly(route, tasks, now_s, now_s + settings.interval_s):
                 demand.record(visit, route.vehicle)

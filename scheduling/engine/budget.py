@@ -25,5 +25,10 @@ class Budget:
         """A fraction of what is left."""
         return Budget.of(self.seconds * fraction, self.iterations)
 
+    def step(self, fraction: float) -> "Budget":
+        """As `part`, within one solver call, so the iterations are divided too."""
+        iterations = self.iterations and max(round(self.iterations * fraction), 1)
+        return Budget.of(self.seconds * fraction, iterations)
+
     def less(self, seconds: float) -> "Budget":
         return Budget(self.deadline - seconds, self.iterations)

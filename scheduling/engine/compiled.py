@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.registry import CPUDispatcher
+from numba.core.types import Integer
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,7 +19,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def _digest() -> str:
     sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-    kernels = (text for text in sources if b"engine.compiled" in text or b"np.dtype(" in text)
+    kernels = (text for text in sources if b"engine.compiled" in text or b"_CHANCE" in text)
     return hashlib.sha256(b"".join(kernels)).hexdigest()[:10]
 
 
@@ -31,12 +33,20 @@ def entry(function: Function) -> Function:
     return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
 
 
-def kernel(function: Function) -> Function:
+class _Widening(CPUDispatcher):
+    """Takes every whole number as an int64. numba would compile again for each width and constant."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        wide = tuple(numba.int64 if isinstance(each, Integer) else each for each in args)
+        return super().get_call_template(wide, kws)
+
+
+def kernel(function: Function, *, forceinline: bool = False) -> Function:
     """A kernel that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    options = {"nopython": True, "no_cpython_wrapper": True, "forceinline": forceinline}
+    return cast(Function, _Widening(function, targetoptions=options | _OPTIONS))
 
 
 def inline(function: Function) -> Function:
     """A kernel so small or so hot that a call would cost too much."""
-    options = {"no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
-    return cast(Function, numba.njit(**options)(function))
+    return kernel(function, forceinline=True)

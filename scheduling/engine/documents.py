@@ -152,6 +152,6 @@ _PROBLEM = _record(
     "horizon_s",
     {"apps": _many(_APP), "vehicles": _many(_VEHICLE), "tasks": _many(_TASK)}
     | {"travel": _record(Travel, "", {"kind": _kind, "seconds": _many(_many(_number))})}
-    | {"no_fly": _many(_many(_point)), "boundary": _many(_point)}
+    | {"no_fly": _many(_many(_point)), "boundary": _many(_point), "binding": _flag}
     | _numbers("horizon_s alpha replan_s"),
 )

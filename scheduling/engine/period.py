@@ -1,25 +1,83 @@
 """A plan that looks further than it will be flown is made in two parts.
 
-Fairness is settled on the legs that begin before the next plan takes over. Otherwise the fair
-part of each plan could lie beyond that moment, and be put off for ever. The rest of the horizon
-is then filled, so that drones have work if a round is late.
+Fairness is settled on what is flown before the next plan takes over. Otherwise the fair part of
+each plan could lie beyond that moment, and be put off for ever. The rest of the horizon is then
+filled, so that drones have work if a round is late.
 """
 
 import math
 
 import numpy as np
 
+from scheduling.engine.airspace.sight import Array
+from scheduling.engine.budget import Budget
 from scheduling.engine.model.layout import NONE, Model, Tours
+from scheduling.engine.reasons import REACHABLE, judge
+from scheduling.engine.solvers import Solver
 from scheduling.engine.solvers.native.workbench import Workbench, routes_of, tours_of
 
 
 def flown_part(model: Model, period_s: float) -> Model:
-    nodes = model.nodes.copy()
-    nodes["leave_by"] = np.where(nodes["open"] & (nodes["owner"] == NONE), period_s, math.inf)
-    return model._replace(nodes=nodes, period=float(period_s))
+    """Tasks must end within the period, since a last long leg would look cheaper than it is.
+
+    A route may run over for a promise, a drop-off, an urgent task, or an app that is too far from
+    home to be reached in time. Only a vehicle at home sets out for the last two: one that is
+    already out would arrive with little battery left.
+    """
+    nodes, vehicles = model.nodes.copy(), model.vehicles.copy()
+    free = np.flatnonzero(nodes["open"] & (nodes["owner"] == NONE))
+    latest_s = np.minimum(nodes["latest"], period_s - nodes["service"])
+    at_home = nodes["place"][vehicles["start"]] == nodes["place"][vehicles["end"]]
+    at_home = (at_home | (vehicles["spare"] == math.inf)) & (vehicles["available"] < period_s)
+
+    brisk = model._replace(nodes=nodes.copy())
+    brisk.nodes["latest"] = latest_s
+    within = judge(brisk, np.flatnonzero(at_home))[free] == REACHABLE
+    apps = nodes["app"][free]
+    too_far = np.bincount(apps[within], minlength=model.apps)[apps] == 0
+    urgent = nodes["worth"][free] > nodes["value"][free]
+    bound = free[within | ~(too_far | urgent)]
+
+    promises = len(free) < nodes["open"].sum()
+    overruns = (at_home & (len(bound) < len(free))) | promises | model.deliveries
+    nodes["latest"][bound], nodes["grace"][free] = latest_s[bound], 0
+    # Promises are kept whatever they are worth, and their worth must not keep a route short.
+    nodes["worth"][nodes["owner"] != NONE] = 0
+    vehicles["period"][overruns] = period_s
+    flown = model._replace(nodes=nodes, vehicles=vehicles)
+    return _ending_by(flown, np.where(overruns, math.inf, period_s))
 
 
-def what_follows(model: Model, first: Tours) -> Model:
+def extended(
+    model: Model, flown: Tours, period_s: float, solver: Solver, budget: Budget, seed: int
+) -> Workbench:
+    """The leg under way when the period ends binds the next round, so it is kept short.
+
+    It may run over by as much as the vehicle would otherwise idle. A vehicle that has work, but no
+    such leg, gets nothing beyond the period.
+    """
+    hop = _what_follows(model, flown)
+    ends_s = hop.vehicles["available"]
+    has_work = (flown[model.vehicles["start"]] != model.vehicles["end"]) & (ends_s < period_s)
+    hop = _ending_by(hop, np.where(has_work, 2 * period_s - ends_s, 0.0))
+    hop.nodes["grace"][hop.nodes["open"]], hop.vehicles["period"] = 0, period_s
+    tours = _joined(model, flown, Workbench(hop, seed).load().extend_greedily().tours)
+
+    held = has_work & (Workbench(model).load(tours).ends_s() < period_s)
+    model = _ending_by(model, np.where(held, period_s, math.inf))
+    rest = _what_follows(model, tours)
+    tails = solver.solve(rest, np.ones(model.apps), Workbench(rest).load().tours, budget, seed)
+    return Workbench(model).load(_joined(model, tours, tails))
+
+
+def _ending_by(model: Model, limits_s: Array) -> Model:
+    vehicles = model.vehicles.copy()
+    vehicles["limit"] = np.clip(limits_s, 0, vehicles["limit"])
+    vehicles["spare"] += model.vehicles["limit"] - vehicles["limit"]
+    return model._replace(vehicles=vehicles)
+
+
+def _what_follows(model: Model, first: Tours) -> Model:
     """The same tasks but those of `first`, for vehicles that start where and when it ends."""
     stops = Workbench(model).load(first).state.stops
     nodes, vehicles, near = model.nodes.copy(), model.vehicles.copy(), model.near.copy()
@@ -30,6 +88,6 @@ def what_follows(model: Model, first: Tours) -> Model:
     return model._replace(nodes=nodes, vehicles=vehicles, near=near)
 
 
-def joined(model: Model, first: Tours, rest: Tours) -> Tours:
+def _joined(model: Model, first: Tours, rest: Tours) -> Tours:
     parts = zip(routes_of(model, first), routes_of(model, rest), strict=True)
     return tours_of(model, [head + tail for head, tail in parts])

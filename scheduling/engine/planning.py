@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from scheduling.engine import POLICIES, period, starts
+from scheduling.engine import POLICIES, binding, period, starts
 from scheduling.engine.airspace.sight import Array
 from scheduling.engine.budget import Budget
 from scheduling.engine.checks import check_problem
@@ -89,44 +89,38 @@ def _route(
     finish_s = FINISH_S_A_TASK * model.tasks + FINISH_S_A_STOP * first.served
     budget = budget.less(finish_s + FINISH_S_A_TRY * tries)
 
+    priorities = np.array([task.priority for task in problem.tasks], dtype=float)
+    if np.ptp(priorities):
+        model = with_priorities(model, priorities, np.ceil(first.whole / fairness.unit).astype(int))
     flown = model
     if problem.replan_s is not None and problem.replan_s < problem.horizon_s:
         flown = period.flown_part(model, problem.replan_s)
-        first = starts.greedy(flown, fairness, promises, seed)
-    priorities = np.array([task.priority for task in problem.tasks], dtype=float)
-    if np.ptp(priorities):
-        expected = np.ceil(first.whole / fairness.unit).astype(int)
-        model, flown = (with_priorities(each, priorities, expected) for each in (model, flown))
-        first = starts.greedy(flown, fairness, promises, seed)
+    first = starts.greedy(flown, fairness, promises, seed)
 
     if policy == "round-robin":
         turns = starts.round_robin(model, fairness, promises)
         return Workbench(model).load(turns.tours).fill(), Outcome(turns, [], np.zeros(0), 0)
+    if problem.binding and problem.replan_s is not None:
+        return binding.plan_binding(problem, model, fairness, promises, solver, budget, seed)
     warm = [first]
     if (earlier != empty_tours(model)).any():
         resumed = Workbench(flown).load(earlier).tours
         warm.append(starts.greedy(flown, fairness, resumed, seed))
-    if fairness.alpha and not budget.spent:
+    if policy != "dedicated" and model.apps > 1 and not budget.spent:
         apps = np.unique(model.nodes["app"][model.nodes["open"]])
         apart = Workbench(starts.dedicated(flown, fairness, apps), seed).load(promises)
         warm.append(apart.extend_greedily().solution())
-    whole = flown.period == np.inf
+    whole = flown is model
     outcome = FairSearch(flown, fairness, solver, seed).run(
         warm, budget.part(1.0 if whole else FLOWN_PART)
     )
 
     tours, weights = outcome.chosen.tours, fairness.weights(outcome.chosen.allocation)
+    bench = Workbench(model).load(tours)
     if not whole:
-        tours = _extended(model, tours, solver, budget, seed)
-    bench = Workbench(model)
+        bench = period.extended(model, tours, problem.replan_s, solver, budget, seed)
     bench.weigh(weights)
-    return bench.load(tours).fill(), outcome
-
-
-def _extended(model: Model, tours: Tours, solver: Solver, budget: Budget, seed: int) -> Tours:
-    rest = period.what_follows(model, tours)
-    tails = Workbench(rest, seed).load().extend_greedily().tours
-    return period.joined(model, tours, solver.solve(rest, np.ones(model.apps), tails, budget, seed))
+    return bench.fill(), outcome
 
 
 def _plan(

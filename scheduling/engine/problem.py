@@ -65,3 +65,4 @@ class Problem:
     no_fly: Sequence[Ring] = ()
     boundary: Ring | None = None  # legs stay inside it
     replan_s: float | None = None  # when the next plan takes over; fairness is judged up to here
+    binding: bool = False  # whatever is planned becomes a promise

@@ -38,14 +38,20 @@ def prove(setting: Setting) -> dict[int, Reason]:
     model = setting.model
     if not model.metric:
         model = model._replace(outward=_shortest_conceivable(model.outward))
-    verdicts = np.zeros(model.tasks, dtype=np.int8)
-    _judge(model, _unlike_vehicles(setting.problem), verdicts)
+    verdicts = judge(model, _unlike_vehicles(setting.problem))
     failed = np.flatnonzero(verdicts != REACHABLE).tolist()
     reasons = {task: _REASONS[verdicts[task]] for task in failed}
     if setting.problem.no_fly and failed:
         closed = model.nodes[setting.airspace.in_zones(setting.places)[model.nodes["place"]]]
         reasons |= dict.fromkeys(closed["task"][closed["task"] != NONE].tolist(), "in_no_fly_zone")
     return reasons
+
+
+def judge(model: Model, vehicles: Array) -> Array:
+    """For each task, how far the best of `vehicles` gets with it if it goes straight there."""
+    verdicts = np.zeros(model.tasks, dtype=np.int8)
+    _judge(model, vehicles, verdicts)
+    return verdicts
 
 
 def broken_promise(problem: Problem, task: int) -> Reason:

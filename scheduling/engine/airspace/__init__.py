@@ -110,6 +110,6 @@ def airspace_of(no_fly: Sequence[Ring], boundary: Ring | None, *, planar: bool =
     return _kept(rings, None if boundary is None else tuple(map(tuple, boundary)), planar)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=256)
 def _kept(no_fly: tuple[Ring, ...], boundary: Ring | None, planar: bool) -> Airspace:
     return Airspace(no_fly, boundary, planar=planar)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scheduling.engine.compiled import entry, inline, kernel
+from scheduling.engine.distances import EARTH_RADIUS_M
 
 Array = NDArray[Any]
 Record = Any  # one row of an array with named fields
@@ -47,7 +48,7 @@ def straight_m(radius_m: float, start: Record, end: Record) -> float:
     if radius_m == 0:
         return chord
     if chord < 50_000:  # the series' next term is below a micrometre
-        return chord * (1 + squared * (1 / (24 * 6_371_008.8**2)))
+        return chord * (1 + squared * (1 / (24 * EARTH_RADIUS_M**2)))
     return 2 * radius_m * math.asin(min(chord / (2 * radius_m), 1.0))
 
 

@@ -19,7 +19,10 @@ from scheduling.engine.solvers import Solver
 from scheduling.engine.solvers.native.solver import NativeSolver
 from scheduling.engine.solvers.native.workbench import Solution, Workbench
 
-S = dict(through=0.15, balance=0.4, corners=0.5, near=0.03, warmth=0.3)
+# Each phase's part of the time that is left when it begins.
+THROUGHPUT, BALANCE, CORNERS = 0.15, 0.4, 0.5
+NEAR = 0.03  # how far below the face a balanced plan may lie
+REFINING_WARMTH = 0.3
 CALLS = 4  # that share the time for corners; quick solvers get more
 MAX_CALLS = 60
 BEYOND = 1e-5
@@ -85,20 +88,21 @@ class FairSearch:
         self.model, self.solver, self.seed = model, solver, seed
         self.face, self.calls = Face(fairness), 0
         self.balanced: list[Solution] = []
+        self.anneals = isinstance(solver, NativeSolver)
 
     def run(self, starts: Sequence[Solution], budget: Budget) -> Outcome:
         face, nodes = self.face, self.model.nodes
         face.add(*starts)
         rivals = len(np.unique(nodes["app"][nodes["open"]])) > 1 and face.fairness.alpha > 0
         even = np.ones(self.model.apps)
-        throughput = self._solve(even, budget.part(S["through"] if rivals else 1))
+        throughput = self._solve(even, budget.part(THROUGHPUT if rivals else 1))
         face.add(throughput)
         if not rivals and throughput in face.solutions:
             return Outcome(throughput, [throughput], even, self.calls)
+        if self._is_contested():
+            self._balance(budget.part(BALANCE), 1.0)
         if not self._all_served():
-            self._balance(budget.part(S["balance"]), 1.0)
-        if not self._all_served():
-            self._find_corners(budget.part(S["corners"] if self.balanced else 1))
+            self._find_corners(budget.part(CORNERS if self.anneals else 1))
         if not self._all_served():
             self._refine(budget)
         chosen = self._choice()
@@ -106,8 +110,14 @@ class FairSearch:
         return Outcome(chosen, support, face.normal, self.calls)
 
     def _all_served(self) -> bool:
-        most = max(solution.served for solution in self.face.solutions)
-        return bool(most == self.model.nodes["open"].sum() and self.model.period == np.inf)
+        tasks, solutions = self.model.nodes["open"].sum(), self.face.solutions
+        return any(s.served == tasks and (s.allocation == s.whole).all() for s in solutions)
+
+    def _is_contested(self) -> bool:
+        """Whether the fairest plan so far leaves more than one app wanting."""
+        tasks = self.model.nodes[self.model.nodes["open"]]
+        asked = np.bincount(tasks["app"], tasks["value"], self.model.apps)
+        return int((self.face.fairest(self.face.solutions).whole < asked * (1 - 1e-9)).sum()) > 1
 
     def _next_seed(self) -> int:
         self.calls += 1
@@ -128,7 +138,7 @@ class FairSearch:
 
     def _find_corners(self, budget: Budget) -> None:
         face, call_s = self.face, budget.seconds / CALLS
-        for _ in range(CALLS if self.balanced else MAX_CALLS):
+        for _ in range(CALLS if self.anneals else MAX_CALLS):
             if budget.spent:
                 return
             call = Budget.of(min(call_s, budget.seconds), budget.iterations)
@@ -141,15 +151,15 @@ class FairSearch:
     def _refine(self, budget: Budget) -> None:
         """What is left of the time goes to the plan that would be flown."""
         face, choice = self.face, self._choice()
-        if choice in self.balanced:
-            self._balance(budget, S["warmth"])
-        elif not budget.spent and (self.balanced or budget.iterations is None):
+        if choice in self.balanced and self._is_contested():
+            self._balance(budget, REFINING_WARMTH)
+        elif not budget.spent and (self.anneals or budget.iterations is None):
             face.add(self._solve(face.normal, budget, choice))
 
     def _choice(self) -> Solution:
         """A balanced plan is even at once, and is taken if it costs next to nothing over rounds."""
         face = self.face
-        near = [s for s in self.balanced if s in face.solutions and face.height(s) > -S["near"]]
+        near = [s for s in self.balanced if s in face.solutions and face.height(s) > -NEAR]
         corner = face.fairest([*face.support, *near])
         equals = [each for each in face.solutions if (each.allocation >= corner.allocation).all()]
         return face.fairest(equals)

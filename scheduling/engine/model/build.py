@@ -64,7 +64,8 @@ def build_setting(problem: Problem) -> Setting:
         ground=ground,
         tasks=count,
         apps=len(problem.apps),
-        period=math.inf,
+        overtime_from=0.0,
+        overtime_price=0.0,
         metric=problem.travel.kind != "matrix",
         deliveries=any(task.dropoff is not None for task in problem.tasks),
     )
@@ -80,7 +81,7 @@ def _nodes(problem: Problem) -> tuple[Array, list[Place]]:
     pickups = [i for i, task in enumerate(tasks) if task.dropoff is not None and not task.onboard]
     nodes = np.zeros(count + len(pickups) + 2 * len(vehicles), dtype=NODE)
     nodes["task"] = nodes["dropoff"] = nodes["owner"] = NONE
-    nodes["latest"] = nodes["leave_by"] = math.inf
+    nodes["latest"] = nodes["grace"] = math.inf
 
     own, onboard = nodes[:count], _column(tasks, "onboard") > 0
     app_numbers = {app.id: number for number, app in enumerate(problem.apps)}
@@ -120,5 +121,5 @@ def _vehicles(problem: Problem, nodes: Array) -> Array:
     vehicles["load"] = np.bincount(carried["owner"], -carried["load"], minlength=count)
     vehicles["start"] = len(nodes) - 2 * count + np.arange(count)
     vehicles["end"] = vehicles["start"] + count
-    vehicles["only_app"] = NONE
+    vehicles["only_app"], vehicles["period"] = NONE, math.inf
     return vehicles

@@ -22,7 +22,7 @@ NODE = np.dtype(
         ("service", "f8"),
         ("earliest", "f8"),
         ("latest", "f8"),
-        ("leave_by", "f8"),  # the leg to it must begin before this
+        ("grace", "f8"),  # how long after the period its leg may begin: 0, or for ever
         ("load", "f8"),  # what it puts on board
         ("value", "f8"),  # on a task's own node only
         ("worth", "f8"),  # its value, bent by priority
@@ -43,6 +43,7 @@ VEHICLE = np.dtype(
         ("available", "f8"),
         ("limit", "f8"),  # the horizon, or the battery's end if that is sooner
         ("spare", "f8"),  # how much of the way home may come after `limit`
+        ("period", "f8"),  # what is flown of its route; infinite if all of it is
         ("capacity", "f8"),
         ("load", "f8"),
         ("start", "i4"),
@@ -63,7 +64,8 @@ class Model(NamedTuple):
     ground: Ground
     tasks: int
     apps: int
-    period: float  # what is flown of a plan; infinite if all of it is
+    overtime_from: float  # time past this costs `overtime_price`, in prize a second
+    overtime_price: float
     metric: bool  # a further stop never shortens a route
     deliveries: bool
 

@@ -24,7 +24,7 @@ class OrToolsSolver:
     def solve(self, model: Model, weights: Array, start: Tours, budget: Budget, seed: int) -> Tours:
         bench = Workbench(model, seed)
         bench.weigh(weights)
-        before = _score(bench.load(start).extend_greedily().reload(), weights)
+        before = bench.load(start).extend_greedily().reload().score()
         start, waiting = bench.tours, bench.waiting()
         if not len(waiting):
             return start
@@ -37,13 +37,7 @@ class OrToolsSolver:
         if found is None:
             return start
         # Loading drops what rounding to whole ticks let through.
-        return (
-            bench.tours if _score(bench.load(tours_of(model, found)), weights) >= before else start
-        )
-
-
-def _score(bench: Workbench, weights: Array) -> tuple[int, float]:
-    return bench.solution().promises, float(weights @ bench.state.apps["served"])
+        return bench.tours if bench.load(tours_of(model, found)).score() >= before else start
 
 
 def _chosen_nodes(
@@ -83,10 +77,10 @@ class _Routing:
         self.manager = pywrapcp.RoutingIndexManager(len(chosen), count, starts, ends)
         self.routing = pywrapcp.RoutingModel(self.manager)
         self.rate = TICKS / max(float(model.vehicles["limit"].max()), 1e-3)
+        self.prize_scale = self._add_prizes(weights)
         time_dimension = self._add_time()
         if model.deliveries:
             self._add_loads(time_dimension)
-        self._add_prizes(weights)
 
     def _ticks(self, seconds: float) -> int:
         return math.ceil(min(seconds * self.rate, 2 * TICKS))
@@ -114,11 +108,14 @@ class _Routing:
             available = max(self._ticks(min(vehicle["available"], vehicle["limit"])) - 1, 0)
             dimension.CumulVar(routing.Start(number)).SetValue(available)
             dimension.CumulVar(routing.End(number)).SetMax(self._ticks(vehicle["limit"]))
+            if price := self.model.overtime_price * self.prize_scale / self.rate:
+                free = self._ticks(self.model.overtime_from)
+                dimension.SetCumulVarSoftUpperBound(routing.End(number), free, round(price))
         # A limit on when a leg begins is beyond OR-Tools. It gets one on when the leg ends.
         first_legs = ways[self.stops : ends] * vehicles["pace"][:, None]
         soonest = (first_legs + vehicles["available"][:, None]).min(axis=0)
         for position, node in enumerate(nodes[: self.stops]):
-            by = max(node["leave_by"], soonest[position], node["earliest"])
+            by = max(vehicles["period"].max() + node["grace"], soonest[position], node["earliest"])
             opens = max(self._ticks(node["earliest"]) - 1, 0)
             if opens or min(node["latest"], by) < math.inf:
                 variable = dimension.CumulVar(self.manager.NodeToIndex(position))
@@ -144,7 +141,7 @@ class _Routing:
             solver.Add(routing.VehicleVar(pickup) == routing.VehicleVar(dropoff))
             solver.Add(time_dimension.CumulVar(pickup) <= time_dimension.CumulVar(dropoff))
 
-    def _add_prizes(self, weights: Array) -> None:
+    def _add_prizes(self, weights: Array) -> float:
         model, nodes = self.model, self.nodes[: self.stops]
         prizes = nodes["worth"] * weights[nodes["app"]]
         # The lightest task outweighs a whole route's travel, if whole numbers reach that far.
@@ -163,6 +160,7 @@ class _Routing:
                 barred = np.flatnonzero(~(wanted & model.equipped[node["needs"]])).tolist()
                 if barred:
                     self.routing.VehicleVar(index).RemoveValues(barred)
+        return float(scale)
 
     def improve(self, routes: list[list[int]], budget: Budget) -> list[list[int]] | None:
         routing, manager = self.routing, self.manager

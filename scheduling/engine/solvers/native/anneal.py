@@ -4,6 +4,7 @@ import math
 
 from scheduling.engine.compiled import entry, inline, kernel
 from scheduling.engine.model.layout import NONE, Model, may_serve
+from scheduling.engine.solvers.native import tuning
 from scheduling.engine.solvers.native.journal import clear, offer, remove, tally, touch, undo
 from scheduling.engine.solvers.native.recreate import mend, recreate
 from scheduling.engine.solvers.native.rewire import rewire
@@ -41,12 +42,12 @@ def _make_room(model: Model, state: State, task: int) -> None:
     number = state.stops[stop].route
     vehicle, count = model.vehicles[number], state.routes[number].stops
     touch(model, state, number)
-    if uniform(state) < state.knobs[11]:
+    if uniform(state) < tuning.WHOLE_ROUTE_CHANCE:
         while state.stops[vehicle.start].next != vehicle.end:
             remove(model, state, model.nodes[state.stops[vehicle.start].next].task)
     else:
         through = stop if uniform(state) < 0.5 else random_stop(model, state, number)
-        cut_string(model, state, through, 1 + below(state, min(count, int(state.knobs[18] + 15))))
+        cut_string(model, state, through, 1 + below(state, min(count, tuning.LONGEST_FOR_ROOM)))
     if state.stops[stop].route != number:
         stop = state.gaps[0] if state.run[0].gaps else vehicle.start
     if state.stops[stop].route != number:
@@ -60,17 +61,17 @@ def _make_room(model: Model, state: State, task: int) -> None:
             retime(model, state, number)
             before = random_stop(model, state, number) if uniform(state) < 0.7 else vehicle.start
             _force_in(model, state, other, before)
-    offer_near(model, state, task, 1 + below(state, 2 * int(state.knobs[3])))
+    offer_near(model, state, task, 1 + below(state, 2 * tuning.OFFERS_AT_SEED))
 
 
 @inline
 def _ruin(model: Model, state: State) -> None:
-    task = waiting_task(model, state) if uniform(state) < state.knobs[0] else NONE
+    task = waiting_task(model, state) if uniform(state) < tuning.NEW_TASK_CHANCE else NONE
     if task != NONE:
         _make_room(model, state, task)
     else:
         seed = random_stop(model, state, below(state, len(model.vehicles)))
-        if not model.deliveries and uniform(state) < state.knobs[1]:
+        if not model.deliveries and uniform(state) < tuning.REWIRE_CHANCE:
             rewire(model, state, seed)
         ruin_around(model, state, seed)
         mend(model, state)
@@ -146,6 +147,7 @@ def commit(model: Model, state: State, gain: float) -> None:
 @entry
 def anneal(model: Model, state: State, iterations: int) -> None:
     run = state.run[0]
+    run.iterations += iterations
     for number in range(len(state.apps)):
         update_slope(state, number)
     for _ in range(iterations):
@@ -155,7 +157,7 @@ def anneal(model: Model, state: State, iterations: int) -> None:
         for index in range(run.touched):
             holds &= state.routes[state.touched[index]].fault == NONE
             tally(model, state, state.touched[index], 1)
-        gain = _utility_change(state)
+        gain = _utility_change(state) - run.cost_change
         if holds and _is_accepted(state, gain):
             commit(model, state, gain)
         else:

@@ -87,7 +87,7 @@ def _appending_s(model: Model, state: State, number: int, task: int) -> float:
     last = state.stops[state.stops[vehicle.end].previous]
     starts = max(last.leaves + leg_s(model, vehicle, last.place, task), node.earliest)
     ends, place = starts + node.service, node.place
-    if starts > node.latest + EPSILON_S or last.leaves >= node.leave_by:
+    if starts > node.latest + EPSILON_S or last.leaves >= vehicle.period + node.grace:
         return math.inf
     if node.dropoff != NONE:
         if last.load + node.load > vehicle.capacity + EPSILON_LOAD:

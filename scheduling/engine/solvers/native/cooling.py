@@ -7,12 +7,12 @@ import numpy as np
 
 from scheduling.engine.budget import Budget
 from scheduling.engine.solvers.native.anneal import anneal
+from scheduling.engine.solvers.native.tuning import AMPLE, COLD, HOT, POLISH, TIME_PRICE
 from scheduling.engine.solvers.native.workbench import Workbench
 
-P = dict(hot=0.5, cold=0.02, price=0.3, ample=100.0, cycle=1e9, reheat=1.0)
 STEPS = 40
 LONGEST_STEP_S = 0.05
-POLISH = 30  # iterations for each task, once all are served
+FIRST_STEP, LONGEST_STEP = 8, 5000  # iterations
 
 
 def cool(bench: Workbench, budget: Budget, warmth: float = 1.0) -> Iterator[float]:
@@ -21,32 +21,26 @@ def cool(bench: Workbench, budget: Budget, warmth: float = 1.0) -> Iterator[floa
     worths = model.nodes["worth"][model.nodes["open"]]
     if not len(worths) or not len(model.vehicles):
         return
-    worth, began, seconds = float(worths.mean()) or 1.0, time.perf_counter(), budget.seconds
-    done, step, polish_until = 0, 8, np.inf
-    progress, expected = 0.0, 0.0
-    while progress < 1 and done < polish_until and not budget.spent:
+    worth = worths.sum() / max(np.count_nonzero(worths), 1) or 1.0
+    began, seconds = time.perf_counter(), budget.seconds
+    done, step, polished_at = 0, FIRST_STEP, np.inf
+    progress, expected = 0.0, float(budget.iterations or 0)
+    while progress < 1 and done < polished_at and not budget.spent:
         served = max(int(run["served"][0]), 1)
-        task_s = state.routes["busy"].sum() / served or 1.0
         # A short run cannot undo much disorder, so it starts cooler.
-        hot = max(P["hot"] * warmth * min(expected / served / P["ample"], 1.0), P["cold"])
-        cycles = max(int(expected / len(worths) / P["cycle"]), 1)
-        phase = progress * cycles % 1
-        if progress * cycles >= 1:
-            hot *= P["reheat"]
-        heat = P["cold"] if polish_until < np.inf else hot * (P["cold"] / hot) ** phase
-        run["heat"], run["time_price"] = heat * worth, P["price"] * worth / task_s
-        if budget.iterations is not None:
-            step = max(budget.iterations // STEPS, 10)
+        hot = max(HOT * warmth * min(expected / served / AMPLE, 1.0), COLD)
+        run["heat"] = worth * (COLD if polished_at < np.inf else hot * (COLD / hot) ** progress)
+        run["time_price"] = TIME_PRICE * worth / (state.routes["busy"].sum() / served or 1.0)
         anneal(model, state, step)
         done += step
         if budget.iterations is None:
             elapsed = time.perf_counter() - began
             progress, expected = elapsed / seconds, done * seconds / elapsed
-            step_s = min(seconds / STEPS / cycles, LONGEST_STEP_S, seconds - elapsed)
-            step = int(min(max(done / elapsed * step_s, 1), 4 * step))
+            step_s = min(seconds / STEPS, LONGEST_STEP_S, seconds - elapsed)
+            step = min(int(done / elapsed * step_s), 4 * step)
         else:
-            progress, expected = done / budget.iterations, budget.iterations
-        if run["served"][0] == len(worths) and polish_until == np.inf:
-            polish_until = done + POLISH * len(worths)
-        step = int(min(step, max(polish_until - done, 1)))
+            progress, step = done / budget.iterations, max(budget.iterations // STEPS, FIRST_STEP)
+        if run["served"][0] == len(worths):
+            polished_at = min(polished_at, done + POLISH * len(worths))
+        step = int(max(min(step, LONGEST_STEP, polished_at - done), 1))
         yield min(progress, 1.0)

@@ -14,7 +14,12 @@ from scheduling.engine.model.layout import (
     way_from,
     way_to,
 )
-from scheduling.engine.solvers.native.routes import flown_part, last_leaves, put_after
+from scheduling.engine.solvers.native.routes import (
+    flown_part,
+    last_leaves,
+    overtime_cost,
+    put_after,
+)
 from scheduling.engine.solvers.native.state import State, prize, uniform
 
 # Added seconds of travel, the stop to follow, and for a delivery the stop that its drop-off follows.
@@ -26,9 +31,11 @@ CARRIED_STOPS = 10  # how far the search carries a parcel; the last fill has no 
 
 
 @inline
-def _reaches_in_time(model: Model, state: State, leaves: float, leg: float, node: int) -> bool:
+def _reaches_in_time(
+    model: Model, state: State, vehicle: Record, leaves: float, leg: float, node: int
+) -> bool:
     in_time = leaves + leg <= state.stops[node].latest + EPSILON_S
-    return bool(in_time and leaves < model.nodes[node].leave_by)
+    return bool(in_time and leaves < vehicle.period + model.nodes[node].grace)
 
 
 @inline
@@ -46,9 +53,9 @@ def _visit_after(
     if added >= bound:
         return math.inf
     starts = max(stop.leaves + there, node.earliest)
-    if starts > node.latest + EPSILON_S or stop.leaves >= node.leave_by:
+    if starts > node.latest + EPSILON_S or stop.leaves >= vehicle.period + node.grace:
         return math.inf
-    fits = _reaches_in_time(model, state, starts + node.service, onward, stop.next)
+    fits = _reaches_in_time(model, state, vehicle, starts + node.service, onward, stop.next)
     return added if fits else math.inf
 
 
@@ -60,7 +67,7 @@ def _delivery_after(
     pickup, dropoff = nodes[task], nodes[nodes[task].dropoff]
     best, best_after = math.inf, NONE
     room = vehicle.capacity + EPSILON_LOAD - pickup.load
-    if stops[before].load > room or stops[before].leaves >= pickup.leave_by:
+    if stops[before].load > room or stops[before].leaves >= vehicle.period + pickup.grace:
         return best, best_after
     added = way_to(model, pickup.place, stops[before].place) * vehicle.pace
     starts = max(stops[before].leaves + added, pickup.earliest)
@@ -72,7 +79,7 @@ def _delivery_after(
         onward = leg_s(model, vehicle, dropoff.place, following)
         total = added + there + onward - stops[following].leg
         done = leaves + there + dropoff.service
-        if total < best and _reaches_in_time(model, state, done, onward, following):
+        if total < best and _reaches_in_time(model, state, vehicle, done, onward, following):
             best, best_after = total, at
         node, stop = nodes[following], stops[following]
         if following == vehicle.end or (node.dropoff != NONE and stop.load > room):
@@ -81,7 +88,7 @@ def _delivery_after(
         starts = max(leaves + leg, node.earliest)
         if starts > (stop.latest if model.metric else node.latest) + EPSILON_S:
             break
-        if leaves >= node.leave_by:
+        if leaves >= vehicle.period + node.grace:
             break
         added += leg - stop.leg
         at, place, leaves, following = following, node.place, starts + node.service, stop.next
@@ -171,14 +178,15 @@ def best_in_hosts(model: Model, state: State, task: int, blink: float) -> Positi
 @inline
 def pays(model: Model, state: State, number: int, task: int, position: Position) -> bool:
     """False if the task would drag the route further past the period than it is worth."""
-    node = model.nodes[task]
-    if model.period == math.inf or node.owner != NONE:
+    node, vehicle = model.nodes[task], model.vehicles[number]
+    if (vehicle.period == math.inf and model.overtime_price == 0) or node.owner != NONE:
         return True
-    ends = last_leaves(state, model.vehicles[number])
+    ends = last_leaves(state, vehicle)
     later = max(ends + position[0], node.earliest) + node.service * (1 + (node.dropoff != NONE))
     so_far = state.routes[number].prize
-    with_it = (so_far + prize(model, state, task)) * flown_part(model, later)
-    return bool(with_it >= so_far * flown_part(model, ends))
+    with_it = (so_far + prize(model, state, task)) * flown_part(vehicle, later)
+    cost = overtime_cost(model, later) - overtime_cost(model, ends)
+    return bool(with_it - cost >= so_far * flown_part(vehicle, ends))
 
 
 @inline

@@ -2,7 +2,7 @@
 
 from scheduling.engine.compiled import inline, kernel
 from scheduling.engine.model.layout import NONE, Model
-from scheduling.engine.solvers.native.routes import flown_part, last_leaves, take_out
+from scheduling.engine.solvers.native.routes import flown_part, last_leaves, overtime_cost, take_out
 from scheduling.engine.solvers.native.state import State
 
 
@@ -10,7 +10,8 @@ from scheduling.engine.solvers.native.state import State
 def tally(model: Model, state: State, number: int, sign: int) -> None:
     """Add a route to the iteration's changes, or take it off."""
     vehicle, run = model.vehicles[number], state.run[0]
-    part = sign * flown_part(model, last_leaves(state, vehicle))
+    part = sign * flown_part(vehicle, last_leaves(state, vehicle))
+    run.cost_change += sign * overtime_cost(model, last_leaves(state, vehicle))
     run.busy_change += sign * state.routes[number].busy
     at, tasks, promises = state.stops[vehicle.start].next, 0, 0
     while at != vehicle.end:
@@ -92,4 +93,4 @@ def clear(state: State) -> None:
         state.apps[index].change = 0.0
     run.touched = run.kept = run.offers = run.gaps = run.hosts = run.removed = 0
     run.served_change = run.promise_change = 0
-    run.busy_change = run.lightness = 0.0
+    run.busy_change = run.cost_change = run.lightness = 0.0

@@ -4,6 +4,7 @@ import math
 
 from scheduling.engine.compiled import inline, kernel
 from scheduling.engine.model.layout import NONE, Model
+from scheduling.engine.solvers.native import tuning
 from scheduling.engine.solvers.native.insertion import best_in_hosts, insert
 from scheduling.engine.solvers.native.journal import remove, touch
 from scheduling.engine.solvers.native.routes import refresh, retime, weakest_task
@@ -47,37 +48,36 @@ def _sort_offers(state: State) -> None:
         offers[slot], ranks[slot] = task, rank
 
 
+@inline
+def _rank_offers(model: Model, state: State) -> None:
+    """Promises first. A task that is found to fit nowhere gets a rank below 0."""
+    order, noise = uniform(state), uniform(state)
+    for index in range(state.run[0].offers):
+        task = state.offers[index]
+        node, rank = model.nodes[task], uniform(state)
+        if node.owner != NONE:
+            rank = 1e200 * (1 + rank)
+        elif order < tuning.BY_RETURN_CHANCE + tuning.BY_PRIZE_CHANCE:
+            rank = prize(model, state, task) * (1 - noise * rank)
+            if order < tuning.BY_RETURN_CHANCE and state.stops[task].route == NONE:
+                added = best_in_hosts(model, state, task, 0.0)[0]
+                rank /= max(added, 0.0) + node.service + 1e-6
+                rank = -1.0 if added == math.inf and model.metric else rank
+        state.ranks[index] = rank
+
+
 @kernel
 def recreate(model: Model, state: State) -> None:
-    run, blink = state.run[0], state.knobs[6]
     _choose_hosts(model, state)
-    order = uniform(state)
-    by_return, by_prize = order < state.knobs[9], order < state.knobs[9] + state.knobs[14]
-    noise = uniform(state) * state.knobs[16] if state.knobs[16] else uniform(state)
-    for placing in (False, True):
-        for index in range(run.offers):
-            task = state.offers[index]
-            node = model.nodes[task]
-            position = (0.0, NONE, NONE)
-            if state.stops[task].route != NONE or (placing and state.ranks[index] < 0):
-                continue
-            if placing or by_return:
-                position = best_in_hosts(model, state, task, blink if placing else 0.0)
-            if not placing:
-                rank = prize(model, state, task) if by_prize else 1.0
-                rank *= 1 - (noise if by_prize else 1.0) * uniform(state)
-                rank /= (
-                    max(position[0], 0.0) + node.service + state.knobs[17] / run.time_price + 1e-6
-                    if by_return
-                    else 1.0
-                )
-                if position[0] == math.inf and model.metric:
-                    rank = -1.0
-                state.ranks[index] = rank if node.owner == NONE else 1e200 * (1 + uniform(state))
-            elif position[1] != NONE:
-                number = state.stops[position[1]].route
-                touch(model, state, number)
-                insert(model, state, task, position)
-                refresh(model, state, number)
-        if not placing:
-            _sort_offers(state)
+    _rank_offers(model, state)
+    _sort_offers(state)
+    for index in range(state.run[0].offers):
+        task = state.offers[index]
+        if state.ranks[index] < 0 or state.stops[task].route != NONE:
+            continue
+        position = best_in_hosts(model, state, task, tuning.BLINK_CHANCE)
+        if position[1] != NONE:
+            number = state.stops[position[1]].route
+            touch(model, state, number)
+            insert(model, state, task, position)
+            refresh(model, state, number)

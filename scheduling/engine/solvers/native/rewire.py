@@ -2,6 +2,7 @@
 
 from scheduling.engine.compiled import inline, kernel
 from scheduling.engine.model.layout import NONE, Model, leg_s, may_serve, way_from
+from scheduling.engine.solvers.native import tuning
 from scheduling.engine.solvers.native.journal import touch
 from scheduling.engine.solvers.native.routes import link
 from scheduling.engine.solvers.native.state import State, below, uniform
@@ -70,7 +71,7 @@ def rewire(model: Model, state: State, seed: int) -> None:
         else:
             new = leg_s(model, vehicle, stops[one].place, near)
             new += leg_s(model, vehicle, stops[two].place, after_one)
-        if new > old * (1 + state.knobs[10] * uniform(state)):
+        if new > old * (1 + tuning.REWIRE_SLACK * uniform(state)):
             continue
         if other == number:
             touch(model, state, number)

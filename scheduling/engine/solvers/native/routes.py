@@ -51,7 +51,7 @@ def refresh(model: Model, state: State, number: int) -> None:
         node, stop = nodes[at], stops[at]
         starts = max(now + stop.leg, node.earliest)
         load += node.load
-        late = (starts > node.latest + EPSILON_S) | (now >= node.leave_by)
+        late = (starts > node.latest + EPSILON_S) | (now >= vehicle.period + node.grace)
         heavy = (load > vehicle.capacity + EPSILON_LOAD) & (node.dropoff != NONE)
         if (late | heavy) and fault == NONE:
             fault = at
@@ -73,7 +73,7 @@ def refresh(model: Model, state: State, number: int) -> None:
     while at != vehicle.start:
         node, stop = nodes[at], stops[at]
         stop.latest = min(leave_by - node.service, node.latest)
-        leave_by = min(stop.latest - stop.leg, node.leave_by - 2 * EPSILON_S)
+        leave_by = min(stop.latest - stop.leg, vehicle.period + node.grace - 2 * EPSILON_S)
         at = stop.previous
 
 
@@ -89,9 +89,14 @@ def last_leaves(state: State, vehicle: Record) -> float:
 
 
 @inline
-def flown_part(model: Model, ends_s: float) -> float:
+def flown_part(vehicle: Record, ends_s: float) -> float:
     """A route that runs on past the period is credited at its rate over the period."""
-    return 1.0 if ends_s <= model.period else model.period / ends_s
+    return 1.0 if ends_s <= vehicle.period else vehicle.period / ends_s
+
+
+@inline
+def overtime_cost(model: Model, ends_s: float) -> float:
+    return model.overtime_price * max(ends_s - model.overtime_from, 0.0)
 
 
 @kernel

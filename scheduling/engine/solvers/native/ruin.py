@@ -4,6 +4,7 @@ import math
 
 from scheduling.engine.compiled import inline, kernel
 from scheduling.engine.model.layout import NONE, Model, may_serve, way_to
+from scheduling.engine.solvers.native import tuning
 from scheduling.engine.solvers.native.journal import offer, remove, touch
 from scheduling.engine.solvers.native.state import MAX_GAPS, State, below, prize, uniform
 
@@ -26,7 +27,7 @@ def cut_string(model: Model, state: State, through: int, length: int) -> None:
     stops, run, number = state.stops, state.run[0], state.stops[through].route
     vehicle = model.vehicles[number]
     touch(model, state, number)
-    spared = 1 + below(state, 4) if length > 1 and uniform(state) < state.knobs[7] else 0
+    spared = 1 + below(state, 4) if length > 1 and uniform(state) < tuning.SPLIT_CHANCE else 0
     spare_from = 1 + below(state, length - 1)
     before = int(through if through == vehicle.start else stops[through].previous)
     for _ in range(below(state, length + spared)):
@@ -50,7 +51,7 @@ def cut_string(model: Model, state: State, through: int, length: int) -> None:
 
 @inline
 def _string_length(state: State, number: int) -> int:
-    return 1 + below(state, min(state.routes[number].stops, int(state.knobs[2])))
+    return 1 + below(state, min(state.routes[number].stops, tuning.LONGEST_STRING))
 
 
 @kernel
@@ -58,7 +59,7 @@ def offer_near(model: Model, state: State, node: int, count: int) -> None:
     for index in range(model.near.shape[1]):
         if count <= 0:
             break
-        if uniform(state) >= state.knobs[12]:
+        if uniform(state) >= tuning.SKIP_CHANCE:
             count -= offer(model, state, model.near[node, index])
 
 
@@ -66,7 +67,7 @@ def offer_near(model: Model, state: State, node: int, count: int) -> None:
 def ruin_around(model: Model, state: State, seed: int) -> None:
     """Cut the seed's route there, and then the routes of its neighbours."""
     stops, wanted = state.stops, 1 + below(state, min(3, len(model.vehicles)))
-    offer_near(model, state, seed, 1 + below(state, int(state.knobs[3])))
+    offer_near(model, state, seed, 1 + below(state, tuning.OFFERS_AT_SEED))
     first, second = stops[seed].route, NONE
     if first != NONE:
         cut_string(model, state, seed, _string_length(state, first))
@@ -76,11 +77,7 @@ def ruin_around(model: Model, state: State, seed: int) -> None:
         number = stops[neighbour].route
         if wanted <= 0:
             break
-        if (
-            number != NONE
-            and number != second
-            and (number != first or uniform(state) < state.knobs[15])
-        ):
+        if number != NONE and number != second and number != first:
             cut_string(model, state, neighbour, _string_length(state, number))
             second, wanted = number, wanted - 1
 
@@ -90,15 +87,15 @@ def ruin_along(model: Model, state: State) -> None:
     """Time that is freed in one part of a route may be better spent in another."""
     run = state.run[0]
     for index in range(run.gaps):
-        offer_near(model, state, state.gaps[index], below(state, int(state.knobs[5])))
+        offer_near(model, state, state.gaps[index], below(state, tuning.OFFERS_AT_GAP))
     if run.kept == 0:
         return
-    for _ in range(below(state, int(state.knobs[4]))):
+    for _ in range(below(state, tuning.OFFERS_ALONG)):
         offer_near(model, state, state.kept_nodes[below(state, run.kept)], 1 + below(state, 3))
-    if uniform(state) < state.knobs[13]:
+    if uniform(state) < tuning.SECOND_CUT_CHANCE:
         elsewhere = state.kept_nodes[below(state, run.kept)]
         if model.nodes[elsewhere].task != NONE and state.stops[elsewhere].route != NONE:
-            offer_near(model, state, elsewhere, below(state, int(state.knobs[3])))
+            offer_near(model, state, elsewhere, below(state, tuning.OFFERS_AT_SEED))
             cut_string(model, state, elsewhere, _string_length(state, state.stops[elsewhere].route))
 
 

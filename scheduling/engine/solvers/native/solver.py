@@ -10,6 +10,7 @@ from scheduling.engine.fairness.steering import Steering
 from scheduling.engine.fairness.utility import Fairness
 from scheduling.engine.model.layout import Model, Tours
 from scheduling.engine.solvers.native.cooling import cool
+from scheduling.engine.solvers.native.scouting import Scored, explore
 from scheduling.engine.solvers.native.workbench import Solution, Workbench
 
 Outcome = TypeVar("Outcome")
@@ -20,15 +21,11 @@ class NativeSolver:
         self.threads = threads
 
     def solve(self, model: Model, weights: Array, start: Tours, budget: Budget, seed: int) -> Tours:
-        def search(bench: Workbench) -> tuple[tuple[float, ...], Tours]:
+        def search(bench: Workbench) -> Scored:
             bench.weigh(weights)
-            for _ in cool(bench.load(start).extend_greedily().reload(), budget):
-                pass
-            best = bench.load(bench.state.best.copy()).solution()
-            worth = float(weights @ bench.state.apps["served"])
-            return (best.promises, worth, -best.busy_s), best.tours
+            return explore(bench, start, budget)
 
-        return max(self._on_threads(model, seed, search), key=lambda found: found[0])[1]
+        return max(self._on_threads(model, seed, search), key=lambda found: found.score).tours
 
     def balance(
         self,

@@ -43,6 +43,7 @@ APP = np.dtype(
 RUN = np.dtype(
     [
         ("random", "u8"),
+        ("iterations", "i8"),
         ("heat", "f8"),  # in worth
         ("time_price", "f8"),  # worth a second
         ("ahead", "f8"),  # of the best tours, in utility
@@ -52,6 +53,7 @@ RUN = np.dtype(
         ("served_change", "i8"),
         ("promise_change", "i8"),
         ("busy_change", "f8"),
+        ("cost_change", "f8"),
         ("lightness", "f8"),  # the sum of 1 / slope over the tasks removed
         ("removed", "i8"),
         *((name, "i8") for name in ("touched", "kept", "offers", "gaps", "hosts", "unsaved")),
@@ -79,7 +81,6 @@ class State(NamedTuple):
     gaps: Array  # stops after which a string was cut
     hosts: Array  # routes that the offers are tried in
     unsaved: Array  # routes
-    knobs: Array
 
 
 def new_state(model: Model, seed: int) -> State:
@@ -104,16 +105,10 @@ def new_state(model: Model, seed: int) -> State:
         gaps=numbers(MAX_GAPS),
         hosts=numbers(MAX_HOSTS + vehicles),
         unsaved=numbers(vehicles),
-        knobs=KNOBS,
     )
     state.stops["place"], state.stops["route"] = model.nodes["place"], NONE
     state.run["random"] = np.random.SeedSequence(seed % 2**64).generate_state(1, np.uint64) | 1
     return state
-
-
-KNOBS = np.array(
-    [0.2, 0.15, 10, 10, 8, 4, 0.02, 0.3, 0.15, 0.6, 0.5, 0.02, 0.3, 0.3, 0.3, 0.0, 0, 0, 0, 0.0]
-)
 
 
 @inline

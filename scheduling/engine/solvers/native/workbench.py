@@ -73,18 +73,30 @@ class Workbench:
             pass
         return self
 
+    def ends_s(self) -> Array:
+        stops = self.state.stops
+        return np.asarray(stops["leaves"][stops["previous"][self.model.vehicles["end"]]])
+
+    def score(self) -> tuple[float, ...]:
+        """Of routes just loaded, as a solver is to rank them: promises, then prize, then time."""
+        model, apps, solution = self.model, self.state.apps, self.solution()
+        overtime_s = np.maximum(self.ends_s() - model.overtime_from, 0).sum()
+        prize = apps["weight"] @ apps["served"] - model.overtime_price * overtime_s
+        return solution.promises, float(prize), -solution.busy_s
+
     def solution(self) -> Solution:
         model, stops = self.model, self.state.stops
         served = np.flatnonzero(stops["route"][: model.tasks] != NONE)
-        ends_s = stops["leaves"][stops["previous"][model.vehicles["end"]]]
-        parts = np.minimum(model.period / np.maximum(ends_s, 1e-9), 1.0)
+        parts = np.minimum(model.vehicles["period"] / np.maximum(self.ends_s(), 1e-9), 1.0)
         apps, values = model.nodes["app"][served], model.nodes["value"][served]
+        promised = model.nodes["owner"][served] != NONE
+        credited = np.where(promised, values, values * parts[stops["route"][served]])
         return Solution(
             tours=self.tours,
-            allocation=np.bincount(apps, values * parts[stops["route"][served]], model.apps),
+            allocation=np.bincount(apps, credited, model.apps),
             whole=np.bincount(apps, values, model.apps),
             served=len(served),
-            promises=np.count_nonzero(model.nodes["owner"][served] != NONE),
+            promises=int(promised.sum()),
             busy_s=float(self.state.routes["busy"].sum()),
         )
 
