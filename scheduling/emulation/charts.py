@@ -122,8 +122,8 @@ def routes(scenario: Scenario, runs: Sequence[Run]) -> Figure | None:
         for number, app in enumerate(scenario.apps):
             done = [c for c in run.completions if c.app == app.name and c.time_s <= until_s + 1]
             dots = go.Scatter(
-                x=[point(each.at)[0] for each in done] or [None],
-                y=[point(each.at)[1] for each in done] or [None],
+                x=[point(each.at)[0] for each in done] or [math.nan],
+                y=[point(each.at)[1] for each in done] or [math.nan],
                 mode="markers",
                 name=_text(app.name),
                 legendgroup=str(number),

@@ -74,6 +74,7 @@ def _maker(
         if len(requests) < 2:
             raise table.error("places", "deliveries need at least two")
         return partial(apps.Deliveries, requests, table.number("every_s", 300, least=0.1), seed)
+    plain: dict[str, Callable[[list[Request]], App]]
     plain = {"renewing": apps.Renewing, "once": apps.Once, "cycling": apps.Cycling}
     return partial(plain[kind], requests)
 

@@ -55,7 +55,7 @@ class Scenario:
     settings: Settings
     fleet: Fleet
     apps: Sequence[Customer]
-    travel: Travel = Travel()
+    travel: Travel
     wind: float = 0.0  # each leg takes up to this part longer than planned
     seed: int = 0
     description: str = ""

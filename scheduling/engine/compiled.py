@@ -14,7 +14,7 @@ from numba.core.types import Integer
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def _digest() -> str:
@@ -34,7 +34,7 @@ def entry(function: Function) -> Function:
 
 
 class _Widening(CPUDispatcher):
-    """Takes every whole number as an int64. numba would compile again for each width and constant."""
+    """Takes every whole number as an int64. numba would compile again for each width."""
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         wide = tuple(numba.int64 if isinstance(each, Integer) else each for each in args)

@@ -56,7 +56,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _wrong(field: str, wanted: str, value: Any) -> ProblemError:
-    shown = {dict: "an object", list: "a list"}.get(type(value)) or json.dumps(value)[:40]
+    kinds: dict[type, str] = {dict: "an object", list: "a list"}
+    shown = kinds.get(type(value)) or json.dumps(value)[:40]
     return ProblemError(f"{field or 'the problem'}: must be {wanted}, not {shown}")
 
 

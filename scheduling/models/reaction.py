@@ -1,4 +1,4 @@
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from django.db import models
 
@@ -27,4 +27,4 @@ class Reaction(models.Model):
     retry_at = models.DateTimeField(null=True)
 
     across_tenants: ClassVar[models.Manager["Reaction"]] = models.Manager()
-    objects: ClassVar[TenantManager["Reaction"]] = TenantManager("app__tenant")
+    objects: ClassVar[TenantManager[Self]] = TenantManager("app__tenant")

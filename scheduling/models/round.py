@@ -1,4 +1,4 @@
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from django.db import models
 
@@ -67,7 +67,7 @@ class Account(models.Model):
     completed_at_round = models.PositiveBigIntegerField(default=0)
 
     across_tenants: ClassVar[models.Manager["Account"]] = models.Manager()
-    objects: ClassVar[TenantManager["Account"]] = TenantManager("app__tenant")
+    objects: ClassVar[TenantManager[Self]] = TenantManager("app__tenant")
 
 
 class Allocation(models.Model):
@@ -82,7 +82,7 @@ class Allocation(models.Model):
     planned = models.PositiveIntegerField(default=0)
 
     across_tenants: ClassVar[models.Manager["Allocation"]] = models.Manager()
-    objects: ClassVar[TenantManager["Allocation"]] = TenantManager("app__tenant")
+    objects: ClassVar[TenantManager[Self]] = TenantManager("app__tenant")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["round", "app"], name="allocation_once")]

@@ -1,5 +1,5 @@
 import uuid
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from django.contrib.gis.db import models
 from django.contrib.postgres.fields import ArrayField
@@ -52,7 +52,7 @@ class Task(models.Model):
     ended_seq = models.PositiveBigIntegerField(null=True, blank=True)  # the event that says so
 
     across_tenants: ClassVar[models.Manager["Task"]] = models.Manager()
-    objects: ClassVar[TenantManager["Task"]] = TenantManager("app__tenant")
+    objects: ClassVar[TenantManager[Self]] = TenantManager("app__tenant")
 
     class Meta:
         # Rounds read through the partial indexes, so finished tasks cost them nothing.
@@ -103,7 +103,7 @@ class ResultFile(models.Model):
     content = models.FileField(upload_to=_storage_path)
 
     across_tenants: ClassVar[models.Manager["ResultFile"]] = models.Manager()
-    objects: ClassVar[TenantManager["ResultFile"]] = TenantManager("task__app__tenant")
+    objects: ClassVar[TenantManager[Self]] = TenantManager("task__app__tenant")
 
     @property
     def is_photo(self) -> bool:

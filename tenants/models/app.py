@@ -1,5 +1,5 @@
 import uuid
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from django.db import models
 
@@ -21,7 +21,7 @@ class App(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
 
     across_tenants: ClassVar[models.Manager["App"]] = models.Manager()
-    objects: ClassVar[TenantManager["App"]] = TenantManager("tenant")
+    objects: ClassVar[TenantManager[Self]] = TenantManager("tenant")
 
     class Meta:
         ordering = ["name"]
@@ -42,4 +42,4 @@ class ApiKey(models.Model):
     revoked_at = models.DateTimeField(null=True, blank=True)
 
     across_tenants: ClassVar[models.Manager["ApiKey"]] = models.Manager()
-    objects: ClassVar[TenantManager["ApiKey"]] = TenantManager("app__tenant")
+    objects: ClassVar[TenantManager[Self]] = TenantManager("app__tenant")

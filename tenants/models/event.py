@@ -1,4 +1,4 @@
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from django.db import models
 
@@ -15,7 +15,7 @@ class Event(models.Model):
     data = models.JSONField()
 
     across_tenants: ClassVar[models.Manager["Event"]] = models.Manager()
-    objects: ClassVar[TenantManager["Event"]] = TenantManager("app__tenant")
+    objects: ClassVar[TenantManager[Self]] = TenantManager("app__tenant")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["app", "seq"], name="event_seq_once")]

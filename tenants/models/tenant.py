@@ -1,5 +1,5 @@
 import uuid
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -48,7 +48,7 @@ class Member(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
 
     across_tenants: ClassVar[models.Manager["Member"]] = models.Manager()
-    objects: ClassVar[TenantManager["Member"]] = TenantManager("tenant")
+    objects: ClassVar[TenantManager[Self]] = TenantManager("tenant")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["tenant", "user"], name="member_once")]
@@ -66,7 +66,7 @@ class Invitation(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
 
     across_tenants: ClassVar[models.Manager["Invitation"]] = models.Manager()
-    objects: ClassVar[TenantManager["Invitation"]] = TenantManager("tenant")
+    objects: ClassVar[TenantManager[Self]] = TenantManager("tenant")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["tenant", "email"], name="invited_once")]

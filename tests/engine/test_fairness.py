@@ -171,3 +171,21 @@ def test_priority_orders_an_apps_work_and_wins_it_no_more(alpha):
     assert inflated.routes == plain.routes
     assert not {task.id for task in own[:5]} & ordered.unserved.keys()
     assert ordered.allocation["a"] <= plain.allocation["a"] + 1
+
+
+def test_an_app_beyond_one_period_from_home_is_still_served():
+    tasks = [*cluster("near", (-200, 0), 200), *cluster("owed", (3500, 0), 100, 5)]
+    problem = round_trips(tasks, 1, replan_s=300)
+    plan = plan_round(replace(problem, apps=[App("near", 1, 50), App("owed")]), iterations=500)
+    assert plan.routes[0].stops[0].task.startswith("owed")
+
+
+def test_a_binding_round_promises_far_ahead_only_when_time_is_free():
+    def booked_s(count):
+        rides = cluster("a", (0, 0), 900, count, dropoff=(0.0, 1500.0))
+        problem = round_trips(rides, 2, 3000, replan_s=300, binding=True)
+        plan = plan_round(problem, iterations=300)
+        return len(plan.unserved), max(r.stops[-1].start_s for r in plan.routes if r.stops)
+
+    assert booked_s(4)[0] == 0
+    assert 300 < booked_s(100)[1] < 2000

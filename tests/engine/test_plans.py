@@ -27,10 +27,14 @@ from tests.support.problems import (
 CHECKER = Path(__file__).parents[3] / "shared" / "tools" / "check_plan.py"
 
 
-def assert_sound(problem, plan):
+def assert_valid(problem, plan):
     tasks = {task.id: task for task in problem.tasks}
     for vehicle, route in zip(problem.vehicles, plan.routes, strict=True):
         assert holds(problem, vehicle, [(tasks[stop.task], stop.kind) for stop in route.stops])
+
+
+def assert_sound(problem, plan):
+    assert_valid(problem, plan)
     assert not list(tasks_that_still_fit(problem, plan))
 
 
@@ -38,8 +42,18 @@ def assert_sound(problem, plan):
 def test_plans_are_valid_and_leave_out_nothing_that_fits(solver, seeds):
     for seed in range(seeds):
         problem = random_problem(seed)
-        problem = replace(problem, replan_s=25 if seed % 3 == 0 else None)
         assert_sound(problem, plan_round(problem, solver=solver, seed=seed, iterations=40))
+
+
+@pytest.mark.parametrize(("solver", "seeds"), [("native", 90), ("ortools", 9)])
+def test_plans_for_a_shorter_period_are_valid_and_keep_their_promises(solver, seeds):
+    for seed in range(seeds):
+        problem = random_problem(seed, tasks=12)
+        timed = replace(problem, replan_s=[25, problem.horizon_s][seed % 2], binding=seed % 3 == 0)
+        plan = plan_round(timed, solver=solver, seed=seed, iterations=40)
+        assert_valid(problem, plan)
+        promises = {task.id for task in problem.tasks if task.pinned}
+        assert not promises & set(tasks_that_still_fit(problem, plan)), seed
 
 
 def test_ways_worked_out_as_needed_give_sound_plans_too(monkeypatch):

@@ -22,7 +22,7 @@ from scheduling.engine.solvers.native.routes import (
 )
 from scheduling.engine.solvers.native.state import State, prize, uniform
 
-# Added seconds of travel, the stop to follow, and for a delivery the stop that its drop-off follows.
+# Added seconds of travel, the stop to follow, and the stop that a drop-off follows.
 Position = tuple[float, int, int]
 
 LONG_ROUTE = 40  # longer routes are tried only near the task

@@ -7,7 +7,7 @@ import numpy as np
 from scheduling.engine.budget import Budget
 from scheduling.engine.model.layout import NONE, Tours
 from scheduling.engine.solvers.native.cooling import cool
-from scheduling.engine.solvers.native.tuning import SCOUT, SCOUTS
+from scheduling.engine.solvers.native.tuning import SCOUT, SCOUTS, SHORTEST_SCOUT
 from scheduling.engine.solvers.native.workbench import Workbench, routes_of, tours_of
 
 
@@ -20,7 +20,7 @@ def explore(bench: Workbench, start: Tours, budget: Budget) -> Scored:
     run, scout, left = bench.state.run, budget.step(SCOUT), 1 - SCOUT
     scout_s, best = scout.seconds, _annealed(bench, start, scout)
     # Runs too short to touch every stop would tell nothing about their ground.
-    scouts = SCOUTS - 1 if run["iterations"][0] >= run["served"][0] else 0
+    scouts = SCOUTS - 1 if run["iterations"][0] >= max(run["served"][0], SHORTEST_SCOUT) else 0
     random = np.random.default_rng(run["random"][0])
     for _ in range(scouts):
         if not len(bench.load(best.tours).waiting()):

@@ -8,6 +8,7 @@ POLISH = 30  # iterations for each task, once all are served
 
 SCOUT = 0.04  # of a solver call, for each short run from another start
 SCOUTS = 14
+SHORTEST_SCOUT = 40  # iterations
 
 NEW_TASK_CHANCE = 0.2  # that a route is brought to an unserved task
 WHOLE_ROUTE_CHANCE = 0.02  # that it then gives up all its stops
