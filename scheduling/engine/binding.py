@@ -9,6 +9,7 @@ An app's weight grows with its lag instead, and it is served when that is cheap,
 enough to be served at any cost.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -19,11 +20,13 @@ from scheduling.engine.distances import travel_s
 from scheduling.engine.fairness.search import Outcome
 from scheduling.engine.fairness.utility import Fairness
 from scheduling.engine.model.layout import Model, Tours
+from scheduling.engine.period import setting_out_by
 from scheduling.engine.problem import Problem
 from scheduling.engine.solvers import Solver
 from scheduling.engine.solvers.native.workbench import Workbench
 
 PATIENCE = 10  # rounds
+IDLE = 0.5  # of a period; a vehicle whose work ends sooner takes a task at any price
 BOOKED = 3  # periods ahead, which the price aims at
 
 
@@ -54,8 +57,13 @@ def plan_binding(
     bench = Workbench(model._replace(overtime_from=period_s, overtime_price=price))
     bench.weigh(weights)
     tours = solver.solve(bench.model, weights, promises, budget, seed)
-    chosen = bench.load(tours).fill().solution()
-    return bench, Outcome(chosen, [chosen], weights, 1)
+    # The price is an estimate, and must not leave a vehicle with nothing for a whole period.
+    idle = bench.load(tours).fill().ends_s() < IDLE * period_s
+    filler = Workbench(setting_out_by(model, math.inf), seed)
+    filler.model.vehicles["period"][idle] = period_s
+    filler.weigh(weights)
+    chosen = filler.load(bench.tours).extend_greedily(only=idle).solution()
+    return filler, Outcome(chosen, [chosen], weights, 1)
 
 
 def _least_seconds(problem: Problem, model: Model, numbers: Array) -> Array:

@@ -45,7 +45,18 @@ def flown_part(model: Model, period_s: float) -> Model:
     nodes["worth"][nodes["owner"] != NONE] = 0
     vehicles["period"][overruns] = period_s
     flown = model._replace(nodes=nodes, vehicles=vehicles)
-    return _ending_by(flown, np.where(overruns, math.inf, period_s))
+    flown = _ending_by(flown, np.where(overruns, math.inf, period_s))
+    too_late = judge(flown, np.arange(len(vehicles))) != REACHABLE
+    nodes["open"][bound[too_late[bound] | (latest_s < nodes["earliest"])[bound]]] = False
+    return flown
+
+
+def setting_out_by(model: Model, period_s: float) -> Model:
+    """Only tasks whose leg begins within the period, however long it is."""
+    nodes, vehicles = model.nodes.copy(), model.vehicles.copy()
+    nodes["grace"][nodes["open"] & (nodes["owner"] == NONE)], vehicles["period"] = 0, period_s
+    nodes["worth"][nodes["owner"] != NONE] = 0
+    return model._replace(nodes=nodes, vehicles=vehicles)
 
 
 def extended(
@@ -60,8 +71,8 @@ def extended(
     ends_s = hop.vehicles["available"]
     has_work = (flown[model.vehicles["start"]] != model.vehicles["end"]) & (ends_s < period_s)
     hop = _ending_by(hop, np.where(has_work, 2 * period_s - ends_s, 0.0))
-    hop.nodes["grace"][hop.nodes["open"]], hop.vehicles["period"] = 0, period_s
-    tours = _joined(model, flown, Workbench(hop, seed).load().extend_greedily().tours)
+    hops = Workbench(setting_out_by(hop, period_s), seed).load().extend_greedily().tours
+    tours = _joined(model, flown, hops)
 
     held = has_work & (Workbench(model).load(tours).ends_s() < period_s)
     model = _ending_by(model, np.where(held, period_s, math.inf))

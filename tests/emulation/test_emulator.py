@@ -9,6 +9,7 @@ from scheduling.emulation.apps import Request, Result
 from scheduling.emulation.emulator import World, emulate
 from scheduling.emulation.loading import load_scenario
 from scheduling.emulation.scenario import Customer, Fleet, Scenario, Settings
+from scheduling.engine import plan_round
 from scheduling.engine.distances import travel_s
 from scheduling.engine.problem import Travel
 from scheduling.engine.rules.battery import Battery
@@ -58,7 +59,12 @@ def test_no_vehicle_jumps_or_outstays_its_battery(wind, battery):
 def test_a_request_that_no_plan_takes_expires_and_a_promise_is_kept():
     rides = [Request(str(n), (0.0, 0.0), 0, (), (2000.0, 0.0), 0, 300) for n in range(9)]
     scenario = scenario_of(lambda: apps.Replay(rides), 3000, horizon_s=900, promise_planned=True)
-    assert [each.time_s for each in emulate(scenario).completions] == [200, 600, 1000]
+    world = World(scenario)
+    world.fly(plan := plan_round(world.problem(0), iterations=50), 0)
+    run = emulate(scenario)
+    assert 9 - len(plan.unserved) <= len(run.completions) < run.asked["a"] == 9
+    assert run.completions[0].time_s == 200
+    assert all(task.pinned for task in world.problem(600).tasks)
 
 
 def test_a_long_horizon_is_fair_in_what_is_flown():

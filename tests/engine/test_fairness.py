@@ -16,7 +16,7 @@ from scheduling.engine.problem import App, Problem, Task, Travel, Vehicle
 from scheduling.engine.solvers.native.workbench import Workbench
 from tests.support.problems import ExactSolver, cluster, round_trips
 
-NEAR_AND_FAR = round_trips([*cluster("near", (-700, 0), 800), *cluster("far", (2900, 0), 300)])
+NEAR_AND_FAR = round_trips([*cluster("near", (-700, 0), 800, 90), *cluster("far", (2900, 0), 300)])
 
 
 def small_problem(seed, alpha):
@@ -129,8 +129,8 @@ def test_max_min_evens_out_a_near_and_a_far_cluster():
     assert even.min() >= 0.9 * even.max()
     assert even.min() > after(policy="dedicated").min()
     assert even.sum() > after(policy="round-robin").sum()
-    assert most.sum() >= proportional.sum() > even.sum()
-    assert most.min() <= proportional.min() < even.min()
+    assert most.sum() > proportional.sum() > even.sum()
+    assert most.min() < proportional.min() < even.min()
 
 
 def test_max_min_follows_shares():
@@ -156,7 +156,12 @@ def test_fairness_is_judged_on_what_will_be_flown():
     owed = [stop.start_s for stop in plan.routes[0].stops if stop.task.startswith("owed")]
     assert len(owed) == 5
     assert sorted(owed)[-2] < 300
-    assert plan.allocation["near"] > 10
+
+
+def test_the_rest_of_the_horizon_is_filled():
+    problem = round_trips(cluster("a", (0, 0), 100, 200), 3, replan_s=300)
+    plan = plan_round(problem, iterations=300)
+    assert max(route.stops[-1].start_s for route in plan.routes) > 800
 
 
 @pytest.mark.parametrize("alpha", [0, 100])

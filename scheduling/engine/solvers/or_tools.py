@@ -119,7 +119,7 @@ class _Routing:
             opens = max(self._ticks(node["earliest"]) - 1, 0)
             if opens or min(node["latest"], by) < math.inf:
                 variable = dimension.CumulVar(self.manager.NodeToIndex(position))
-                variable.SetRange(opens, self._ticks(min(node["latest"], by)))
+                variable.SetRange(opens, max(self._ticks(min(node["latest"], by)), opens))
         return dimension
 
     def _add_loads(self, time_dimension: Any) -> None:

@@ -47,9 +47,10 @@ class Workbench:
         """Open tasks that are on no route."""
         return np.flatnonzero(self.model.nodes["open"] & (self.state.stops["route"] == NONE))
 
-    def extend_greedily(self) -> "Workbench":
+    def extend_greedily(self, only: Array | None = None) -> "Workbench":
         if self.model.near.size:
-            construct.extend_greedily(self.model, self.state, self._none_full())
+            full = self._none_full() if only is None else ~only
+            construct.extend_greedily(self.model, self.state, full)
         return self
 
     def extend_by_turns(self, order: Array) -> "Workbench":
