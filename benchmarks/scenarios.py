@@ -1,4 +1,4 @@
-"""The emulator's scenarios under several policies, as means over seeds. All flights are simulated."""
+"""The emulator's scenarios under several policies, as means over seeds. Flights are simulated."""
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor

@@ -65,7 +65,7 @@ def extended(
     """The leg under way when the period ends binds the next round, so it is kept short.
 
     It may run over by as much as the vehicle would otherwise idle. A vehicle that has work, but no
-    such leg, gets nothing beyond the period.
+    such leg, gets nothing beyond the period, unless deliveries wait: those seldom fit a short one.
     """
     hop = _what_follows(model, flown)
     ends_s = hop.vehicles["available"]
@@ -75,6 +75,7 @@ def extended(
     tours = _joined(model, flown, hops)
 
     held = has_work & (Workbench(model).load(tours).ends_s() < period_s)
+    held &= not (hop.nodes["open"] & (hop.nodes["dropoff"] != NONE)).any()
     model = _ending_by(model, np.where(held, period_s, math.inf))
     rest = _what_follows(model, tours)
     tails = solver.solve(rest, np.ones(model.apps), Workbench(rest).load().tours, budget, seed)
