@@ -16,30 +16,33 @@ from scheduling.engine.reasons import REACHABLE, judge
 from scheduling.engine.solvers import Solver
 from scheduling.engine.solvers.native.workbench import Workbench, routes_of, tours_of
 
+FRESH = 3  # periods of battery
+
 
 def flown_part(model: Model, period_s: float) -> Model:
     """Tasks must end within the period, since a last long leg would look cheaper than it is.
 
-    A route may run over for a promise, a drop-off, an urgent task, or an app that is too far from
-    home to be reached in time. Only a vehicle at home sets out for the last two: one that is
-    already out would arrive with little battery left.
+    A route may run over for a promise, a drop-off, an urgent task, or an app that is too far to be
+    reached in time. Only a vehicle at home, or with battery for a few periods, sets out for the
+    last two: another would arrive just in time to turn back.
     """
     nodes, vehicles = model.nodes.copy(), model.vehicles.copy()
     free = np.flatnonzero(nodes["open"] & (nodes["owner"] == NONE))
     latest_s = np.minimum(nodes["latest"], period_s - nodes["service"])
     at_home = nodes["place"][vehicles["start"]] == nodes["place"][vehicles["end"]]
-    at_home = (at_home | (vehicles["spare"] == math.inf)) & (vehicles["available"] < period_s)
+    at_home &= vehicles["available"] < period_s
+    fresh = at_home | (vehicles["limit"] + vehicles["spare"] >= FRESH * period_s)
 
     brisk = model._replace(nodes=nodes.copy())
     brisk.nodes["latest"] = latest_s
-    within = judge(brisk, np.flatnonzero(at_home))[free] == REACHABLE
+    within = judge(brisk, np.flatnonzero(at_home if at_home.any() else fresh))[free] == REACHABLE
     apps = nodes["app"][free]
     too_far = np.bincount(apps[within], minlength=model.apps)[apps] == 0
     urgent = nodes["worth"][free] > nodes["value"][free]
     bound = free[within | ~(too_far | urgent)]
 
     promises = len(free) < nodes["open"].sum()
-    overruns = (at_home & (len(bound) < len(free))) | promises | model.deliveries
+    overruns = (fresh & (len(bound) < len(free))) | promises | model.deliveries
     nodes["latest"][bound], nodes["grace"][free] = latest_s[bound], 0
     # Promises are kept whatever they are worth, and their worth must not keep a route short.
     nodes["worth"][nodes["owner"] != NONE] = 0
