@@ -58,7 +58,7 @@ class Whole:
         return total
 
 
-def or_tools(problem, seconds, routes_a_task=1.0):
+def or_tools(problem, seconds, routes_a_task=10.0):
     whole, count, vehicles = Whole(problem), len(problem.tasks), len(problem.vehicles)
     ends = [count] * vehicles, [count + 1] * vehicles
     manager = pywrapcp.RoutingIndexManager(count + 2, vehicles, *ends)
