@@ -69,7 +69,8 @@ class Airfield:
         self.wait(lambda: self.drone.airborne)
 
     def land(self):
-        self.fly(lambda: not self.drone.airborne)
+        # It touches down a step before it disarms, and the driver may report it in between.
+        self.fly(lambda: not self.drone.airborne and not self.autopilot.armed)
 
     def close(self):
         self.driver.close()
