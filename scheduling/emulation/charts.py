@@ -96,8 +96,9 @@ def boundary(summary: Summary) -> Figure:
             go.Scatter3d(**points, name="corners", mode="markers", marker={"size": 3}),
             go.Scatter3d(**target, **star),
         ]
+        view = {"aspectmode": "cube", "camera": {"eye": {"x": 1.6, "y": 1.6, "z": 1.1}}}
         titles = {f"{axis}axis": {"title": title} for axis, title in zip("xyz", axes, strict=True)}
-        return go.Figure(shapes, {"scene": titles, "height": 520})
+        return go.Figure(shapes, {"scene": titles | view, "height": 520})
     x, y = zip([0, corners[0][1]], *corners, [corners[-1][0], 0], strict=True)
     figure = go.Figure(go.Scatter(x=x, y=y, name="boundary", fill="tozeroy", line_color=colour))
     figure.add_scatter(x=traced["target"][:1], y=traced["target"][1:], marker_size=14, **star)
@@ -111,14 +112,17 @@ def routes(scenario: Scenario, runs: Sequence[Run]) -> Figure | None:
     def point(place: Place) -> Point:
         return scenario.coordinates[place] if isinstance(place, int) else place
 
-    figure, base = _side_by_side([run.policy for run in runs]), point(scenario.fleet.base)
+    rows, base = math.ceil(len(runs) / 2), point(scenario.fleet.base)
+    titles = [run.policy for run in runs]
+    figure = make_subplots(rows, min(len(runs), 2), subplot_titles=titles, vertical_spacing=0.06)
     until_s = DRAWN_ROUNDS * scenario.settings.interval_s
-    for column, run in enumerate(runs, 1):
+    for index, run in enumerate(runs):
+        cell = index // 2 + 1, index % 2 + 1
         for track in run.tracks[:DRAWN_VEHICLES]:
             x, y = zip(*(point(at) for time_s, at in track if time_s <= until_s + 1), strict=True)
             line = {"color": "#94a3b8", "width": 1}
             path = go.Scatter(x=x, y=y, mode="lines", line=line, showlegend=False, hoverinfo="skip")
-            figure.add_trace(path, 1, column)
+            figure.add_trace(path, *cell)
         for number, app in enumerate(scenario.apps):
             done = [c for c in run.completions if c.app == app.name and c.time_s <= until_s + 1]
             dots = go.Scatter(
@@ -127,13 +131,14 @@ def routes(scenario: Scenario, runs: Sequence[Run]) -> Figure | None:
                 mode="markers",
                 name=_text(app.name),
                 legendgroup=str(number),
-                showlegend=column == 1,
+                showlegend=index == 0,
                 marker={"size": 6, "color": APP_COLOURS[number % len(APP_COLOURS)]},
             )
-            figure.add_trace(dots, 1, column)
+            figure.add_trace(dots, *cell)
         home = {"symbol": "square", "color": "#111827", "size": 9}
         marker = go.Scatter(x=base[:1], y=base[1:], mode="markers", marker=home, name="base")
-        figure.add_trace(marker.update(showlegend=column == 1), 1, column)
+        figure.add_trace(marker.update(showlegend=index == 0), *cell)
     stretch = 1 if scenario.travel.kind == "planar" else 1 / math.cos(math.radians(base[1]))
-    figure.update_xaxes(matches="x", showticklabels=False).update_yaxes(showticklabels=False)
-    return figure.update_layout(yaxis={"scaleanchor": "x", "scaleratio": stretch})
+    figure.update_xaxes(matches="x", visible=False).update_yaxes(matches="y", visible=False)
+    scale = {"matches": None, "scaleanchor": "x", "scaleratio": stretch}
+    return figure.update_layout(xaxis_matches=None, yaxis=scale, height=420 * rows)

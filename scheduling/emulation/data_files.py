@@ -76,12 +76,16 @@ def read_matrix(path: Path) -> tuple[Travel, list[Point]]:
 
 def read_trace(path: Path, travel: Travel, template: Request) -> dict[str, list[Request]]:
     """By app. Without a column for it, all requests are one app's, under ""."""
-    text = read_text(path).lstrip()
-    separator = max(",;\t", key=text.partition("\n")[0].count)
+    text = read_text(path)
+    heading = next((line for line in text.splitlines() if "request_s" in line.lower()), "")
+    if not heading:
+        raise ScenarioError(f"{path}: has no header with the column request_s")
+    separator = max(",;\t", key=heading.count)
     rows = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
     by_app: dict[str, list[Request]] = defaultdict(list)
     try:
-        header = [name.strip().lower() for name in next(rows, [])]
+        lowered = ([name.strip().lower() for name in cells] for cells in rows)
+        header = next((names for names in lowered if "request_s" in names), [])
         for cells in rows:
             if not any(map(str.strip, cells)):
                 continue
@@ -102,7 +106,7 @@ def read_trace(path: Path, travel: Travel, template: Request) -> dict[str, list[
     except (ValueError, csv.Error) as error:
         raise ScenarioError(f"{path}: line {rows.line_num}: {error}") from None
     if not by_app:
-        raise ScenarioError(f"{path}: has no requests")
+        raise ScenarioError(f"{path}: has no requests under a column request_s")
     return by_app
 
 

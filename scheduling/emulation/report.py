@@ -67,7 +67,8 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def _sections(scenario: Scenario, runs: Sequence[Run], summary: Summary) -> Iterator[str]:
     yield _section("Throughput over time", "", charts.throughput(summary))
-    yield _section("Share of demand completed", "", charts.demand(summary))
+    note = "Some apps ask again only once served, and some cancel: read it with the counts below."
+    yield _section("Share of demand completed", note, charts.demand(summary))
     yield _section("Waiting times", "From asking to the start of service.", charts.waits(runs))
     if summary["boundary"]:
         note = "What the first round could give the apps. Mixing corners reaches the fair target."

@@ -19,6 +19,7 @@ from scheduling.engine.solvers.native.workbench import Solution, Workbench, empt
 PROMISES, FLOWN_PART, GLANCE = 0.2, 0.9, 0.05
 # Time kept back for the last fill, the plan and its validation.
 FINISH_S_A_TASK, FINISH_S_A_STOP, FINISH_S_A_TRY = 5e-6, 3e-5, 2e-9
+SLOWER_ROUND_ZONES = 15  # a try is, when no table holds the ways
 
 
 class Routing:
@@ -41,6 +42,8 @@ class Routing:
         promises = starts.keep_promises(model, earlier, self.solver, budget.part(PROMISES))
         first = starts.greedy(model, fairness, promises, seed)
         tries = model.tasks * (first.served + len(model.vehicles))
+        if len(model.ground.graph.boxes) and not len(model.outward):
+            tries *= SLOWER_ROUND_ZONES
         finish_s = FINISH_S_A_TASK * model.tasks + FINISH_S_A_STOP * first.served
         budget = budget.less(finish_s + FINISH_S_A_TRY * tries)
 

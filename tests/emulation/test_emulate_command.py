@@ -54,7 +54,11 @@ def test_the_manuals_scenario_loads(tmp_path):
 
 
 def test_a_trace_reads_as_a_spreadsheet_saves_it(tmp_path):
-    trace = "\ufeff" + TRACE.upper().replace(",", "; ").replace("\n", "\r\n") + ";;;\r\n"
+    trace = (
+        "\ufeffRides in May\r\n\r\n"
+        + TRACE.upper().replace(",", "; ").replace("\n", "\r\n")
+        + ";;;\r\n"
+    )
     assert len(load_scenario(own(tmp_path, trace=trace)).apps) == 2
 
 
