@@ -81,6 +81,7 @@ def _region(known_apps: list[str]) -> Region:
             name=f"sim-{number}",
             base=base,
             cruise_altitude_m=40 + 10 * number,
+            endurance_s=1100 + 200 * number,  # so that they do not all recharge at once
             recharge_s=300,
             payload_kg=2,
             sensors=sorted({"camera", *SENSORS}),
