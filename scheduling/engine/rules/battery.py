@@ -22,9 +22,6 @@ class Battery:
     def drained(self, charge: float, airborne_s: float) -> float:
         return charge - airborne_s / self.endurance_s
 
-    def charged(self, charge: float, ground_s: float) -> float:
-        return 1.0 if ground_s >= self.ready_in_s(charge) else charge + ground_s / self.recharge_s
-
     def ready_in_s(self, charge: float) -> float:
         return (1.0 - charge) * self.recharge_s
 
