@@ -79,8 +79,8 @@ class Routing:
         found = []
         if (earlier != empty_tours(model)).any():
             found.append(starts.greedy(model, self.fairness, earlier, self.seed))
-        if self.policy != "dedicated" and model.apps > 1 and not budget.spent:
-            apps = np.unique(model.nodes["app"][model.nodes["open"]])
+        apps = np.unique(model.nodes["app"][model.nodes["open"]])
+        if self.policy != "dedicated" and len(apps) > 1 and not budget.spent:
             apart = Workbench(starts.dedicated(model, self.fairness, apps), self.seed)
             found.append(apart.load(promises).extend_greedily().solution())
         return found

@@ -176,3 +176,10 @@ def test_the_validator_notices_a_damaged_plan():
     assert "no-fly" in faults(replace(problem, no_fly=[[(200, -300), (210, 300), (200, 300)]]))
     tired = replace(problem.vehicles[0], return_by_s=100)
     assert "battery" in faults(replace(problem, vehicles=[tired]))
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_nothing_can_begin_before_the_next_round(solver):
+    tasks = [task for app in "ab" for task in cluster(app, (0, 0), 100, 2, earliest_s=400)]
+    plan = plan_round(round_trips(tasks, 1, replan_s=300), solver=solver, iterations=30)
+    assert plan.allocation == {"a": 2, "b": 2}
