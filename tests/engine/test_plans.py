@@ -183,3 +183,9 @@ def test_nothing_can_begin_before_the_next_round(solver):
     tasks = [task for app in "ab" for task in cluster(app, (0, 0), 100, 2, earliest_s=400)]
     plan = plan_round(round_trips(tasks, 1, replan_s=300), solver=solver, iterations=30)
     assert plan.allocation == {"a": 2, "b": 2}
+
+
+def test_or_tools_ends_when_it_finds_no_further_solution():
+    problem = random_problem(3487, tasks=10, vehicles=2, apps=1)
+    plan = plan_round(replace(problem, replan_s=120), solver="ortools", iterations=10, seed=3487)
+    assert_sound(problem, plan)

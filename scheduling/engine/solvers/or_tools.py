@@ -18,6 +18,7 @@ BUILD_S_A_CELL = 1.5e-7
 TICKS = 10**9  # to the longest route; its times and loads are whole numbers
 TOP_PRIZE = 10**13
 ITERATIONS_A_SOLUTION = 10
+GIVE_UP_MS = 20  # for each iteration
 
 
 class OrToolsSolver:
@@ -183,6 +184,7 @@ class _Routing:
             options.solution_limit = max(budget.iterations // ITERATIONS_A_SOLUTION, 1)
             # A search that finds no further solution would never reach that limit.
             routing.AddSearchMonitor(routing.solver().BranchesLimit(20 * budget.iterations))
+            options.time_limit.FromMilliseconds(1000 + GIVE_UP_MS * budget.iterations)
         routing.CloseModelWithParameters(options)
         indexes = [[manager.NodeToIndex(self.position[node]) for node in route] for route in routes]
         start = routing.ReadAssignmentFromRoutes(indexes, True)
