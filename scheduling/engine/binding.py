@@ -59,8 +59,7 @@ def plan_binding(
     tours = solver.solve(bench.model, weights, promises, budget, seed)
     # The price is an estimate, and must not leave a vehicle with nothing for a whole period.
     idle = bench.load(tours).fill().ends_s() < IDLE * period_s
-    filler = Workbench(setting_out_by(model, math.inf), seed)
-    filler.model.vehicles["period"][idle] = period_s
+    filler = Workbench(setting_out_by(model, np.where(idle, period_s, math.inf)), seed)
     filler.weigh(weights)
     chosen = filler.load(bench.tours).extend_greedily(only=idle).solution()
     return filler, Outcome(chosen, [chosen], weights, 1)

@@ -26,7 +26,7 @@ def flown_part(model: Model, period_s: float) -> Model:
     reached in time. Only a vehicle at home, or with battery for a few periods, sets out for the
     last two: another would arrive just in time to turn back.
     """
-    nodes, vehicles = model.nodes.copy(), model.vehicles.copy()
+    nodes, vehicles = model.nodes, model.vehicles
     free = np.flatnonzero(nodes["open"] & (nodes["owner"] == NONE))
     latest_s = np.minimum(nodes["latest"], period_s - nodes["service"])
     at_home = nodes["place"][vehicles["start"]] == nodes["place"][vehicles["end"]]
@@ -43,21 +43,19 @@ def flown_part(model: Model, period_s: float) -> Model:
 
     promises = len(free) < nodes["open"].sum()
     overruns = (fresh & (len(bound) < len(free))) | promises | model.deliveries
-    nodes["latest"][bound], nodes["grace"][free] = latest_s[bound], 0
-    # Promises are kept whatever they are worth, and their worth must not keep a route short.
-    nodes["worth"][nodes["owner"] != NONE] = 0
-    vehicles["period"][overruns] = period_s
-    flown = model._replace(nodes=nodes, vehicles=vehicles)
+    flown = setting_out_by(model, np.where(overruns, period_s, math.inf))
+    flown.nodes["latest"][bound] = latest_s[bound]
     flown = _ending_by(flown, np.where(overruns, math.inf, period_s))
     too_late = judge(flown, np.arange(len(vehicles))) != REACHABLE
-    nodes["open"][bound[too_late[bound] | (latest_s < nodes["earliest"])[bound]]] = False
+    flown.nodes["open"][bound[too_late[bound] | (latest_s < nodes["earliest"])[bound]]] = False
     return flown
 
 
-def setting_out_by(model: Model, period_s: float) -> Model:
+def setting_out_by(model: Model, period_s: float | Array) -> Model:
     """Only tasks whose leg begins within the period, however long it is."""
     nodes, vehicles = model.nodes.copy(), model.vehicles.copy()
     nodes["grace"][nodes["open"] & (nodes["owner"] == NONE)], vehicles["period"] = 0, period_s
+    # Promises are kept whatever they are worth, and their worth must not keep a route short.
     nodes["worth"][nodes["owner"] != NONE] = 0
     return model._replace(nodes=nodes, vehicles=vehicles)
 

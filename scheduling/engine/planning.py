@@ -50,8 +50,9 @@ def plan_loaded(
     setting = build_setting(problem)
     reasons = prove(setting)
     setting.model.nodes["open"][list(reasons)] = False
-    bench, outcome = Workbench(setting.model).load(), None
-    if len(reasons) < len(problem.tasks):
+    if len(reasons) == len(problem.tasks):
+        bench, outcome = Workbench(setting.model).load(), None
+    else:
         model = with_neighbours(setting.model, threads)
         earlier = starts.earlier_tours(problem, model, previous)
         bench, outcome = Routing(problem, model, policy, solver, seed).run(earlier, budget)

@@ -57,10 +57,6 @@ def judge(model: Model, vehicles: Array) -> Array:
 def broken_promise(problem: Problem, task: int) -> Reason:
     """For a promise that is possible alone, but not beside its vehicle's other promises."""
     promise = problem.tasks[task]
-    if promise.dropoff is not None and not promise.onboard:
-        [vehicle] = (each for each in problem.vehicles if each.id == promise.pinned)
-        if promise.load > vehicle.capacity:
-            return "too_heavy"
     has_window = not promise.onboard and promise.latest_s < problem.horizon_s
     return "window_missed" if has_window else "out_of_range"
 

@@ -18,7 +18,7 @@ from scheduling.engine.airspace.sight import Array, Graph, Ground
 from scheduling.engine.distances import EARTH_RADIUS_M, METRES_PER_DEGREE
 from scheduling.engine.problem import Point, Ring
 
-__all__ = ["Airspace", "airspace_of"]
+__all__ = ["Airspace", "airspace_of", "way_table"]
 
 
 class Airspace:
@@ -102,6 +102,14 @@ class Airspace:
             sight.link_corners(graph)
             between[:], previous = dijkstra(csr_array(between), False, return_predecessors=True)
         return graph, previous
+
+
+def way_table(ground: Ground) -> Array:
+    """The length of the way between every two of its spots."""
+    table = np.empty((len(ground.spots),) * 2)
+    room = np.empty(len(ground.sights)), np.empty(len(ground.graph.corners))
+    sight.fill_matrix(ground, table, *room)
+    return table
 
 
 def airspace_of(no_fly: Sequence[Ring], boundary: Ring | None, *, planar: bool = False) -> Airspace:

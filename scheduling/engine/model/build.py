@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from scheduling.engine.airspace import Airspace, airspace_of
-from scheduling.engine.airspace.sight import NO_WAY, Array, fill_matrix
+from scheduling.engine.airspace import Airspace, airspace_of, way_table
+from scheduling.engine.airspace.sight import NO_WAY, Array
 from scheduling.engine.model.layout import NODE, NONE, VEHICLE, Model
 from scheduling.engine.problem import Place, Problem
 
@@ -45,10 +45,7 @@ def build_setting(problem: Problem) -> Setting:
         places = places.astype(float).reshape(-1, 2)
         ground = airspace.ground(places)
         limit = TABLED_PLACES_WITH_WALLS if len(ground.graph.boxes) else TABLED_PLACES
-        outward = inward = np.empty((len(places),) * 2 if len(places) <= limit else (0, 0))
-        if len(outward):
-            room = np.empty(len(ground.sights)), np.empty(len(ground.graph.corners))
-            fill_matrix(ground, outward, *room)
+        outward = inward = way_table(ground) if len(places) <= limit else np.empty((0, 0))
 
     needs: dict[frozenset[str], int] = {}
     count = len(problem.tasks)

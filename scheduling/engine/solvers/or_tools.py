@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-from scheduling.engine.airspace.sight import Array, fill_matrix
+from scheduling.engine.airspace import way_table
+from scheduling.engine.airspace.sight import Array
 from scheduling.engine.budget import Budget
 from scheduling.engine.model.layout import NONE, Model, Tours
 from scheduling.engine.solvers.native.workbench import Workbench, routes_of, tours_of
@@ -59,10 +60,7 @@ def _chosen_nodes(
 def _ways(model: Model, places: Array) -> Array:
     if len(model.outward):
         return np.asarray(model.outward[np.ix_(places, places)])
-    ground, ways = model.ground, np.empty((len(places), len(places)))
-    room = np.empty(len(ground.sights)), np.empty(len(ground.graph.corners))
-    fill_matrix(ground._replace(spots=ground.spots[places]), ways, *room)
-    return ways
+    return way_table(model.ground._replace(spots=model.ground.spots[places]))
 
 
 class _Routing:
