@@ -16,9 +16,9 @@ _pool_size = environment.integer("MOBIUS_DATABASE_POOL", 0)
 _database: dict[str, Any] = dict(
     dj_database_url.parse(
         _database_url,
-        engine="django.contrib.gis.db.backends.postgis",
+        engine="mobius_platform.database",
         conn_max_age=0 if _pool_size else 600,
-        conn_health_checks=True,
+        conn_health_checks=not _pool_size,  # the backend checks pooled ones
     )
 )
 _database["OPTIONS"] = {"connect_timeout": 10, **_database.get("OPTIONS", {})}
