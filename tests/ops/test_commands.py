@@ -5,6 +5,7 @@ import tarfile
 
 import pytest
 
+from mobius_platform.local import ports
 from tests.support.deployment import MOBIUS, ROOT, clean_environment
 
 
@@ -40,6 +41,14 @@ def test_a_taken_port_is_named(run):
     with socket.create_server(("127.0.0.1", 0)) as other:
         port = other.getsockname()[1]
         assert_refused(run("up", "--port", port), f"Port {port} is taken")
+
+
+def test_a_port_is_given_out_once_even_before_its_server_starts(monkeypatch):
+    port = ports.free_port()
+    monkeypatch.setattr(ports, "PRIVATE_PORTS", [port])
+    with pytest.raises(StopIteration):
+        ports.free_port()
+    assert ports.is_free(port)
 
 
 def test_a_data_folder_that_is_a_file_is_named(run, tmp_path):

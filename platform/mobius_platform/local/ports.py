@@ -18,8 +18,23 @@ def is_free(port: int) -> bool:
 
 
 def free_port() -> int:
+    """No other call, in any process, gives the same port within about a minute."""
     shuffled = random.SystemRandom().sample(PRIVATE_PORTS, len(PRIVATE_PORTS))
-    return next(filter(is_free, shuffled))
+    return next(filter(_reserve, shuffled))
+
+
+def _reserve(port: int) -> bool:
+    """Leaves the port in TIME_WAIT, where only a server, which sets SO_REUSEADDR, can bind it."""
+    with socket.socket() as server, socket.socket() as client:
+        try:
+            server.bind((LOOPBACK, port))
+        except OSError:
+            return False
+        server.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        server.listen()
+        client.connect((LOOPBACK, port))
+        server.accept()[0].close()
+    return True
 
 
 def is_listening(port: int) -> bool:
