@@ -10,7 +10,7 @@ def open_field(db, monkeypatch):
     fields = []
 
     def open_field(autopilot, **drone_fields):
-        fields.append(Airfield(autopilot, **drone_fields))
+        fields.append(Airfield(monkeypatch, autopilot, **drone_fields))
         return fields[-1]
 
     yield open_field

@@ -22,7 +22,7 @@ def test_the_example_flies_a_mission_and_returns_a_photo(live_server):
     stop = visit(app, near(200), via=[near(100, 50)], sensors=["camera"], service_s=5)
     task = task_of(stop)
     command = [sys.executable, EXAMPLE, live_server.url, "--tick", "0.05"]
-    environment = os.environ | {"MOBIUS_DRONE_KEY": issue_key(drone=drone)}
+    environment = os.environ | {"MOBIUS_DRONE_KEY": issue_key(drone=drone), "no_proxy": "*"}
 
     def wait(until):
         deadline = time.monotonic() + PATIENCE_S

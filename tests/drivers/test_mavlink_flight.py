@@ -165,8 +165,7 @@ def test_a_parcel_without_an_altitude_is_refused(field):
     assert (task_of(pickup).reason, field.autopilot.commands) == (NO_ALTITUDE, [])
 
 
-def test_a_stop_that_was_jumped_over_fails(field, monkeypatch):
-    monkeypatch.setattr(pace, "POSITION_GAP_S", 60)
+def test_a_stop_that_was_jumped_over_fails(field):
     skipped, served = set_off(field, near(0, 300), A)
     field.autopilot.current = 5
     field.land()
@@ -250,7 +249,8 @@ def test_a_restarted_gateway_carries_on_without_a_command(either):
     stops = set_off(either, A, C)
     either.driver.close()
     commands, uploads = len(either.autopilot.commands), either.autopilot.uploads
-    either.fly(lambda: distance_m(either.autopilot.position, BASE) > 150, gateway=False)
+    while distance_m(either.autopilot.position, BASE) <= 150:
+        either.autopilot.advance()
     either.driver = MavlinkDriver()
     either.wait(lambda: statuses(stops[0]) == ["completed"])
     either.land()
@@ -258,9 +258,9 @@ def test_a_restarted_gateway_carries_on_without_a_command(either):
     assert (len(either.autopilot.commands), either.autopilot.uploads) == (commands, uploads)
 
 
-@pytest.mark.parametrize(("away_s", "mode"), [(0, "mission"), (120, "hold")])
+@pytest.mark.parametrize(("claims_ago", "mode"), [(0, "mission"), (2, "hold")])
 def test_a_drone_left_hovering_by_a_dead_gateway_goes_on_unless_that_was_long_ago(
-    field, away_s, mode
+    field, claims_ago, mode
 ):
     set_off(field, B)
     field.autopilot.capacity = 0
@@ -268,7 +268,7 @@ def test_a_drone_left_hovering_by_a_dead_gateway_goes_on_unless_that_was_long_ag
     field.hear("NO_SPACE")
     field.driver.close()
     memory = MavlinkMemory.objects.get()
-    memory.state["held_at"] -= away_s
+    memory.state["held_at"] -= claims_ago * pace.HOLD_CLAIM_S
     memory.save()
     field.autopilot.capacity = 700
     field.wait(lambda: field.autopilot.mode == "mission" or "has control" in field.drone.notice)
@@ -282,7 +282,7 @@ def test_a_database_outage_loses_no_result(field, monkeypatch):
         raise OperationalError("the server has gone")
 
     field.fly(lambda: not field.autopilot.armed, gateway=False)
-    field.idle(0.1, gateway=False)
+    field.idle(gateway=False)
     with monkeypatch.context() as outage:
         outage.setattr(reports, "lock_region", refuse)
         with pytest.raises(OperationalError):

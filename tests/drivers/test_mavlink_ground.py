@@ -34,7 +34,7 @@ def test_without_leave_to_arm_a_pilot_starts_the_mission(either):
     either.autopilot.start_by_hand()
     either.take_off()
     either.fly(lambda: either.autopilot.hovers and either.autopilot.position != BASE)
-    either.idle()
+    either.wait(lambda: statuses(stop) == ["in_progress"])
     either.land()
     assert (statuses(stop), either.autopilot.commands) == (["completed"], [])
 
@@ -86,9 +86,10 @@ def test_a_mission_withdrawn_during_its_upload_is_not_started(field):
     field.autopilot.on_item = lambda _item: setattr(field.autopilot, "loss", 1.0)
     field.wait(lambda: field.autopilot.loss)
     missions.withdraw(drone=field.drone)
-    field.idle(0.1)
+    field.pass_on_orders()
     field.autopilot.on_item, field.autopilot.loss = lambda _item: None, 0.0
-    field.idle(0.6)
+    field.wait(lambda: field.autopilot.uploads)
+    field.idle()
     field.wait(lambda: not field.autopilot.items)
     assert field.autopilot.commands == []
 
@@ -98,7 +99,7 @@ def test_nothing_takes_off_while_the_database_is_away(field, monkeypatch):
     field.autopilot.loss = 1.0
     give_work(field)
     field.step()
-    field.idle(0.15, gateway=False)
+    field.idle(gateway=False)
     field.autopilot.loss = 0.0
     field.idle(gateway=False)
     assert field.autopilot.commands == []
@@ -153,7 +154,7 @@ def test_it_is_not_armed_in_a_failsafe(field):
 def test_a_drone_that_cannot_be_flown_stays_unseen(field, fault, words):
     vars(field.autopilot).update(fault)
     field.hear(words)
-    field.idle(0.1)
+    field.idle()
     assert field.drone.status == "unseen"
 
 
@@ -178,5 +179,5 @@ def test_links_follow_the_roster(field):
 def test_the_platforms_own_notice_is_left_standing(field):
     field.wait(lambda: field.drone.reported_at and not field.drone.notice)
     field.change(notice="No base is in reach.")
-    field.idle(0.1)
+    field.idle()
     assert field.drone.notice == "No base is in reach."

@@ -11,6 +11,7 @@ from pymavlink.dialects.v20 import common as mav
 
 from fleet.drivers.mavlink.address import Address, parse_address, validate_address
 from fleet.drivers.mavlink.link import Link
+from mobius_platform.local.ports import free_port
 from tests.support.airfield import PATIENCE_S, quicken
 
 
@@ -80,14 +81,8 @@ def first_message(link):
     return message
 
 
-def free_udp_port():
-    with socket.socket(type=socket.SOCK_DGRAM) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
 def test_udpin_answers_the_autopilot_and_not_another_station(open_link):
-    place = ("127.0.0.1", free_udp_port())
+    place = ("127.0.0.1", free_port())
     link = open_link("udpin", *place)
     link.receive()
     with socket.socket(type=socket.SOCK_DGRAM) as drone, socket.socket(type=drone.type) as station:
@@ -100,7 +95,7 @@ def test_udpin_answers_the_autopilot_and_not_another_station(open_link):
 
 
 def test_a_port_in_use_is_named(open_link):
-    first, second = (open_link("udpin", "127.0.0.1", port) for port in [free_udp_port()] * 2)
+    first, second = (open_link("udpin", "127.0.0.1", port) for port in [free_port()] * 2)
     first.receive()
     second.receive()
     assert (first.problem, second.problem) == ("", "The link is down: Address already in use.")

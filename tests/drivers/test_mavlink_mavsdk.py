@@ -18,7 +18,7 @@ def test_mavsdk_flies_a_mission_and_its_replacement_over_a_lossy_link(open_field
     issue(field.drone, first, dropped)
 
     def hover(until):
-        field.wait(lambda: peer.publish() or until())
+        field.wait(until, meanwhile=peer.publish)
 
     field.fly(lambda: distance_m(peer.position, first.at) < 1)
     hover(lambda: field.drone.airborne and distance_m(field.drone.position.coords, first.at) < 1)

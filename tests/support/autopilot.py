@@ -42,7 +42,7 @@ class Autopilot:
         self.rewritten_in_flight = False
         self.lock = threading.RLock()
         self._held_s, self._wanted, self._asked_at = 0, None, 0
-        self._station = (0, 0)
+        self._station, self._moves = (0, 0), 0
         self._streams = self.is_px4  # ArduPilot must be asked
         self._dice, self._peer, self._running = random.Random(1), None, True
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
@@ -71,8 +71,15 @@ class Autopilot:
         with self.lock:
             self.armed, self.mode, self.launch_point = True, "mission", self.position
 
+    def is_up_to_date(self, fix):
+        return fix.time_boot_ms == self._moves
+
+    def publish(self):
+        """Its own thread does so."""
+
     def advance(self):
         with self.lock:
+            self._moves += 1
             if self.armed and self.mode == "return":
                 self._return()
             elif self.armed and self.mode == "mission" and self.current < len(self.items):
@@ -137,7 +144,8 @@ class Autopilot:
         send.heartbeat_send(self.airframe, AUTOPILOTS[self.firmware], flags, mode, self.status)
         if self._streams:
             lon, lat = (round(degrees * 1e7) for degrees in self.position)
-            send.global_position_int_send(0, lat, lon, 0, int(self.altitude_m * 1000), 0, 0, 0, 0)
+            altitude_mm = int(self.altitude_m * 1000)
+            send.global_position_int_send(self._moves, lat, lon, 0, altitude_mm, 0, 0, 0, 0)
             send.extended_sys_state_send(0, 2 if self.altitude_m else 1)
             send.sys_status_send(0, 0, 0, 0, 0, 0, self.battery, 0, 0, 0, 0, 0, 0)
             send.mission_current_send(self.current, len(self.items))

@@ -14,7 +14,9 @@ from mavsdk.plugins.mission_raw_server import MissionRawServer, MissionRawServer
 from mavsdk.plugins.telemetry_server import telemetry_server as telemetry
 from pymavlink.dialects.v20 import common as mav
 
+from fleet.geometry import distance_m
 from tests.support.autopilot import MOVES, place_of
+from tests.support.deployment import wait_for
 from tests.support.world import BASE
 
 
@@ -55,6 +57,9 @@ class MavsdkDrone:
         self._ground.close()
         self._air.close()
 
+    def is_up_to_date(self, fix):
+        return distance_m((fix.lon / 1e7, fix.lat / 1e7), self.position) < 1
+
     def advance(self):
         """Go to the current item; at the next call, complete it."""
         if self.armed and self.mode == FlightMode.MISSION:
@@ -66,8 +71,10 @@ class MavsdkDrone:
                 self.position, self.altitude_m, self._is_there = place_of(item), item.z, True
                 self.visited.append(self.position)
             else:
-                self._is_there = False
+                self._is_there, completed = False, self.current
                 self._missions.set_current_item_complete()
+                # MAVSDK names the next item from a thread of its own.
+                wait_for(lambda: self.current != completed, "the next item")
         self.publish()
 
     def publish(self):
