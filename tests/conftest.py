@@ -10,14 +10,17 @@ import dj_database_url
 import pytest
 from django.conf import settings
 from django.core.cache import cache
-from django.db import connection
+from django.db import OperationalError, connection
+from django.db.backends.postgresql.operations import DatabaseOperations
 from django.test import override_settings
+from psycopg.errors import DeadlockDetected, LockNotAvailable
 
 from mobius_platform.celery import app as celery_app
 from mobius_platform.local.folder import DataFolder
 from mobius_platform.local.postgres import private_postgres
 from mobius_platform.local.redis import private_redis
 from scheduling.engine.solvers import warm_up
+from tests.support.deployment import wait_for
 
 for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(threads, "1")
@@ -80,6 +83,28 @@ def service_environment(django_db_setup, postgres_url, redis_url, data_folder):
         "REDIS_URL": redis_url,
         "MOBIUS_DATA_DIR": str(data_folder.path),
     }
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _flush_without_deadlock():
+    """A server may still be answering when its test ends. Emptying the tables gives way to it."""
+    flush = DatabaseOperations.execute_sql_flush
+
+    def try_to_flush(operations, statements):
+        try:
+            flush(operations, ["SET LOCAL lock_timeout = '50ms'", *statements])
+        except OperationalError as error:
+            if not isinstance(error.__cause__, LockNotAvailable | DeadlockDetected):
+                raise
+            return False
+        return True
+
+    def flush_when_free(operations, statements):
+        wait_for(lambda: try_to_flush(operations, statements), "the tables' locks")
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(DatabaseOperations, "execute_sql_flush", flush_when_free)
+        yield
 
 
 @pytest.fixture(autouse=True)

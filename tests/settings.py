@@ -14,3 +14,7 @@ from mobius_platform.settings import *  # noqa: E402
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # or each test client would list every static file
 DATABASES["default"]["CONN_MAX_AGE"] = 0  # noqa: F405  (threads must not keep connections)
+
+# A slow machine must not pass for a Redis that is away.
+CACHES["default"]["OPTIONS"] = {"socket_connect_timeout": 60, "socket_timeout": 60}  # noqa: F405
+CHANNEL_LAYERS["default"]["CONFIG"]["hosts"][0]["socket_connect_timeout"] = 60  # noqa: F405

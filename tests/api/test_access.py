@@ -110,11 +110,15 @@ def test_an_app_that_floods_is_told_when_to_return_and_others_go_on(app, api, se
     assert Api(make_app(app.region)).get().status_code == 200
 
 
-def test_the_limit_lifts_when_it_said(redis_url, monkeypatch):
-    monkeypatch.setattr(throttle, "WINDOW_S", 1)
-    assert [throttle.wait_s("caller", 1) for _ in range(2)] == [0, 1]
-    time.sleep(1.05)
-    assert throttle.wait_s("caller", 1) == 0
+def test_the_limit_lifts_when_it_said(settings, monkeypatch):
+    # A cache that expires its keys by this process's clock, which the test can move.
+    settings.CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}}
+
+    def wait_at(second):
+        monkeypatch.setattr(time, "time", lambda: 1e9 + second)
+        return throttle.wait_s("caller", 1)
+
+    assert [wait_at(second) for second in (0, 15, 59.5, 60)] == [0, 45, 1, 0]
 
 
 def test_without_redis_requests_are_served_and_still_limited(api, settings, tmp_path, monkeypatch):

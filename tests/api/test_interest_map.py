@@ -269,6 +269,7 @@ def test_writers_at_once_keep_to_the_quota_and_leave_no_gap_in_the_log(transacti
     assert sorted(events.last_seq(app.pk) for app in apps) == [0, 200]
 
 
+@pytest.mark.usefixtures("time")  # the stored clock reads its setting now and then
 def test_the_number_of_queries_does_not_grow_with_the_map(app, django_assert_max_num_queries):
     replace(app=app, features=[wish(n) for n in range(400)])
     with django_assert_max_num_queries(20):

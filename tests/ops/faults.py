@@ -6,6 +6,7 @@ import random
 import subprocess
 import threading
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import httpx
 from celery import Celery
@@ -138,7 +139,8 @@ def second_beat_and_worker(platform):
         ]
     try:
         with Celery(broker=environment["REDIS_URL"], set_as_current=False, fixups=[]) as celery:
-            wait_for(lambda: len(celery.control.ping(timeout=0.5)) == 4, "the second worker")
+            ping = partial(celery.control.ping, timeout=3, limit=4)
+            wait_for(lambda: len(ping()) == 4, "the second worker")
         yield
         assert [process.poll() for process in seconds] == [None, None]
     finally:

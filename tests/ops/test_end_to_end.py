@@ -149,5 +149,5 @@ def test_after_being_killed_it_starts_again_with_its_data(platform):
 def test_ctrl_c_leaves_no_process_behind(platform):
     before = platform.descendants()
     assert platform.stop(signal.SIGINT) == 0
-    wait_for(lambda: not any(map(is_alive, before)), "every process to end", seconds=10)
+    wait_for(lambda: not any(map(is_alive, before)), "every process to end")
     assert "Traceback" not in platform.output.read_text()

@@ -16,6 +16,11 @@ from tests.support.world import make_app, make_drone, make_region, make_task, ma
 pytestmark = pytest.mark.django_db
 
 
+@pytest.fixture(autouse=True)
+def _time_stands_still(monkeypatch):
+    monkeypatch.setattr(timezone, "now", clock.ManualClock(timezone.now()).now)
+
+
 def add_round(region, number, age_s, state=Round.State.COMMITTED):
     began = clock.now() - timedelta(seconds=age_s)
     region.rounds.create(number=number, state=state, started_at=began, lease_until=began, policy={})

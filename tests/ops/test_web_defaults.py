@@ -48,10 +48,10 @@ def test_guessing_a_password_is_throttled(client, db):
     assert "_auth_user_id" not in client.session
 
 
-def test_throttles_hold_without_redis(client, db, settings):
+def test_throttles_hold_without_redis(client, db, settings, monkeypatch):
+    monkeypatch.setattr(RedisOrLocalCache, "retry_at", 0.0)
     nobody_there = f"redis://127.0.0.1:{free_port()}"
     settings.CACHES = {"default": settings.CACHES["default"] | {"LOCATION": nobody_there}}
     statuses = {client.post("/accounts/signup/", {}).status_code for _ in range(40)}
     cache.clear()
-    RedisOrLocalCache.retry_at = 0
     assert statuses == {200, 429}

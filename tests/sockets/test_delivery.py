@@ -93,8 +93,8 @@ def test_it_joins_its_group_again_after_redis_has_lost_everything(web, app, redi
 def test_it_outlives_its_database_connections(web, app):
     with web.socket(app) as socket, connection.cursor() as query:
         query.execute(
-            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity"
-            " WHERE datname = current_database() AND pid <> pg_backend_pid()"
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name = %s",
+            [web.name],
         )
         assert query.fetchall()
         seqs = log(app, 2)

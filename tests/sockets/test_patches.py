@@ -78,10 +78,12 @@ def test_a_member_can_patch_until_made_a_viewer(web, app, login, role):
     assert statuses(app) == [("roof", "pending")]
 
 
-def test_patches_share_the_apps_rate_limit_and_events_still_flow(web, app):
+def test_patches_share_the_apps_rate_limit_and_events_still_flow(web, app, monkeypatch):
     limit = settings.MOBIUS_API_REQUESTS_PER_MINUTE
-    for _ in range(limit - 1):
-        throttle.wait_s(f"app:{app.pk}", limit)
+    with monkeypatch.context() as slowly:
+        slowly.setattr(throttle, "WINDOW_S", 3600)  # however long the counting takes
+        for _ in range(limit - 1):
+            throttle.wait_s(f"app:{app.pk}", limit)
     with web.socket(app) as socket:
         assert patch(socket)["type"] == "ack"
         frame = patch(socket, features=[ROOF])

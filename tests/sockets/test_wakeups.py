@@ -21,10 +21,11 @@ async def wake_after_membership_ends(monkeypatch):
         monkeypatch.setattr(wakeups, "RENEW_S", 10 * PATIENCE_S)
         await sync_to_async(events.wake)(app_id)
         heard = await woken.get()
-    listener.cancel()
-    await asyncio.wait([listener])
+    while listener.cancel():  # Python 3.11's `wait_for`, which redis calls, can swallow one
+        await asyncio.wait([listener], timeout=0.1)
     return heard == app_id
 
 
 def test_an_idle_app_is_still_woken_after_its_membership_has_expired(redis_url, monkeypatch):
+    monkeypatch.setattr(events, "WAKE_TIMEOUT_S", PATIENCE_S)
     assert wake_after_membership_ends(monkeypatch)

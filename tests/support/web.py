@@ -2,6 +2,7 @@
 
 import json
 
+import httpx
 import pytest
 from django.db import transaction
 from websockets.sync.client import connect
@@ -13,17 +14,18 @@ from tenants import events
 from tenants.keys import create_key
 from tests.support.world import make_app, make_region
 
-PATIENCE_S = 60
+PATIENCE_S = 180
 
 
 class WebServer:
     def __init__(self, data_folder, environment):
         self.port = ports.free_port()
         self.url = f"http://127.0.0.1:{self.port}"
+        self.name = f"web-{self.port}"
         self.child = data_folder.child(
-            f"web-{self.port}",
+            self.name,
             processes.web(ports.LOOPBACK, self.port),
-            environment=environment | {"MOBIUS_URL": self.url},
+            environment=environment | {"MOBIUS_URL": self.url, "PGAPPNAME": self.name},
         )
 
     def __enter__(self):
@@ -36,6 +38,8 @@ class WebServer:
     def start(self):
         self.child.start()
         self.child.wait_until(lambda: ports.is_listening(self.port))
+        # The first request imports every view, which no test's timeout should have to cover.
+        httpx.get(f"{self.url}/livez", timeout=PATIENCE_S, trust_env=False).raise_for_status()
 
     def kill(self):
         self.child.process.kill()
