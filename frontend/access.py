@@ -1,13 +1,13 @@
-"""Who may open a tenant's pages. To an outsider they do not exist."""
+"""Who may open which page. To an outsider, a tenant's pages do not exist."""
 
 from collections.abc import Callable, Collection
 from functools import wraps
 from typing import Any
 from uuid import UUID
 
-from django.contrib.auth.decorators import login_required
+from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.views.decorators.cache import never_cache
 
@@ -29,7 +29,25 @@ class MemberRequest(UserRequest):
 
 
 def signed_in(view: View) -> View:
-    return never_cache(login_required(view))
+    @wraps(view)
+    def guarded(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+        if request.user.is_authenticated:
+            return view(request, **arguments)
+        if request.headers.get("HX-Request"):  # or the login page would land inside a panel
+            return HttpResponse(status=403, headers={"HX-Refresh": "true"})
+        return redirect_to_login(request.get_full_path())
+
+    return never_cache(guarded)
+
+
+def operators_only(view: View) -> View:
+    @wraps(view)
+    def guarded(request: UserRequest, **arguments: Any) -> HttpResponseBase:
+        if not request.user.is_operator:
+            raise PermissionDenied("These pages are for operators.")
+        return view(request, **arguments)
+
+    return signed_in(guarded)
 
 
 def in_tenant(view: View, roles: Collection[str]) -> View:

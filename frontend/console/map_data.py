@@ -1,10 +1,11 @@
 """What the operator's maps draw. Places are [longitude, latitude]."""
 
 from typing import Any
+from uuid import UUID
 
 from django.urls import reverse
 
-from fleet.geometry import lon_lat
+from fleet.geometry import LonLat, lon_lat
 from fleet.models import Drone, Mission, Region, Stop
 from frontend.geography import LAT, LON, legs_ahead
 from scheduling.models import Task
@@ -19,29 +20,28 @@ def drones(region: Region) -> list[dict[str, Any]]:
     open_stops = Stop.objects.filter(drone__in=fleet, state__in=Stop.OPEN)
     open_ids = set(open_stops.values_list("pk", flat=True))
     return [
-        {
-            "id": drone.pk,
-            "name": drone.name,
-            "status": drone.status,
-            "simulated": drone.simulated,
-            "airborne": drone.airborne,
-            "battery": drone.battery,
-            "at": (at := lon_lat(drone.position)),
-            "path": [
-                at,
-                *(
-                    point
-                    for leg in legs_ahead(missions[drone.pk], open_ids, at)
-                    for point in leg.path
-                ),
-            ]
-            if drone.pk in missions
-            else [],
-            "url": reverse("console:drone", args=[region.pk, drone.pk]),
-        }
+        _drone(drone, lon_lat(drone.position), missions.get(drone.pk), open_ids)
         for drone in fleet
         if drone.position
     ]
+
+
+def _drone(
+    drone: Drone, at: LonLat, mission: Mission | None, open_ids: set[UUID]
+) -> dict[str, Any]:
+    legs = legs_ahead(mission, open_ids, at) if mission else []
+    ahead = [point for leg in legs for point in leg.path]
+    return {
+        "id": drone.pk,
+        "name": drone.name,
+        "status": drone.status,
+        "simulated": drone.simulated,
+        "airborne": drone.airborne,
+        "battery": drone.battery,
+        "at": at,
+        "path": [at, *ahead] if ahead else [],
+        "url": reverse("console:drone", args=[drone.region_id, drone.pk]),
+    }
 
 
 def tasks(region: Region) -> dict[str, Any]:
@@ -59,12 +59,7 @@ def tasks(region: Region) -> dict[str, Any]:
     ]
     return {
         "apps": [
-            {
-                "id": app.pk,
-                "name": app.name,
-                "tenant": app.tenant.name,
-                "flies": app.tenant.approved,
-            }
+            {"name": app.name, "tenant": app.tenant.name, "flies": app.tenant.approved}
             for app in apps
         ],
         "tasks": listed[:MAX_TASKS],

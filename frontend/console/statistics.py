@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import Any
 from uuid import UUID
 
@@ -71,7 +72,7 @@ def statistics(region: Region, span: timedelta) -> dict[str, Any]:
     shown = periods[1:]
     hours = [
         (period.last_round_at - before.last_round_at).total_seconds() / 3600
-        for before, period in zip(periods, shown, strict=False)
+        for before, period in pairwise(periods)
     ]
     return {
         "times": [period.last_round_at for period in shown],
@@ -144,12 +145,16 @@ def _throughput(
     }
     busiest = sorted(totals, key=lambda app_id: -totals[app_id])
     named, rest = busiest[:NAMED_APPS], busiest[NAMED_APPS:]
-    groups = [(n, f"{apps[a]} ({apps[a].tenant})", [a]) for n, a in enumerate(apps) if a in named]
+    groups: list[tuple[int | None, str, list[UUID]]] = [
+        (index, f"{app} ({app.tenant})", [app.pk])
+        for index, app in enumerate(apps.values())
+        if app.pk in named
+    ]
     if rest:
-        groups.append((len(apps), f"{len(rest)} more", rest))
+        groups.append((None, f"{len(rest)} more", rest))
     return [
         {
-            "colour": colour,  # as on the live map
+            "colour": colour,  # as on the live map; the rest have none
             "name": name,
             "per_hour": [
                 sum(period.completed[member] for member in members) / length

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from frontend.console.access import View, operators_only
+from frontend.access import View, operators_only
 from frontend.console.views import (
     bases,
     changes,

@@ -7,12 +7,8 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 
 
-class PageForm(forms.Form):
-    """Bound when the request is a POST."""
-
-    def __init__(self, request: HttpRequest, **options: Any) -> None:
-        posted = (request.POST, request.FILES) if request.method == "POST" else (None, None)
-        super().__init__(*posted, **options)
+class ServiceForm(forms.Form):
+    """A form whose values go to a service, which has the last word on them."""
 
     @contextmanager
     def showing_refusal(self) -> Iterator[None]:
@@ -22,3 +18,11 @@ class PageForm(forms.Form):
         except ValidationError as error:
             for name, problems in error.update_error_dict({}).items():
                 self.add_error(name if name in self.fields else None, problems)
+
+
+class PageForm(ServiceForm):
+    """Bound when the request is a POST."""
+
+    def __init__(self, request: HttpRequest, **options: Any) -> None:
+        posted = (request.POST, request.FILES) if request.method == "POST" else (None, None)
+        super().__init__(*posted, **options)

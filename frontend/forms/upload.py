@@ -37,6 +37,13 @@ class ColumnChoice(NamedTuple):
     chosen: str  # by the person
     found: str  # by the reader
 
+    @property
+    def left_to_the_reader(self) -> str:
+        """The words for choosing no column."""
+        if self.chosen:
+            return "Automatic"
+        return f"{self.found} (found)" if self.found else "—"
+
 
 class UploadForm(PageForm):
     FILE_OPTIONS = ("axes", "dates", "crs", "timezone", "encoding", "spacing_m")
@@ -95,6 +102,13 @@ class UploadForm(PageForm):
         return [
             ColumnChoice(COLUMN + name, label, self._chosen(name), draft.mapping.get(name, ""))
             for name, label in COLUMN_LABELS.items()
+        ]
+
+    def labelled_errors(self) -> list[tuple[object, list[str]]]:
+        """They are shown together in the preview, away from their fields."""
+        return [
+            (self[name].label if name in self.fields else "", list(map(str, errors)))
+            for name, errors in self.errors.items()
         ]
 
     def _chosen(self, name: str) -> str:

@@ -1,8 +1,9 @@
-"""Filters for the operator's pages."""
+"""Tags and filters for the operator's pages."""
 
 from datetime import datetime
 
 from django import template
+from django.db.models import Model
 
 from frontend import geography
 from frontend.console import wording
@@ -21,6 +22,20 @@ TONES = {
     "warning": ("unseen", "recalled", "grounded", "upcoming", "planning"),
     "error": ("lost", "failed", "in force"),
 }
+
+
+@register.inclusion_tag("console/parts/command.html")
+def command(
+    action: str,
+    label: str,
+    name: str = "",
+    *,
+    of: Model | None = None,
+    look: str = "",
+    ask: str = "",
+) -> dict[str, object]:
+    """A button that posts the command `name` to `action`, once `ask` is confirmed."""
+    return {"action": action, "label": label, "name": name, "of": of, "look": look, "ask": ask}
 
 
 @register.filter

@@ -1,12 +1,45 @@
+"""Tags and filters for all pages."""
+
+from datetime import UTC, datetime
+
 from django import template
 from django.conf import settings
-from django.utils.html import json_script
+from django.template import RequestContext
+from django.urls import reverse
+from django.utils import dateformat
+from django.utils.html import format_html, json_script
 
 from scheduling import wording
 
 register = template.Library()
-register.filter("from_now", wording.from_now)
-register.filter("plain", wording.plain)
+register.filter(wording.from_now)
+
+
+@register.filter
+def minute(time: datetime) -> str:
+    return dateformat.format(time.astimezone(UTC), "j M Y, H:i") + " UTC"
+
+
+@register.simple_tag(takes_context=True)
+def tab(context: RequestContext, label: str, route: str, *arguments: object, also: str = "") -> str:
+    """A link that is marked on its page, and on pages whose route begins with a word in `also`."""
+    here = context.request.resolver_match
+    current = here and (here.view_name == route or str(here.url_name).split("_")[0] in also.split())
+    address = reverse(route, args=arguments)
+    if current:
+        return format_html('<a href="{}" aria-current="page">{}</a>', address, label)
+    return format_html('<a href="{}">{}</a>', address, label)
+
+
+@register.simple_tag(takes_context=True)
+def refreshed(context: RequestContext, element_id: str, *, every: str) -> str:
+    """The attributes of an element that htmx keeps current, by reading the same page again."""
+    return format_html(
+        'id="{0}" hx-get="{1}" hx-trigger="every {2}" hx-select="#{0}" hx-swap="outerHTML"',
+        element_id,
+        context.request.get_full_path(),
+        every,
+    )
 
 
 @register.simple_tag

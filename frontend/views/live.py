@@ -18,7 +18,7 @@ ROWS = 5
 
 
 def page(request: MemberRequest, app: App) -> HttpResponse:
-    context = _activity(app) | {"ground": ground(app.region)}
+    context = {"version": map_data.version(app), "ground": ground(app.region), **_activity(app)}
     return render(request, "pages/app.html", context)
 
 

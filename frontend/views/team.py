@@ -49,10 +49,12 @@ def page(request: MemberRequest, tenant: Tenant) -> HttpResponse:
             secret = invitations.invite(tenant=tenant, **form.cleaned_data)
             link = settings.MOBIUS_URL + reverse("invitation", args=[secret])
             mailed = _mail_invitation(request, form.cleaned_data["email"], link)
+    is_owner = request.member.role in OWNERS
     context = {
         "tenant": tenant,
+        "is_owner": is_owner,
         "members": tenant.members.select_related("user").order_by("created_at"),
-        "invitations": tenant.invitations.order_by("created_at"),
+        "invitations": tenant.invitations.order_by("created_at") if is_owner else [],
         "expired_before": timezone.now() - invitations.LIFETIME,
         "roles": Role.choices,
         "form": form,

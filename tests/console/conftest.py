@@ -1,12 +1,8 @@
 import pytest
 
+from tests.support.browser import chromium, manual_clock, me, page  # noqa: F401
 from tests.support.simulation import simulation
 from tests.support.world import make_user
-
-
-@pytest.fixture(autouse=True)
-def _quick_passwords(settings):
-    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 
 
 @pytest.fixture

@@ -210,3 +210,9 @@ def test_a_region_is_taken_apart_piece_by_piece(console, region):
         console.post(url(f"{name}_delete", region, row))
         assert not type(row).objects.exists()
     assert "Set up your fleet" in console.post(url("region_delete", region), follow=True).text
+
+
+def test_a_refreshing_panel_leaves_messages_for_the_next_page(console, region):
+    console.post(url("region_command", region), {"command": "plan"})
+    console.get(url("fleet", region), headers={"HX-Request": "true"})
+    assert "planned in a moment" in console.get(url("live", region)).text

@@ -1,32 +1,18 @@
 import json
-from pathlib import Path
 
-import pytest
 from playwright.sync_api import expect
 
 from fleet.models import Drone, Region
 from scheduling.policies import policy_of
 from scheduling.what_if.runs import run_what_if
-from tenants import clock
 from tests.support.browser import Visitor, chromium, page  # noqa: F401
-from tests.support.simulation import START
-from tests.support.world import BASE, PASSWORD, box, make_app, make_task, make_tenant, near
+from tests.support.world import BASE, box, make_app, make_task, make_tenant, near
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 
 
-@pytest.fixture
-def me(page, operator, kernels):  # noqa: F811
-    manual_clock = clock.ManualClock(START)
-    with clock.use(manual_clock):
-        page.goto("/operator/")
-        page.fill("[name=login]", operator.email)
-        page.fill("[name=password]", PASSWORD)
-        page.keyboard.press("Enter")
-        yield Visitor(page, manual_clock)
-
-
-def test_from_an_empty_install_to_a_working_fleet(me):
+def test_from_an_empty_install_to_a_working_fleet(me, operator, kernels):
+    me.sign_in(operator)
     region = set_up_a_fleet(me)
     approve_a_tenant(me, region)
     close_some_airspace(me, region)
@@ -38,16 +24,16 @@ def test_from_an_empty_install_to_a_working_fleet(me):
 def set_up_a_fleet(me):
     me.go("Draw the first region")
     me.fill(name="Cambridge", area="0,0\n1,1\n1,0\n0,1")
-    me.press("Save region")
+    me.submit("Save region")
     me.sees("crosses itself")
     me.fill(area=box(-3000, -3000, 3000, 3000).json)
-    me.press("Save region")
+    me.submit("Save region")
     me.sees("Now place its first base")
     me.fill(name="Pier", location=f"{BASE[0]}, {BASE[1]}")
-    me.press("Save base")
+    me.submit("Save base")
     me.sees("Now add a drone")
     me.fill(name="kite")
-    me.press("Save drone")
+    me.submit("Save drone")
     me.sees("Added kite")
     return Region.objects.get()
 
@@ -60,11 +46,11 @@ def approve_a_tenant(me, region):
             make_task(app, at=near(east_m, 40 * number), service_s=30)
     me.go("Live")
     me.go("A tenant awaits approval")
-    me.press("Approve")
+    me.submit("Approve")
     me.sees(f"{HOSTILE} is approved")
     me.go(HOSTILE)
     me.fill(share=2)
-    me.press("Save tenant")
+    me.submit("Save tenant")
     me.go("Changes")
     me.sees("share: 1 → 2")
     me.go("← Cambridge")
@@ -73,11 +59,11 @@ def approve_a_tenant(me, region):
 def close_some_airspace(me, region):
     me.go("Zones")
     me.go("Draw a zone")
-    drawing = me.page.locator("#map[data-zones]")
+    drawing = me.page.locator("#map")
     for x, y in ((600, 150), (680, 150), (680, 220)):
         drawing.click(position={"x": x, "y": y})
     me.fill(name="Fair", ends_at="2026-06-02T09:00")
-    me.press("Save zone")
+    me.submit("Save zone")
     me.sees("until 2 Jun 2026, 09:00 UTC")
 
     me.go("Upload zones")
@@ -88,10 +74,10 @@ def close_some_airspace(me, region):
     content = json.dumps({"type": "FeatureCollection", "features": features}).encode()
     file = {"name": "zones.geojson", "mimeType": "application/json", "buffer": content}
     me.page.set_input_files("#id_file", file)
-    me.press("Preview")
+    me.submit("Preview")
     me.sees("Left out as outside Cambridge: 1")
     assert region.zones.count() == 1
-    me.press("Add the ticked zones")
+    me.submit("Add the ticked zones")
     expect(me.page.locator("#map")).to_have_attribute("data-zones", "2")
 
 
@@ -100,12 +86,12 @@ def try_and_save_a_policy(me, region):
     me.press("Proportional")
     me.fill(discount=0.5, interval_s=120, horizon_s=360)
     me.sees("after 1.0 rounds, or 2.0 minutes")
-    me.press("Try it first")
+    me.submit("Try it first")
     me.sees("Waiting for a worker")
     run_what_if(region.what_ifs.get().pk, iterations=10)
     me.sees("With your settings")
     assert policy_of(region.pk).alpha == 100
-    me.press("Save policy")
+    me.submit("Save policy")
     me.sees("α: 100 → 1")
 
 
@@ -122,20 +108,18 @@ def watch_and_recall(me, region):
 
     me.go("Live")
     me.go("kite")
-    with me.page.expect_download() as download:
-        me.go("ArduPilot .plan")
-    assert json.loads(Path(download.value.path()).read_text())["mission"]["items"]
-    me.press("Retire")
+    assert json.loads(me.download("ArduPilot .plan"))["mission"]["items"]
+    me.submit("Retire")
     me.sees("kite is in the air")
     me.go("Live")
-    me.press("Recall all")
-    me.press("Resume all")
-    me.press("Pause region")
+    me.submit("Recall all")
+    me.submit("Resume all")
+    me.submit("Pause region")
     me.sees("The region is paused")
-    me.press("Resume region")
+    me.submit("Resume region")
     me.go("Simulator")
     me.fill(wind_mps=4)
-    me.press("Save conditions")
+    me.submit("Save conditions")
     me.sees("stronger than the 0 m/s")
 
 
@@ -144,7 +128,7 @@ def connect_a_real_drone(me):
     me.go("Add a drone")
     me.fill(name="heron")
     me.page.select_option("#id_driver", "http")
-    me.press("Save drone")
+    me.submit("Save drone")
     me.press("Make a key")
     secret = me.page.locator("#secret").inner_text()
     assert secret.startswith(Drone.objects.get(name="heron").key_prefix)

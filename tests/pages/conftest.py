@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.browser import chromium, page  # noqa: F401
+from tests.support.browser import chromium, manual_clock, me, page  # noqa: F401
 from tests.support.world import make_app, make_region
 
 

@@ -81,3 +81,8 @@ def test_roles(client, app, role, reads, writes):
     for path in ("keys/", "upload/", "rename/", f"{task}/", f"{task}/cancel/"):
         assert client.post(f"/apps/{app.pk}/{path}").status_code == writes
     assert client.post(f"/tenants/{app.tenant_id}/", {"role": "owner"}).status_code == writes
+
+
+def test_a_signed_out_panel_reloads_its_page(client, app):
+    answer = client.get(f"/apps/{app.pk}/tasks/", headers={"HX-Request": "true"})
+    assert (answer.status_code, answer["HX-Refresh"]) == (403, "true")

@@ -1,32 +1,21 @@
 import csv
 import json
 from io import BytesIO
-from pathlib import Path
 
-import pytest
 from django.core.files.base import ContentFile
 from PIL import Image
 from playwright.sync_api import expect
 
 from scheduling.editing.zones import add_zone
 from scheduling.reactions import run_due
-from tenants import clock
 from tenants.keys import find_key
 from tenants.models import App, Tenant
-from tests.support.browser import Visitor, sign_in
-from tests.support.simulation import START
 from tests.support.world import BASE, PASSWORD, box, make_drone, make_task, make_user, near
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 
 
-@pytest.fixture
-def me(page, kernels):
-    with clock.use(manual_clock := clock.ManualClock(START)):
-        yield Visitor(page, manual_clock)
-
-
-def test_from_sign_up_to_results(me, app):
+def test_from_sign_up_to_results(me, app, kernels):
     make_drone(app.region, sensors=["pm25"])
     add_zone(region=app.region, user=None, name=HOSTILE, area=box(400, -200, 600, 200))
     roofs = sign_up_and_register(me)
@@ -40,8 +29,7 @@ def test_from_sign_up_to_results(me, app):
 
 
 def sign_up(me, email):
-    me.fill(email=email, password1=PASSWORD, password2=PASSWORD)
-    me.page.keyboard.press("Enter")
+    me.enter(email=email, password1=PASSWORD, password2=PASSWORD)
 
 
 def sign_up_and_register(me):
@@ -49,8 +37,7 @@ def sign_up_and_register(me):
     me.go("Sign up")
     sign_up(me, "new@example.com")
     me.go("Register an app")
-    me.fill(name="Roofs")
-    me.page.keyboard.press("Enter")
+    me.enter(name="Roofs")
     me.sees("No tasks yet")
     return App.across_tenants.get(name="Roofs")
 
@@ -65,21 +52,22 @@ def upload_a_table(me, roofs):
     me.page.select_option("#column_latitude", "up")
     me.page.select_option("#column_longitude", "across")
     me.sees("5 tasks, not stored yet")
-    expect(me.page.get_by_role("button", name="Add these tasks")).to_be_disabled()
-    me.page.get_by_label("Leave out the 1 outside").check()
+    expect(me.button("Add these tasks")).to_be_disabled()
+    me.page.get_by_label("Leave out the 1 outside").click()
+    expect(me.button("Add these tasks")).to_be_enabled()
     assert not roofs.tasks.exists()
-    me.press("Add these tasks")
+    me.submit("Add these tasks")
     me.sees("Added 4 tasks.")
     me.sees("Waits for an operator")
 
 
 def edit_and_cancel(me, roofs):
-    me.page.get_by_role("link", name="spare").click()
+    me.link("spare").click()
     me.go("Edit or cancel")
     me.fill(priority=3)
-    me.press("Save task")
+    me.submit("Save task")
     me.sees("The task was saved")
-    me.press("Cancel task")
+    me.submit("Cancel task")
     expect(me.page.locator(".status")).to_have_text("cancelled")
     assert roofs.tasks.get(key="spare").priority == 3
 
@@ -88,7 +76,7 @@ def choose_a_reaction(me):
     me.go("Reactions")
     me.page.get_by_label("Look closer").check()
     me.fill(field="pm25", threshold=-1, cap=3)
-    me.press("Save reaction")
+    me.submit("Save reaction")
     me.sees("The reaction was saved")
 
 
@@ -109,7 +97,7 @@ def watch_results_arrive(me, roofs):
     me.sees("simulated results")
     popup = me.page.locator(".leaflet-popup")
     for key in (HOSTILE, "=1+1"):
-        me.page.get_by_role("link", name=key, exact=True).press("Enter")
+        me.link(key).press("Enter")
         expect(popup.locator("h3")).to_have_text([key])
         expect(popup).to_contain_text("simulated")
         expect(popup.locator("dl")).to_contain_text(f"{HOSTILE}=1+1")
@@ -119,10 +107,9 @@ def watch_results_arrive(me, roofs):
 def export(me):
     def download(name):
         me.page.get_by_text("More", exact=True).click()
-        with me.page.expect_download() as started:
-            me.go(name)
+        text = me.download(name)
         me.page.keyboard.press("Escape")
-        return Path(started.value.path()).read_text("utf-8-sig")
+        return text
 
     rows = {row["key"]: row for row in csv.DictReader(download("Export CSV").splitlines())}
     assert rows["'=1+1"]["simulated"] == "true"
@@ -133,10 +120,10 @@ def export(me):
 
 def make_and_revoke_a_key(me, roofs):
     me.go("Keys and code")
-    me.press("Make a key")
+    me.submit("Make a key")
     secret = me.page.inner_text("#secret")
     assert find_key(secret).app == roofs
-    me.press("Revoke")
+    me.submit("Revoke")
     me.sees("no longer works")
     assert find_key(secret) is None
 
@@ -146,21 +133,21 @@ def invite_a_viewer(me):
     me.go("Team")
     me.fill(email="viewer@example.com")
     me.page.select_option("#id_role", "viewer")
-    me.press("Invite")
+    me.submit("Invite")
     secret = me.page.inner_text("#invitation-link").partition("/invitations/")[2]
     me.page.get_by_text("Account", exact=True).click()
-    me.press("Sign out")
+    me.submit("Sign out")
     me.page.goto(f"/invitations/{secret}")
     me.go("Sign up and join")
     sign_up(me, "viewer@example.com")
-    me.page.get_by_role("heading", name="Roofs").click()
+    with me.page.expect_navigation():
+        me.page.get_by_role("heading", name="Roofs").click()
     me.sees("Latest results")
     expect(me.page.get_by_role("link", name="Add tasks")).to_have_count(0)
 
 
 def test_places_areas_and_lines_by_mouse_and_keyboard(me, app):
-    sign_in(me.page, make_user(app.tenant))
-    me.page.goto(f"/apps/{app.pk}/upload/")
+    me.sign_in(make_user(app.tenant), then=f"/apps/{app.pk}/upload/")
     me.page.click("#map", position={"x": 400, "y": 200})
     me.page.press("#map", "Enter")
     me.sees("2 tasks, not stored yet")
@@ -174,21 +161,21 @@ def test_places_areas_and_lines_by_mouse_and_keyboard(me, app):
     me.sees("not stored yet")
     me.fill(sensors="pm25")
     assert not app.tasks.exists()
-    me.press("Add these tasks")
+    me.submit("Add these tasks")
     me.sees("Added")
     sampled = app.tasks.filter(sensors=["pm25"]).count()
     assert sampled > 20
 
     me.go("Add tasks")
-    me.page.get_by_role("button", name="A line").press("Enter")
+    me.button("A line").press("Enter")
     me.page.press("#map", "Enter")
     me.page.keyboard.press("ArrowRight")
     me.page.wait_for_selector(".leaflet-pan-anim", state="detached")
     me.page.keyboard.press("Enter")
     me.fill(drawn_spacing_m=5000)
     me.page.keyboard.press("Enter")
-    me.sees("2 tasks, not stored yet")
-    me.press("Replace all")
+    expect(me.page.locator("#preview[aria-busy=false] h3")).to_have_text("2 tasks, not stored yet")
+    me.submit("Replace all")
     me.sees(f"Added 2 tasks; {sampled} cancelled.")
 
 
@@ -198,16 +185,15 @@ def test_a_dot_opens_its_photo(me, app):
     Image.new("RGB", (40, 30)).save(photo, "PNG")
     content = ContentFile(photo.getvalue(), "roof.png")
     task.files.create(name="roof.png", content_type="image/png", size=content.size, content=content)
-    sign_in(me.page, make_user(app.tenant, "viewer"))
-    me.page.goto(f"/apps/{app.pk}/")
+    me.sign_in(make_user(app.tenant, "viewer"), then=f"/apps/{app.pk}/")
     me.page.click("#map[data-dots='1']")
     expect(me.page.locator(".leaflet-popup img")).to_have_js_property("naturalWidth", 40)
 
 
-def test_pages_fit_a_phone(page, app):
+def test_pages_fit_a_phone(me, page, app):
     task = make_task(app, key="long" * 50)
     page.set_viewport_size({"width": 375, "height": 700})
-    sign_in(page, make_user(app.tenant))
+    me.sign_in(make_user(app.tenant))
     paths = [f"/apps/{app.pk}/{path}" for path in ("", "upload/", "tasks/", "keys/")]
     for path in [*paths, f"{paths[2]}{task.pk}/", "/apps/", f"/tenants/{app.tenant_id}/"]:
         page.goto(path)

@@ -2,14 +2,15 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from django import forms
-from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db.models import Model
+
+from frontend.forms.base import ServiceForm
 
 Saved = TypeVar("Saved")
 
 
-class Editor(forms.Form):
-    """A form whose values go to a service. `row` is what it edits, or None for something new.
+class Editor(ServiceForm):
+    """`row` is what it edits, or None for something new.
 
     It passes on only what the operator changed from what they were shown, so a page that has
     been open for an hour undoes nothing that was done meanwhile.
@@ -30,14 +31,10 @@ class Editor(forms.Form):
 
     def submit(self, service: Callable[..., Saved], **arguments: Any) -> Saved | None:
         """What the service returns. If it refuses, the form shows why."""
-        if not self.is_valid():
-            return None
-        try:
-            return service(**arguments, **self.values())
-        except ValidationError as error:
-            for name, problems in error.update_error_dict({}).items():
-                self.add_error(name if name in self.fields else NON_FIELD_ERRORS, problems)
-            return None
+        if self.is_valid():
+            with self.showing_refusal():
+                return service(**arguments, **self.values())
+        return None
 
 
 def field_of(model: type[Model], name: str, **options: Any) -> forms.Field:

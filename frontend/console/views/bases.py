@@ -6,13 +6,13 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from fleet.models import Base
-from frontend.console.access import OperatorRequest
+from frontend.access import UserRequest
 from frontend.console.forms.places import BaseForm
 from frontend.console.views.responses import attempt, posted, region_or_404, show
 from scheduling.editing import bases
 
 
-def edit(request: OperatorRequest, region_id: UUID, base_id: int | None = None) -> HttpResponse:
+def edit(request: UserRequest, region_id: UUID, base_id: int | None = None) -> HttpResponse:
     region = region_or_404(region_id)
     base = None if base_id is None else get_object_or_404(region.bases, pk=base_id)
     form = BaseForm(posted(request), row=base)
@@ -30,7 +30,7 @@ def edit(request: OperatorRequest, region_id: UUID, base_id: int | None = None) 
 
 
 @require_POST
-def delete(request: OperatorRequest, region_id: UUID, base_id: int) -> HttpResponse:
+def delete(request: UserRequest, region_id: UUID, base_id: int) -> HttpResponse:
     base = get_object_or_404(Base, region=region_id, pk=base_id)
     attempt(request, bases.delete_base, f"Deleted {base}.", base=base)
     return redirect("console:fleet", region_id)

@@ -2,7 +2,7 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.views.decorators.http import require_safe
 
-from frontend.console.access import OperatorRequest
+from frontend.access import UserRequest
 from frontend.console.views.responses import show
 from scheduling.models import Change
 
@@ -10,7 +10,7 @@ PAGE_SIZE = 50
 
 
 @require_safe
-def log(request: OperatorRequest) -> HttpResponse:
+def log(request: UserRequest) -> HttpResponse:
     changes = Change.objects.select_related("user", "region").defer("region__area")
     page = Paginator(changes, PAGE_SIZE).get_page(request.GET.get("page"))
     return show(request, "changes", page=page)

@@ -4,7 +4,7 @@ from uuid import UUID
 from django.http import HttpResponse, JsonResponse
 from django.views.decorators.http import require_safe
 
-from frontend.console.access import OperatorRequest
+from frontend.access import UserRequest
 from frontend.console.statistics import statistics
 from frontend.console.views.responses import region_or_404, show
 
@@ -13,16 +13,16 @@ USUAL_SPAN = "6"
 
 
 @require_safe
-def page(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def page(request: UserRequest, region_id: UUID) -> HttpResponse:
     return show(request, "charts", region_or_404(region_id), spans=SPANS, hours=_hours(request))
 
 
 @require_safe
-def series(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def series(request: UserRequest, region_id: UUID) -> HttpResponse:
     span = timedelta(hours=int(_hours(request)))
     return JsonResponse(statistics(region_or_404(region_id), span))
 
 
-def _hours(request: OperatorRequest) -> str:
+def _hours(request: UserRequest) -> str:
     hours = request.GET.get("hours", "")
     return hours if hours in SPANS else USUAL_SPAN

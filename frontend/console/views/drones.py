@@ -16,7 +16,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from fleet import exports
 from fleet.models import Drone, Mission
-from frontend.console.access import OperatorRequest
+from frontend.access import UserRequest
 from frontend.console.forms.drones import DroneForm
 from frontend.console.views.responses import attempt, back, fragment, posted, region_or_404, show
 from scheduling import operations
@@ -40,7 +40,7 @@ EXPORTS: dict[str, tuple[Callable[[Mission], object], str]] = {
 
 
 @require_safe
-def index(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def index(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
     fleet = list(region.drones.select_related("base"))
     altitudes = Counter(d.cruise_altitude_m for d in fleet if d.duty != Drone.Duty.RETIRED)
@@ -54,7 +54,7 @@ def index(request: OperatorRequest, region_id: UUID) -> HttpResponse:
     )
 
 
-def add(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def add(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
     if not region.bases.exists():
         messages.info(request, "A drone needs a home. Place a base first.")
@@ -68,7 +68,7 @@ def add(request: OperatorRequest, region_id: UUID) -> HttpResponse:
 
 
 @require_safe
-def page(request: OperatorRequest, region_id: UUID, drone_id: UUID) -> HttpResponse:
+def page(request: UserRequest, region_id: UUID, drone_id: UUID) -> HttpResponse:
     drone = _drone_or_404(region_id, drone_id)
     recent = drone.missions.order_by("-created_at")[:RECENT_MISSIONS]
     context = {
@@ -80,7 +80,7 @@ def page(request: OperatorRequest, region_id: UUID, drone_id: UUID) -> HttpRespo
     return show(request, "drone", drone.region, **context)
 
 
-def edit(request: OperatorRequest, region_id: UUID, drone_id: UUID) -> HttpResponse:
+def edit(request: UserRequest, region_id: UUID, drone_id: UUID) -> HttpResponse:
     drone = _drone_or_404(region_id, drone_id)
     form = DroneForm(posted(request), region=drone.region, row=drone)
     if saved := form.submit(drones.change_drone, drone=drone, user=request.user):
@@ -90,7 +90,7 @@ def edit(request: OperatorRequest, region_id: UUID, drone_id: UUID) -> HttpRespo
 
 
 @require_POST
-def command(request: OperatorRequest, region_id: UUID, drone_id: UUID) -> HttpResponse:
+def command(request: UserRequest, region_id: UUID, drone_id: UUID) -> HttpResponse:
     drone = _drone_or_404(region_id, drone_id)
     if request.POST.get("command") not in COMMANDS:
         raise BadRequest(f"`command` must be one of {', '.join(COMMANDS)}.")
@@ -100,7 +100,7 @@ def command(request: OperatorRequest, region_id: UUID, drone_id: UUID) -> HttpRe
 
 
 @require_POST
-def key(request: OperatorRequest, region_id: UUID, drone_id: UUID) -> HttpResponse:
+def key(request: UserRequest, region_id: UUID, drone_id: UUID) -> HttpResponse:
     """The secret is in this one response: never in a session, a message or a URL."""
     drone = _drone_or_404(region_id, drone_id)
     try:
@@ -113,7 +113,7 @@ def key(request: OperatorRequest, region_id: UUID, drone_id: UUID) -> HttpRespon
 
 
 @require_POST
-def delete(request: OperatorRequest, region_id: UUID, drone_id: UUID) -> HttpResponse:
+def delete(request: UserRequest, region_id: UUID, drone_id: UUID) -> HttpResponse:
     drone = _drone_or_404(region_id, drone_id)
     if attempt(request, drones.delete_drone, f"Deleted {drone}.", drone=drone):
         return redirect("console:fleet", region_id)
@@ -121,9 +121,7 @@ def delete(request: OperatorRequest, region_id: UUID, drone_id: UUID) -> HttpRes
 
 
 @require_safe
-def export(
-    request: OperatorRequest, region_id: UUID, drone_id: UUID, mission_id: UUID
-) -> HttpResponse:
+def export(request: UserRequest, region_id: UUID, drone_id: UUID, mission_id: UUID) -> HttpResponse:
     drone = _drone_or_404(region_id, drone_id)
     mission = get_object_or_404(drone.missions, pk=mission_id)
     if (wanted := request.GET.get("format", "geojson")) not in EXPORTS:

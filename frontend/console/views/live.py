@@ -9,54 +9,55 @@ from django.views.decorators.http import require_safe
 
 from fleet.models import Drone, Region
 from frontend import geography
+from frontend.access import UserRequest
 from frontend.console import map_data
-from frontend.console.access import OperatorRequest
 from frontend.console.attention import closed_bases, matters
 from frontend.console.views.responses import fragment, region_or_404, show
 from scheduling.models import Round, Task
 from scheduling.policies import policy_of
 from scheduling.rounds.backlog import flyable_tasks
 from scheduling.rounds.dispatch import schedule_of
+from scheduling.tasks.outlook import outlook
 
 COMPACT = {"separators": (",", ":")}
 
 
 @require_safe
-def page(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def page(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
     return show(request, "live", region, **_panel(region))
 
 
 @require_safe
-def panel(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def panel(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
     return fragment(request, "parts/live_panel", region=region, **_panel(region))
 
 
 @require_safe
 @gzip_page
-def ground(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def ground(request: UserRequest, region_id: UUID) -> HttpResponse:
     return JsonResponse(geography.ground(region_or_404(region_id)), json_dumps_params=COMPACT)
 
 
 @require_safe
 @gzip_page
-def drones(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def drones(request: UserRequest, region_id: UUID) -> HttpResponse:
     fleet = map_data.drones(region_or_404(region_id))
     return JsonResponse({"drones": fleet}, json_dumps_params=COMPACT)
 
 
 @require_safe
 @gzip_page
-def tasks(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def tasks(request: UserRequest, region_id: UUID) -> HttpResponse:
     return JsonResponse(map_data.tasks(region_or_404(region_id)), json_dumps_params=COMPACT)
 
 
 @require_safe
-def task(request: OperatorRequest, region_id: UUID, task_id: int) -> HttpResponse:
-    known = Task.across_tenants.select_related("app__tenant").defer("result", "properties")
+def task(request: UserRequest, region_id: UUID, task_id: int) -> HttpResponse:
+    known = Task.across_tenants.select_related("app__tenant", "app__region")
     found = get_object_or_404(known, app__region=region_id, pk=task_id)
-    return fragment(request, "parts/task", task=found)
+    return fragment(request, "parts/task", task=found, outlook=outlook(found.app, found))
 
 
 def _panel(region: Region) -> dict[str, Any]:

@@ -6,22 +6,17 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_safe
 
 from fleet.models import Region
-from frontend.console.access import OperatorRequest
+from frontend.access import UserRequest
 from frontend.console.comparison import compare
 from frontend.console.forms.policy import PRESETS, PolicyForm
-from frontend.console.views.responses import (
-    fragment,
-    posted,
-    region_or_404,
-    show,
-)
+from frontend.console.views.responses import fragment, posted, region_or_404, show
 from scheduling.policies import change_policy, policy_of
 from scheduling.what_if.runs import latest_what_if, start_what_if
 
 RECENT_CHANGES = 5
 
 
-def edit(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def edit(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
     form = PolicyForm(posted(request), row=policy_of(region.pk))
     if "what_if" in request.POST:
@@ -42,7 +37,7 @@ def edit(request: OperatorRequest, region_id: UUID) -> HttpResponse:
 
 
 @require_safe
-def what_if(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def what_if(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
     return fragment(request, "parts/what_if", region=region, **_what_if(region))
 

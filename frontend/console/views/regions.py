@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from fleet.drivers.simulated import Conditions
 from fleet.models import Drone, Region
-from frontend.console.access import OperatorRequest
+from frontend.access import UserRequest
 from frontend.console.attention import matters
 from frontend.console.forms.places import ConditionsForm, RegionForm
 from frontend.console.views.responses import attempt, back, fragment, posted, region_or_404, show
@@ -29,7 +29,7 @@ COMMANDS: dict[str, tuple[Callable[..., None], str]] = {
 
 
 @require_safe
-def home(request: OperatorRequest) -> HttpResponse:
+def home(request: UserRequest) -> HttpResponse:
     match list(Region.objects.values_list("pk", flat=True)[:2]):
         case [only]:
             return redirect("console:live", only)
@@ -37,7 +37,7 @@ def home(request: OperatorRequest) -> HttpResponse:
 
 
 @require_safe
-def index(request: OperatorRequest) -> HttpResponse:
+def index(request: UserRequest) -> HttpResponse:
     waiting = Task.across_tenants.filter(status__in=Task.OPEN).values_list("app__region")
     open_tasks = dict(waiting.annotate(Count("pk")))
     rows = [
@@ -54,12 +54,12 @@ def index(request: OperatorRequest) -> HttpResponse:
 
 
 @require_safe
-def attention(request: OperatorRequest) -> HttpResponse:
+def attention(request: UserRequest) -> HttpResponse:
     template = "parts/matters" if "list" in request.GET else "parts/alarm"
     return fragment(request, template, matters=matters())
 
 
-def add(request: OperatorRequest) -> HttpResponse:
+def add(request: UserRequest) -> HttpResponse:
     form = RegionForm(posted(request))
     if region := form.submit(regions.add_region, user=request.user):
         messages.success(request, f"Added {region}. Now place its first base.")
@@ -67,7 +67,7 @@ def add(request: OperatorRequest) -> HttpResponse:
     return show(request, "region_form", form=form)
 
 
-def edit(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def edit(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
     form = RegionForm(posted(request), row=region)
     if form.submit(regions.change_region, region=region, user=request.user):
@@ -76,7 +76,7 @@ def edit(request: OperatorRequest, region_id: UUID) -> HttpResponse:
     return show(request, "region_form", region, form=form)
 
 
-def simulator(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def simulator(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
     conditions = Conditions(**region.simulation)
     form = ConditionsForm(posted(request), row=conditions)
@@ -88,7 +88,7 @@ def simulator(request: OperatorRequest, region_id: UUID) -> HttpResponse:
 
 
 @require_POST
-def command(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def command(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
     if request.POST.get("command") not in COMMANDS:
         raise BadRequest(f"`command` must be one of {', '.join(COMMANDS)}.")
@@ -97,7 +97,7 @@ def command(request: OperatorRequest, region_id: UUID) -> HttpResponse:
 
 
 @require_POST
-def delete(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def delete(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
     if attempt(request, regions.delete_region, f"Deleted {region}.", region=region):
         return redirect("console:regions")

@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from fleet.models import Drone, Region
-from frontend.console.access import OperatorRequest
+from frontend.access import UserRequest
 from frontend.console.attention import matters
 from tenants import clock
 
@@ -38,18 +38,14 @@ def show(
     frame = {
         "region": region,
         "only_region": regions[0] if len(regions) == 1 else None,
-        "simulated": region and has_simulated_drones(region),
+        "simulated": region and region.drones.filter(driver=Drone.Driver.SIMULATED).exists(),
         "matters": matters(),
     }
     return fragment(request, template, **frame | context)
 
 
-def has_simulated_drones(region: Region) -> bool:
-    return region.drones.filter(driver=Drone.Driver.SIMULATED).exists()
-
-
 def attempt(
-    request: OperatorRequest, service: Callable[..., object], done: str, **arguments: Any
+    request: UserRequest, service: Callable[..., object], done: str, **arguments: Any
 ) -> bool:
     """Call the service, and tell the operator how it went."""
     try:

@@ -6,7 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_safe
 
-from frontend.console.access import OperatorRequest
+from frontend.access import UserRequest
 from frontend.console.views.responses import region_or_404, show
 from scheduling.models import Round
 
@@ -14,7 +14,7 @@ PAGE_SIZE = 30
 
 
 @require_safe
-def index(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def index(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
     rounds = region.rounds.defer("search").order_by("-number")
     if only_failed := "failed" in request.GET:
@@ -24,7 +24,7 @@ def index(request: OperatorRequest, region_id: UUID) -> HttpResponse:
 
 
 @require_safe
-def page(request: OperatorRequest, region_id: UUID, number: int) -> HttpResponse:
+def page(request: UserRequest, region_id: UUID, number: int) -> HttpResponse:
     region = region_or_404(region_id)
     round_ = get_object_or_404(region.rounds, number=number)
     numbers = region.rounds.values_list("number", flat=True)

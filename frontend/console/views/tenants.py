@@ -8,7 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST, require_safe
 
-from frontend.console.access import OperatorRequest
+from frontend.access import UserRequest
 from frontend.console.forms.tenants import TenantForm
 from frontend.console.views.responses import attempt, back, posted, show
 from scheduling.editing import tenants
@@ -19,7 +19,7 @@ PAGE_SIZE = 50
 
 
 @require_safe
-def index(request: OperatorRequest) -> HttpResponse:
+def index(request: UserRequest) -> HttpResponse:
     found = Tenant.objects.order_by("declined", "approved", "name", "pk")
     if search := request.GET.get("q", "").replace("\0", "").strip():
         members = Member.across_tenants.filter(user__email__icontains=search)
@@ -27,18 +27,11 @@ def index(request: OperatorRequest) -> HttpResponse:
     listed = found.annotate(app_count=Count("apps")).prefetch_related("members__user")
     page = Paginator(listed, PAGE_SIZE).get_page(request.GET.get("page"))
     open_tasks = _open_tasks("app__tenant", list(page))
-    rows = [
-        {
-            "tenant": tenant,
-            "owners": [m.user.email for m in tenant.members.all() if m.role == Role.OWNER],
-            "open_tasks": open_tasks.get(tenant.pk, 0),
-        }
-        for tenant in page
-    ]
+    rows = [(tenant, _owners(tenant), open_tasks.get(tenant.pk, 0)) for tenant in page]
     return show(request, "tenants", page=page, rows=rows, search=search)
 
 
-def edit(request: OperatorRequest, tenant_id: UUID) -> HttpResponse:
+def edit(request: UserRequest, tenant_id: UUID) -> HttpResponse:
     tenant = get_object_or_404(Tenant, pk=tenant_id)
     form = TenantForm(posted(request), row=tenant)
     if form.submit(tenants.change_tenant, tenant=tenant, user=request.user):
@@ -50,14 +43,14 @@ def edit(request: OperatorRequest, tenant_id: UUID) -> HttpResponse:
         request,
         "tenant",
         form=form,
-        subject=tenant,
+        tenant=tenant,
         members=tenant.members.select_related("user").order_by("created_at"),
         apps=[(app, open_tasks.get(app.pk, 0)) for app in apps],
     )
 
 
 @require_POST
-def approval(request: OperatorRequest, tenant_id: UUID) -> HttpResponse:
+def approval(request: UserRequest, tenant_id: UUID) -> HttpResponse:
     tenant = get_object_or_404(Tenant, pk=tenant_id)
     if request.POST.get("command") not in ("approve", "decline"):
         raise BadRequest("`command` must be approve or decline.")
@@ -67,6 +60,10 @@ def approval(request: OperatorRequest, tenant_id: UUID) -> HttpResponse:
     return back(request, "console:tenants")
 
 
-def _open_tasks(by: str, owners: list[Tenant]) -> dict[UUID, int]:
-    waiting = Task.across_tenants.filter(app__tenant__in=owners, status__in=Task.OPEN)
+def _owners(tenant: Tenant) -> list[str]:
+    return [member.user.email for member in tenant.members.all() if member.role == Role.OWNER]
+
+
+def _open_tasks(by: str, of: list[Tenant]) -> dict[UUID, int]:
+    waiting = Task.across_tenants.filter(app__tenant__in=of, status__in=Task.OPEN)
     return dict(waiting.values_list(by).annotate(Count("pk")))

@@ -9,9 +9,10 @@ from django.core.cache import cache
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import redirect
+from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_POST
 
-from frontend.console.access import OperatorRequest
+from frontend.access import UserRequest
 from frontend.console.forms.places import ZoneChoiceForm, ZoneFileForm
 from frontend.console.views.responses import attempt, posted, region_or_404, show
 from scheduling.editing.zone_files import preview_zones, without_known
@@ -20,7 +21,7 @@ from scheduling.editing.zones import add_zones
 PREVIEW_S = 3600
 
 
-def preview(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def preview(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
     form = ZoneFileForm(posted(request), request.FILES or None)
     context: dict[str, Any] = {}
@@ -36,19 +37,19 @@ def preview(request: OperatorRequest, region_id: UUID) -> HttpResponse:
 
 
 @require_POST
-def confirm(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def confirm(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
     try:
         zones = without_known(region, _chosen(request, region_id))
     except ValidationError as error:
         messages.error(request, " ".join(error.messages))
         return redirect("console:zone_upload", region_id)
-    done = f"Added {len(zones)} zone{'' if len(zones) == 1 else 's'}."
+    done = f"Added {len(zones)} zone{pluralize(len(zones))}."
     attempt(request, add_zones, done, region=region, zones=zones)
     return redirect("console:zones", region_id)
 
 
-def _chosen(request: OperatorRequest, region_id: UUID) -> list[dict[str, Any]]:
+def _chosen(request: UserRequest, region_id: UUID) -> list[dict[str, Any]]:
     choice = ZoneChoiceForm(request.POST)
     if not choice.is_valid():
         raise ValidationError("The margin must be from 0 to 10,000 m. Nothing was added.")

@@ -6,19 +6,19 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST, require_safe
 
 from fleet.models import NoFlyZone
-from frontend.console.access import OperatorRequest
+from frontend.access import UserRequest
 from frontend.console.forms.places import ZoneForm
 from frontend.console.views.responses import attempt, posted, region_or_404, show
 from scheduling.editing import zones
 
 
 @require_safe
-def index(request: OperatorRequest, region_id: UUID) -> HttpResponse:
+def index(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
     return show(request, "zones", region, zones=region.zones.defer("area"))
 
 
-def edit(request: OperatorRequest, region_id: UUID, zone_id: int | None = None) -> HttpResponse:
+def edit(request: UserRequest, region_id: UUID, zone_id: int | None = None) -> HttpResponse:
     region = region_or_404(region_id)
     zone = None if zone_id is None else get_object_or_404(region.zones, pk=zone_id)
     form = ZoneForm(posted(request), row=zone)
@@ -33,7 +33,7 @@ def edit(request: OperatorRequest, region_id: UUID, zone_id: int | None = None) 
 
 
 @require_POST
-def delete(request: OperatorRequest, region_id: UUID, zone_id: int) -> HttpResponse:
+def delete(request: UserRequest, region_id: UUID, zone_id: int) -> HttpResponse:
     zone = get_object_or_404(NoFlyZone, region=region_id, pk=zone_id)
     attempt(request, zones.delete_zone, f"Deleted {zone}.", zone=zone)
     return redirect("console:zones", region_id)

@@ -1,13 +1,16 @@
-import { colour } from "./colours.js";
-import { poll } from "./poll.js";
+import { byId, element } from "../mobius/js/dom.js";
+import { poll } from "../mobius/js/server.js";
+import { lineOf } from "./colours.js";
 
-const charts = document.getElementById("charts");
+const charts = byId("charts");
 const percent = (fraction) => `${Math.round(fraction * 100)}%`;
 // Plotly reads tags in names.
-const plain = (name) => name.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll("%{", "% {");
+const plain = (name) =>
+  name.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll("%{", "% {");
 
 function plot(id, x, lines, yaxis = { rangemode: "tozero" }) {
-  const traces = lines.map((line, index) => ({ x, mode: "lines+markers", marker: { size: 4 }, line: { color: colour(index) }, ...line }));
+  const look = { x, mode: "lines+markers", marker: { size: 4 } };
+  const traces = lines.map((line, index) => ({ ...look, line: lineOf(index), ...line }));
   const layout = {
     margin: { l: 40, r: 10, t: 10, b: 40 },
     font: { family: getComputedStyle(charts).fontFamily },
@@ -20,23 +23,27 @@ function plot(id, x, lines, yaxis = { rangemode: "tozero" }) {
   Plotly.react(id, traces, layout, { displayModeBar: false, responsive: true });
 }
 
+function appLine({ name, per_hour, colour }) {
+  return { name: plain(name), y: per_hour, showlegend: true, line: lineOf(colour) };
+}
+
+function tenantRow({ name, completed, of_completed, of_shares }) {
+  const figures = [completed.toLocaleString(), percent(of_completed), percent(of_shares)];
+  const cells = figures.map((figure) => element("td", { className: "number" }, figure));
+  return element("tr", {}, element("td", {}, name), ...cells);
+}
+
 poll(charts.dataset.url, 10_000, (series) => {
   charts.hidden = series.times.length === 0;
-  document.getElementById("no-rounds").hidden = !charts.hidden;
+  byId("no-rounds").hidden = !charts.hidden;
   if (charts.hidden) return;
   const times = series.times.map((time) => time.slice(0, 19));
-  plot("throughput", times, series.throughput.map((app) => ({ name: plain(app.name), y: app.per_hour, showlegend: true, line: { color: colour(app.colour) } })));
+  plot("throughput", times, series.throughput.map(appLine));
   plot("fairness", times, [{ name: "Jain's index", y: series.fairness }], { range: [0, 1.05] });
-  plot("fleet-use", times, [{ name: "In the air", y: series.in_the_air, fill: "tozeroy" }, { name: "On duty", y: series.on_duty }]);
+  plot("fleet-use", times, [
+    { name: "In the air", y: series.in_the_air, fill: "tozeroy" },
+    { name: "On duty", y: series.on_duty },
+  ]);
   plot("backlog", times, [{ name: "Open tasks", y: series.open_tasks, fill: "tozeroy" }]);
-
-  const table = document.getElementById("tenant-totals");
-  table.replaceChildren();
-  for (const tenant of series.tenants) {
-    const row = table.insertRow();
-    row.insertCell().textContent = tenant.name;
-    for (const figure of [tenant.completed.toLocaleString(), percent(tenant.of_completed), percent(tenant.of_shares)]) {
-      Object.assign(row.insertCell(), { textContent: figure, className: "number" });
-    }
-  }
+  byId("tenant-totals").replaceChildren(...series.tenants.map(tenantRow));
 });

@@ -13,7 +13,10 @@ export function editPlaces(map, input, { many }) {
   const layer = L.featureGroup().addTo(map);
   const icon = L.divIcon({ className: "handle", iconSize: [16, 16] });
   const rings = () =>
-    input.value.trim().split(/\n\s*\n/).map((ring) => ring.split("\n").filter(read));
+    input.value
+      .trim()
+      .split(/\n\s*\n/)
+      .map((ring) => ring.split("\n").filter(read));
 
   function change(edit) {
     const [outline, ...holes] = rings();
@@ -28,8 +31,15 @@ export function editPlaces(map, input, { many }) {
     if (many && places[0].length > 1) L.polygon(places, { interactive: false }).addTo(layer);
     if (places[0].length > MOST_HANDLES) return;
     places[0].forEach((place, index) => {
-      const handle = L.marker(place, { icon, draggable: true, keyboard: false, zIndexOffset: 900 }).addTo(layer);
-      handle.on("dragend", () => change((ring) => (ring[index] = write(handle.getLatLng().wrap()))));
+      const handle = L.marker(place, {
+        icon,
+        draggable: true,
+        keyboard: false,
+        zIndexOffset: 900,
+      }).addTo(layer);
+      handle.on("dragend", () =>
+        change((ring) => (ring[index] = write(handle.getLatLng().wrap()))),
+      );
       if (many) handle.on("click", () => change((ring) => ring.splice(index, 1)));
     });
   }
@@ -45,7 +55,13 @@ export function editPlaces(map, input, { many }) {
     return detours.indexOf(Math.min(...detours)) + 1;
   }
 
-  const fit = () => layer.getLayers().length && map.fitBounds(layer.getBounds().pad(0.3), { maxZoom: 16 });
+  // Leaving the field by a click on the map must not move the map under that click.
+  function bringIntoView() {
+    const bounds = layer.getBounds();
+    if (!bounds.isValid() || map.getContainer().matches(":active")) return;
+    map.fitBounds(bounds.pad(0.3), { maxZoom: 16, animate: false });
+  }
+
   map.doubleClickZoom.disable();
   map.getContainer().style.cursor = "crosshair";
   map.on("click", ({ latlng }) => {
@@ -53,6 +69,6 @@ export function editPlaces(map, input, { many }) {
     change((ring) => ring.splice(many ? insertion(ring, place) : 0, many ? 0 : 1, write(place)));
   });
   input.addEventListener("input", draw);
-  input.addEventListener("change", fit);
+  input.addEventListener("change", bringIntoView);
   draw();
 }

@@ -1,37 +1,38 @@
 // Every app's open tasks, coloured by app.
-
 import { element } from "../mobius/js/dom.js";
 import { Dots } from "../mobius/js/dots.js";
-import { latLng } from "../mobius/js/map.js";
+import { latLng, legendItem } from "../mobius/js/map.js";
+import { poll, read, reportFailure, takingTurns } from "../mobius/js/server.js";
 import { colour } from "./colours.js";
-import { poll } from "./poll.js";
 
-const FAINT = "99"; // the opacity of a task that no drone has yet
-
-export function showTasks(map, url, legend, seen) {
+export function showTasks(map, address, legend, seen) {
   const dots = new Dots().addTo(map);
+  const nextTurn = takingTurns();
 
-  map.on("click", async ({ layerPoint }) => {
+  async function openPopup({ id, at }) {
+    const html = await read(address.replace(/\.json$/, `/${id}/`), nextTurn());
+    map.openPopup(html, latLng(at)); // the server has escaped the tenant's text
+  }
+
+  map.on("click", ({ layerPoint }) => {
     const dot = dots.nearest(layerPoint);
-    const response = dot && (await fetch(url.replace(/\.json$/, `/${dot.id}/`)));
-    // The server has escaped the tenant's text.
-    if (response?.ok && !response.redirected) map.openPopup(await response.text(), latLng(dot.at));
+    if (dot) openPopup(dot).catch(reportFailure);
   });
 
-  poll(url, 4000, ({ apps, tasks, truncated }) => {
+  poll(address, 4000, ({ apps, tasks, truncated }) => {
     seen(tasks.map(([, lon, lat]) => [lon, lat]));
     const counts = apps.map(() => 0);
+    const colours = apps.map((_, index) => colour(index));
     dots.show(
       tasks.map(([id, lon, lat, app, assigned]) => {
         counts[app] += 1;
-        return { id, at: [lon, lat], colour: colour(app) + (assigned ? "" : FAINT) };
+        return { id, at: [lon, lat], colour: colours[app], faint: !assigned };
       }),
     );
     const items = apps.map((app, index) => {
       const count = `${counts[index].toLocaleString()}${truncated ? "+" : ""}`;
-      const swatch = element("i", { style: `background: ${colour(index)}` });
       const words = `${app.name} · ${count}${app.flies ? "" : " (not approved)"}`;
-      return element("li", { title: app.tenant, hidden: !counts[index] }, swatch, words);
+      return legendItem(colours[index], words, { title: app.tenant, hidden: !counts[index] });
     });
     legend.replaceChildren(...items, tasks.length ? "" : element("li", {}, "None"));
   });

@@ -1,128 +1,87 @@
 // An app's live map. Its data is at addresses relative to the page's.
-import { STATUS, statusScale, valueScale } from "./colours.js";
-import { element, pageData, repeat } from "./dom.js";
+import { statusScale, valueScale } from "./colours.js";
+import { byId, pageData } from "./dom.js";
 import { Dots } from "./dots.js";
-import { createMap, drawGround, droneLayer, fit, latLng } from "./map.js";
+import { carry, onDrop } from "./drop.js";
+import { createMap, droneLayer, fit, groundLayer, legendItem, openOn, settle } from "./map.js";
+import { openPopup } from "./popup.js";
+import { redraw } from "./redraw.js";
+import { poll, readJson, repeat, reportFailure, takingTurns } from "./server.js";
 
 const FEW_TASKS = 10; // too few to find one's way by, on a map without tiles
-const [activity, colourBy, legend, offline, partial, simulated] = [
-  "activity", "colour-by", "legend", "offline", "partial", "simulated",
-].map((id) => document.getElementById(id));
-
+const activity = byId("activity");
+const colourBy = byId("colour-by");
+const ground = pageData("ground");
 const map = createMap("map");
-let ground = pageData("ground");
-let groundLayer = drawGround(map, ground);
+const showGround = groundLayer(map);
+showGround(ground);
 fit(map, ground.area[0]);
 const dots = new Dots().addTo(map);
 const moveDrones = droneLayer(map);
-const shown = { version: null, activity: null, dotsDueAt: 0, popup: false };
+const nextTurn = takingTurns();
+let version = pageData("version");
+let askedFor = null;
+let shownActivity = null;
 
-async function read(address) {
-  const response = await fetch(address, { redirect: "manual" });
-  if (response.type === "opaqueredirect") location.reload(); // signed out
-  if (!response.ok) throw new Error(`${address} answered ${response.status}`);
-  return response.json();
+async function refreshDots() {
+  const field = colourBy.value;
+  const wanted = `${version} ${field}`;
+  if (askedFor === wanted) return;
+  askedFor = wanted;
+  const signal = nextTurn();
+  try {
+    const answer = await readJson(`dots.json?${new URLSearchParams({ field })}`, signal);
+    showDots(answer, field ? valueScale(answer.dots) : statusScale(answer.dots));
+  } catch (error) {
+    if (!signal.aborted) askedFor = null;
+    throw error;
+  }
 }
 
-async function showDots() {
-  const [field, began] = [colourBy.value, performance.now()];
-  const data = await read(`dots.json?${new URLSearchParams({ field })}`);
-  if (field !== colourBy.value) return;
-  const scale = field ? valueScale(data.dots) : statusScale(data.dots);
-  const points = data.dots.map((row) => ({ id: row[0], at: [row[1], row[2]], colour: scale.colour(row) }));
-  if (shown.version === null && !shown.popup && points.length) {
-    const landmarks = points.length < FEW_TASKS ? ground.bases : [];
-    fit(map, [...points, ...landmarks].map(({ at }) => at));
-  }
+function showDots(answer, scale) {
+  const points = answer.dots.map((row) => {
+    const [id, lon, lat] = row;
+    return { id, at: [lon, lat], colour: scale.colour(row) };
+  });
+  const landmarks = points.length && points.length < FEW_TASKS ? ground.bases : [];
+  const places = [...points, ...landmarks].map(({ at }) => at);
+  openOn(map, places);
   dots.show(points);
   map.getContainer().dataset.dots = points.length;
-  legend.replaceChildren(
-    ...scale.legend.map(([colour, name]) =>
-      element("li", {}, element("i", { style: `background: ${colour}` }), name),
-    ),
-  );
-  partial.hidden = !data.partial;
-  simulated.hidden = !data.simulated;
+  byId("legend").replaceChildren(...scale.legend.map((entry) => legendItem(...entry)));
+  byId("partial").hidden = !answer.partial;
+  byId("simulated").hidden = !answer.simulated;
+  offerFields(answer.fields);
+}
+
+function offerFields(names) {
   const offered = new Set([...colourBy.options].map((option) => option.value));
-  colourBy.append(...data.fields.filter((name) => !offered.has(name)).map((name) => new Option(name, name)));
-  // The larger the map, the less often it is read, so that one open page cannot busy the server.
-  shown.dotsDueAt = performance.now() + Math.min(30_000, 8 * (performance.now() - began));
+  for (const name of names) if (!offered.has(name)) colourBy.add(new Option(name, name));
 }
 
-function showActivity(html) {
-  if (html === shown.activity) return;
-  const focused = activity.contains(document.activeElement) && document.activeElement.id;
-  activity.innerHTML = shown.activity = html; // a Django template, which has escaped users' text
-  if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+function showTask(id) {
+  settle(map);
+  openPopup(map, id).catch(reportFailure);
 }
-
-async function refresh() {
-  const live = await read("live.json");
-  showActivity(live.activity);
-  moveDrones(live.drones);
-  if (JSON.stringify(live.ground) !== JSON.stringify(ground)) {
-    groundLayer.remove();
-    groundLayer = drawGround(map, (ground = live.ground));
-  }
-  if (live.version !== shown.version && performance.now() >= shown.dotsDueAt) {
-    await showDots();
-    shown.version = live.version;
-  }
-}
-
-async function openPopup(id) {
-  const task = await read(`tasks/${id}.json`);
-  const badge = (kind) => element("span", { className: `badge ${kind}` }, kind.replace("_", " "));
-  const facts = task.facts.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]);
-  const file = ({ name, url, photo }) => {
-    const inside = photo ? element("img", { src: url, alt: name, className: "photo" }) : name;
-    return element("p", {}, element("a", { href: url, target: "_blank" }, inside));
-  };
-  const link = element("a", { href: `tasks/${id}/` }, task.editable ? "Edit or cancel" : "Details");
-  const content = element(
-    "div",
-    {},
-    element("h3", {}, task.key),
-    element("p", {}, badge(task.status), " ", task.simulated ? badge("simulated") : ""),
-    element("p", {}, task.outlook),
-    element("dl", { className: "facts" }, ...facts),
-    ...task.files.map(file),
-    link,
-  );
-  const popup = L.popup({ minWidth: 200, maxHeight: 300 }).setLatLng(latLng(task.at));
-  popup.setContent(content).openOn(map);
-  shown.popup = true; // from now on the map must not jump
-  if (task.dropoff) {
-    const look = { color: STATUS.dropoff[0], weight: 2, interactive: false };
-    const parcel = L.layerGroup([
-      L.polyline([task.at, task.dropoff].map(latLng), { ...look, dashArray: "2 6" }),
-      L.circleMarker(latLng(task.dropoff), { ...look, radius: 7 }),
-    ]).addTo(map);
-    popup.on("remove", () => parcel.remove());
-  }
-  content.addEventListener("load", () => popup.update(), true);
-  content.addEventListener("keydown", ({ key }) => {
-    if (key !== "Escape") return;
-    popup.close();
-    document.getElementById(`task-${id}`)?.focus();
-  });
-  link.focus({ preventScroll: true });
-}
-
-const watched = (request) => request.then(() => (offline.hidden = true), (error) => {
-  offline.hidden = false;
-  console.warn(error);
-});
 
 map.on("click", ({ layerPoint }) => {
   const dot = dots.nearest(layerPoint);
-  if (dot) watched(openPopup(dot.id));
+  if (dot) showTask(dot.id);
 });
 activity.addEventListener("click", (event) => {
-  if (!event.target.dataset.task || event.ctrlKey || event.metaKey) return;
+  if (!event.target.dataset.task || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
   map.getContainer().scrollIntoView({ block: "nearest" });
-  watched(openPopup(event.target.dataset.task));
+  showTask(event.target.dataset.task);
 });
-colourBy.addEventListener("change", () => watched(showDots()));
-repeat(() => watched(refresh()), 1.5);
+colourBy.addEventListener("change", () => refreshDots().catch(reportFailure));
+if (byId("add-tasks")) onDrop((files) => carry(files, byId("add-tasks").pathname));
+
+poll("live.json", 1500, async (live) => {
+  version = live.version;
+  moveDrones(live.drones);
+  showGround(live.ground);
+  if (live.activity !== shownActivity) await redraw(activity, live.activity);
+  shownActivity = live.activity;
+});
+repeat(refreshDots, 500);

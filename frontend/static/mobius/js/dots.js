@@ -3,6 +3,7 @@ import { latLng } from "./map.js";
 
 const REACH_PX = 12;
 const CROWD = 3000;
+const FAINT = 0.6;
 
 /** Extends Leaflet's renderer, which places and scales the canvas as the map moves. */
 export const Dots = L.Canvas.extend({
@@ -14,7 +15,7 @@ export const Dots = L.Canvas.extend({
     Object.assign(pane.style, { zIndex: 450, pointerEvents: "none" });
   },
 
-  /** Show [{at, colour, ...}], later ones on top. */
+  /** Show [{at, colour, faint, ...}], later ones on top. */
   show(dots) {
     this._dots = dots;
     this._world = dots.map(({ at }) => this._map.project(latLng(at), 0));
@@ -51,6 +52,7 @@ export const Dots = L.Canvas.extend({
     context.strokeStyle = "#fff";
     this._eachInView((dot, x, y) => {
       if (dot.colour !== colour) context.fillStyle = colour = dot.colour;
+      context.globalAlpha = dot.faint ? FAINT : 1;
       if (count > CROWD) return context.fillRect(Math.round(x) - 1, Math.round(y) - 1, 3, 3);
       context.beginPath();
       context.arc(x, y, radius, 0, 2 * Math.PI);

@@ -1,10 +1,11 @@
 // The map that all pages share. Places are [longitude, latitude], as everywhere in Mobius.
 import { element, pageData } from "./dom.js";
+import { addGraticule } from "./graticule.js";
 
 export const latLng = ([lon, lat]) => L.latLng(lat, lon);
 export const lonLat = ({ lng, lat }) => [Number(lng.toFixed(6)), Number(lat.toFixed(6))];
-const rings = (area) => area.map((ring) => ring.map(latLng));
-const GRID_STEPS = [30, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0005];
+export const rings = (area) => area.map((ring) => ring.map(latLng));
+const settled = new WeakSet(); // maps whose view is now their user's
 
 export function createMap(container) {
   const map = L.map(container, { preferCanvas: true, zoomSnap: 0.25, maxZoom: 20 });
@@ -18,46 +19,44 @@ export function createMap(container) {
   }
   addGraticule(map);
   new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
+  for (const name of ["pointerdown", "wheel", "keydown"]) {
+    map.getContainer().addEventListener(name, () => settle(map), { capture: true, passive: true });
+  }
   return map;
 }
 
-function addGraticule(map) {
-  const layer = L.layerGroup().addTo(map);
-  const line = (from, to, text, iconAnchor) => {
-    const style = { color: "#586970", weight: 1, opacity: 0.15, interactive: false };
-    L.polyline([from, to], style).addTo(layer);
-    const icon = L.divIcon({ className: "grid-label", html: text, iconAnchor });
-    L.marker(from, { icon, interactive: false, keyboard: false }).addTo(layer);
+/** Returns a function that shows {area, bases: [{name, at}], zones: [{name, area, margin, state}]}. */
+export function groundLayer(map) {
+  let shown, layer;
+  return (ground) => {
+    const text = JSON.stringify(ground);
+    if (text === shown) return;
+    layer?.remove();
+    [shown, layer] = [text, drawGround(map, ground)];
   };
-  const draw = () => {
-    layer.clearLayers();
-    const view = map.getBounds();
-    const [w, s, e, n] = [view.getWest(), view.getSouth(), view.getEast(), view.getNorth()];
-    const each = (low, high, visit) => {
-      const step = GRID_STEPS.find((size) => (high - low) / size >= 3) ?? GRID_STEPS.at(-1);
-      for (let i = Math.ceil(low / step); i * step < high; i++) {
-        visit(i * step, `${Number((i * step).toFixed(4))}°`);
-      }
-    };
-    each(w, e, (lon, text) => line([n, lon], [s, lon], text, [-4, -2]));
-    each(s, n, (lat, text) => line([lat, w], [lat, e], text, [-4, 16]));
-  };
-  map.on("moveend", draw);
-  draw();
 }
 
-/** Draw a region's {area, bases: [{name, at}], zones: [{name, area, margin, state}]}; returns the layer. */
-export function drawGround(map, { area, bases = [], zones = [] }) {
+function drawGround(map, { area, bases, zones }) {
   const layer = L.featureGroup().addTo(map);
   const fillOpacity = pageData("map-tiles").url ? 0.08 : 0.65;
   const outline = { color: "#0b6b70", weight: 1.5, fillColor: "#fff", fillOpacity };
-  L.polygon(rings(area), { ...outline, interactive: false }).addTo(layer).bringToBack();
+  L.polygon(rings(area), { ...outline, interactive: false })
+    .addTo(layer)
+    .bringToBack();
   for (const zone of zones) {
-    const margin = { color: "#b02a25", weight: 1, dashArray: "2 4", fillOpacity: 0.05, interactive: false };
+    const margin = {
+      color: "#b02a25",
+      weight: 1,
+      dashArray: "2 4",
+      fillOpacity: 0.05,
+      interactive: false,
+    };
     L.polygon(zone.margin.map(latLng), margin).addTo(layer);
     const dashArray = zone.state === "upcoming" ? "4 4" : null;
     L.polygon(rings(zone.area), { color: "#b02a25", weight: 1, fillOpacity: 0.14, dashArray })
-      .bindTooltip(element("span", {}, `No-fly zone (${zone.state}): ${zone.name}`), { sticky: true })
+      .bindTooltip(element("span", {}, `No-fly zone (${zone.state}): ${zone.name}`), {
+        sticky: true,
+      })
       .addTo(layer);
   }
   for (const base of bases) {
@@ -69,14 +68,39 @@ export function drawGround(map, { area, bases = [], zones = [] }) {
 
 export function fit(map, places) {
   if (!places.length) return;
-  map.fitBounds(L.latLngBounds(places.map(latLng)), { padding: [48, 48], maxZoom: 17, animate: false });
+  map.fitBounds(L.latLngBounds(places.map(latLng)), {
+    padding: [48, 48],
+    maxZoom: 17,
+    animate: false,
+  });
+}
+
+/** From now on, data that arrives late does not move the map. */
+export const settle = (map) => settled.add(map);
+
+/** Fit the map to the first places that it gets, unless its user was quicker. */
+export function openOn(map, places) {
+  if (settled.has(map) || !places.length) return;
+  fit(map, places);
+  settle(map);
+}
+
+export function legendItem(colour, words, properties = {}) {
+  return element("li", properties, element("i", { style: `background: ${colour}` }), words);
 }
 
 /** Returns a function that moves the map's drones to [{id, name, at, path, airborne}]. */
 export function droneLayer(map) {
   const markers = new Map();
   // Apart from the ground's canvas, which would be redrawn with every move.
-  const look = { renderer: L.svg(), className: "drone-path", color: "#16252b", weight: 1.5, opacity: 0.6, interactive: false };
+  const look = {
+    renderer: L.svg(),
+    className: "drone-path",
+    color: "#16252b",
+    weight: 1.5,
+    opacity: 0.6,
+    interactive: false,
+  };
   const paths = L.layerGroup().addTo(map);
   const icon = L.divIcon({ className: "drone-icon", iconSize: [28, 28] });
   return (drones) => {
@@ -86,7 +110,8 @@ export function droneLayer(map) {
     }
     paths.clearLayers();
     for (const { id, name, at, path, airborne } of drones) {
-      if (path.length) L.polyline(path.map(latLng), { ...look, dashArray: airborne ? null : "3 6" }).addTo(paths);
+      if (path.length)
+        L.polyline(path.map(latLng), { ...look, dashArray: airborne ? null : "3 6" }).addTo(paths);
       const options = { icon, title: name, keyboard: false, zIndexOffset: 500 };
       if (!markers.has(id)) markers.set(id, L.marker(latLng(at), options).addTo(map));
       markers.get(id).setLatLng(latLng(at));

@@ -1,24 +1,34 @@
-// What every page has: confirmations, copy buttons and menus that close.
+// What every page has: copy buttons, menus that close, and panels that htmx keeps current.
+import { isInUse } from "./redraw.js";
+import { showConnected } from "./server.js";
 
-document.addEventListener("submit", (event) => {
-  const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
-  if (question && !confirm(question)) event.preventDefault();
-});
+const openMenus = () => document.querySelectorAll(".menu[open]");
 
-document.addEventListener("click", async ({ target }) => {
-  for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu.contains(target);
-  if (!target.dataset?.copy) return;
-  const source = document.getElementById(target.dataset.copy);
+async function copy(button) {
+  const source = document.getElementById(button.dataset.copy);
   try {
     await navigator.clipboard.writeText(source.textContent);
-    target.textContent = "Copied";
+    button.textContent = "Copied";
   } catch {
     getSelection().selectAllChildren(source); // plain http has no clipboard
-    target.textContent = "Selected: now copy it";
+    button.textContent = "Selected: now copy it";
   }
-});
+}
 
+document.addEventListener("click", ({ target }) => {
+  for (const menu of openMenus()) menu.open = menu.contains(target);
+  if (target.dataset?.copy) copy(target);
+});
 document.addEventListener("keydown", ({ key }) => {
-  if (key !== "Escape") return;
-  for (const menu of document.querySelectorAll(".menu[open]")) menu.open = false;
+  if (key === "Escape") for (const menu of openMenus()) menu.open = false;
+});
+document.addEventListener("htmx:beforeSwap", ({ detail: swap }) => {
+  if (swap.requestConfig.verb !== "get") return;
+  const focused = document.activeElement;
+  // htmx gives the focus back only to an element with an id.
+  const losesFocus = !focused.id && swap.target.contains(focused);
+  if (losesFocus || isInUse(swap.target)) swap.shouldSwap = false;
+});
+document.addEventListener("htmx:afterRequest", ({ detail: { xhr } }) => {
+  showConnected(xhr.status > 0 && xhr.status < 500);
 });

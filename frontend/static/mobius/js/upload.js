@@ -1,41 +1,69 @@
 // Adding tasks: each change of the form is previewed by the server, which stores nothing.
 import { STATUS } from "./colours.js";
-import { element, pageData } from "./dom.js";
+import { byId, element, pageData } from "./dom.js";
 import { Dots } from "./dots.js";
-import { createMap, drawGround, fit } from "./map.js";
+import { onDrop, takeCarried } from "./drop.js";
+import { createMap, fit, groundLayer } from "./map.js";
+import { redraw } from "./redraw.js";
+import { takingTurns } from "./server.js";
 import { Sketch } from "./sketch.js";
 
 const COLOURS = { inside: "#0b6b70", outside: "#d0342c", dropoff: STATUS.dropoff[0] };
-const [form, preview, byHand, undo] = ["upload", "preview", "by-hand", "undo"].map((id) => document.getElementById(id));
+const form = byId("upload");
+const preview = byId("preview");
 const { file, shape } = form.elements;
 const tools = form.querySelectorAll("[data-draw]");
 const ground = pageData("ground");
 const map = createMap("map");
-drawGround(map, ground);
+groundLayer(map)(ground);
 fit(map, ground.area[0]);
 const dots = new Dots().addTo(map);
 const sketch = new Sketch(map, useSketch);
-let [latest, previewed] = [0, null];
+const nextTurn = takingTurns();
+let sentValues = null;
+let isStoring = false;
 
-const filled = () => JSON.stringify([...new FormData(form)]);
+const values = () => JSON.stringify([...new FormData(form)]);
 
-function allow(storing) {
-  for (const button of form.querySelectorAll("[name=action]")) button.disabled = !storing;
+function allowStoring(allowed) {
+  for (const button of form.querySelectorAll("[name=action]")) button.disabled = !allowed;
 }
 
-async function post(action) {
+async function post(action, signal) {
   const body = new FormData(form);
   body.set("action", action);
-  const response = await fetch(location.href, { method: "POST", body, headers: { Accept: "application/json" } });
-  if (!response.ok) throw new Error(response.status === 413 ? "the file is too large" : `error ${response.status}`);
+  const headers = { Accept: "application/json" };
+  const response = await fetch(location.pathname, { method: "POST", body, headers, signal });
+  if (response.redirected) throw new Error("you are signed out");
+  if (response.status === 413) throw new Error("the file is too large");
+  if (!response.ok) throw new Error(`error ${response.status}`);
   return response.json();
 }
 
-function show(answer) {
-  const focused = preview.contains(document.activeElement) && document.activeElement.id;
+async function send(action) {
+  if (isStoring || (!file.value && !shape.value)) return;
+  const signal = nextTurn();
+  sentValues = values();
+  preview.ariaBusy = true;
+  isStoring = action !== "preview";
+  // Leaving a field asks for a preview, which must not disable the button that is being pressed.
+  if (isStoring) allowStoring(false);
+  try {
+    const answer = await post(action, signal);
+    if (answer.next) return location.assign(answer.next);
+    await show(answer, signal);
+  } catch (error) {
+    if (signal.aborted) return;
+    complain(`That did not work (${error.message}). Try again.`);
+    allowStoring(true); // storing checks all that a preview does
+  }
+  isStoring = false;
+  preview.ariaBusy = false;
+}
+
+async function show(answer, signal) {
   const isFirst = !preview.hasChildNodes();
-  preview.innerHTML = answer.preview; // a Django template, which has escaped users' text
-  if (focused) document.getElementById(focused)?.focus();
+  await redraw(preview, answer.preview, signal);
   dots.show(answer.dots.map(([at, kind]) => ({ at, colour: COLOURS[kind] })));
   if (file.value) {
     const astray = !answer.dots.length || answer.dots.some(([, kind]) => kind === "outside");
@@ -44,52 +72,61 @@ function show(answer) {
   } else {
     form.scrollTop = form.scrollHeight; // the panel alone, or a phone would lose sight of the map
   }
-  allow(answer.ready);
+  allowStoring(answer.ready);
 }
 
-async function send(action) {
-  if (!file.value && !shape.value) return;
-  const turn = ++latest;
-  [previewed, preview.ariaBusy] = [filled(), true];
-  // Leaving a field asks for a preview, which must not disable the button that is being pressed.
-  if (action !== "preview") allow(false);
-  try {
-    const answer = await post(action);
-    if (answer.next) return location.assign(answer.next);
-    if (turn === latest) show(answer);
-  } catch (error) {
-    const text = `That did not work (${error.message}). Try again.`;
-    if (turn === latest) preview.replaceChildren(element("div", { className: "notice error", role: "alert" }, text));
-  }
-  if (turn === latest) preview.ariaBusy = false;
+// The choice of columns stays, so that trying again stores what was previewed.
+function complain(text) {
+  byId("complaint")?.remove();
+  const notice = { id: "complaint", className: "notice error", role: "alert" };
+  preview.prepend(element("div", notice, text));
+}
+
+function forgetPreview() {
+  if (isStoring) return;
+  nextTurn();
+  sentValues = null;
+  preview.ariaBusy = false;
+  preview.replaceChildren();
+  dots.show([]);
+  allowStoring(false);
 }
 
 function useSketch() {
   shape.value = sketch.geometry ? JSON.stringify(sketch.geometry) : "";
-  undo.hidden = !sketch.points.length;
+  byId("undo").hidden = !sketch.points.length;
   for (const tool of tools) tool.ariaPressed = tool.dataset.draw === sketch.type;
-  if (shape.value) return send("preview");
-  [latest, previewed, preview.ariaBusy] = [latest + 1, null, false];
-  preview.replaceChildren();
-  dots.show([]);
-  allow(false);
+  if (shape.value) send("preview");
+  else forgetPreview();
 }
 
 function useFile() {
-  sketch.enabled = !(byHand.hidden = Boolean(file.value));
+  sketch.enabled = !file.value;
+  byId("by-hand").hidden = !sketch.enabled;
   sketch.set([]);
   send("preview");
 }
 
-for (const tool of tools) tool.addEventListener("click", () => sketch.set(sketch.points, tool.dataset.draw));
-undo.addEventListener("click", () => sketch.set(sketch.points.slice(0, -1)));
-document.getElementById("clear").addEventListener("click", () => {
+function useDropped(files) {
+  if (!files.length) return;
+  if (files.length > 1) return complain("Drop one file at a time. Zip a Shapefile's parts.");
+  const chosen = new DataTransfer();
+  chosen.items.add(files[0]);
+  file.files = chosen.files;
+  useFile();
+}
+
+for (const tool of tools) {
+  tool.addEventListener("click", () => sketch.set(sketch.points, tool.dataset.draw));
+}
+byId("undo").addEventListener("click", () => sketch.set(sketch.points.slice(0, -1)));
+byId("clear").addEventListener("click", () => {
   file.value = "";
   useFile();
 });
 form.addEventListener("change", ({ target }) => {
   if (target === file) useFile();
-  else if (filled() !== previewed) send("preview");
+  else if (values() !== sentValues) send("preview");
 });
 // On the window, so that the page's confirmation comes first.
 addEventListener("submit", (event) => {
@@ -102,16 +139,8 @@ form.addEventListener("keydown", (event) => {
   event.preventDefault(); // Enter in a field previews; it does not store
   send("preview");
 });
-addEventListener("dragover", (event) => {
-  event.preventDefault();
-  form.classList.add("dragging");
-});
-addEventListener("dragleave", () => form.classList.remove("dragging"));
-addEventListener("drop", (event) => {
-  event.preventDefault();
-  form.classList.remove("dragging");
-  if (!event.dataTransfer.files.length) return;
-  file.files = event.dataTransfer.files;
-  useFile();
-});
-useFile();
+// Back from the map, the browser may bring this page as it was left: storing.
+addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
+onDrop(useDropped);
+useFile(); // one may have been chosen before this module ran
+takeCarried().then(useDropped);

@@ -1,31 +1,9 @@
-// What every page of the console does: safe redrawing, the offline warning and form hints.
-
-const byId = (id) => document.getElementById(id);
-
-// A panel that is redrawn between press and release would swallow the click, even on Recall.
-let pressing = false;
-document.addEventListener("pointerdown", () => (pressing = true));
-for (const name of ["pointerup", "pointercancel"]) {
-  document.addEventListener(name, () => setTimeout(() => (pressing = false), 100));
-}
-document.addEventListener("htmx:beforeSwap", ({ detail }) => {
-  if (detail.requestConfig.verb !== "get") return;
-  const focused = document.activeElement;
-  // htmx gives the focus back only to an element with an id.
-  if (pressing || (!focused.id && detail.target.contains(focused))) detail.shouldSwap = false;
-});
-document.addEventListener("htmx:afterRequest", ({ detail }) => {
-  byId("offline").hidden = detail.xhr.status > 0 && detail.xhr.status < 500;
-});
+// What the console's forms say as they are filled in.
+import { byId } from "../mobius/js/dom.js";
 
 function follow(inputs, update) {
   for (const input of inputs) input.addEventListener("input", update);
   update();
-}
-
-if (byId("mavlink")) {
-  const driver = byId("id_driver");
-  follow([driver], () => (byId("mavlink").hidden = driver.value !== "mavlink"));
 }
 
 for (const input of document.querySelectorAll("input[type=datetime-local]")) {
@@ -37,11 +15,13 @@ for (const input of document.querySelectorAll("input[type=datetime-local]")) {
 }
 
 function halfLife(discount, intervalS) {
-  if (discount >= 1) return "History never fades: an app that starts late has the fleet until it catches up.";
+  if (discount >= 1)
+    return "History never fades: an app that starts late has the fleet until it catches up.";
   if (!(discount > 0)) return "History is forgotten at once: each round is fair by itself.";
   const rounds = Math.log(0.5) / Math.log(discount);
   const minutes = (rounds * intervalS) / 60;
-  const time = minutes < 120 ? `${minutes.toFixed(1)} minutes` : `${(minutes / 60).toFixed(1)} hours`;
+  const time =
+    minutes < 120 ? `${minutes.toFixed(1)} minutes` : `${(minutes / 60).toFixed(1)} hours`;
   return `Half-life: a completed task counts half after ${rounds.toFixed(1)} rounds, or ${time}.`;
 }
 
