@@ -17,7 +17,15 @@ from tenants import clock
 
 TRACK_INTERVAL = timedelta(seconds=10)
 SILENCE = timedelta(seconds=15)
-LIVE_FIELDS = ["position", "altitude_m", "battery", "airborne", "reported_at", "lost"]
+LIVE_FIELDS = [
+    "position",
+    "altitude_m",
+    "battery",
+    "airborne",
+    "reported_at",
+    "ready_since",
+    "lost",
+]
 
 
 class Listener(Protocol):
@@ -58,6 +66,7 @@ def report_telemetry(
         battery = _estimated_battery(drone)
     drone.position, drone.altitude_m, drone.airborne = to_point(position), altitude_m, airborne
     drone.battery, drone.reported_at, drone.lost = min(max(battery, 0.0), 1.0), now, False
+    drone.ready_since = (drone.ready_since or now) if _should_take_off(drone) else None
     drone.save(update_fields=LIVE_FIELDS)
     if took_off_or_landed or track_is_due:
         drone.telemetry.create(
@@ -69,6 +78,13 @@ def report_telemetry(
         )
     if took_off_or_landed and not airborne:
         _finish_mission(drone)
+
+
+def _should_take_off(drone: Drone) -> bool:
+    if drone.airborne or drone.simulated:  # a simulated drone always does
+        return False
+    due = drone.missions.filter(state=Mission.State.ACTIVE, depart_at__lte=clock.now())
+    return due.filter(battery_needed__lte=drone.battery).exists()
 
 
 def _withdraw_missed_mission(drone: Drone) -> None:

@@ -8,6 +8,7 @@ from fleet.models import Drone, Region
 from scheduling.changes import log_change
 from scheduling.models import Task
 from scheduling.rounds.dispatch import ask_for_round, command, refit
+from scheduling.rounds.supervision import NO_TAKE_OFF
 from scheduling.tasks.lifecycle import end_tasks
 from tenants.models import User
 
@@ -79,6 +80,7 @@ def _set_duty(
     region: Region, drones: QuerySet[Drone], duty: str, user: User | None, subject: str
 ) -> None:
     with command(region.pk) as locked:
+        drones.filter(notice__startswith=NO_TAKE_OFF).update(notice="")
         if drones.update(duty=duty):
             refit(locked)
             ask_for_round(region.pk, "the fleet changed")

@@ -72,6 +72,7 @@ class Drone(models.Model):
     battery = models.FloatField(default=1.0, editable=False)
     airborne = models.BooleanField(default=False, editable=False)
     reported_at = models.DateTimeField(null=True, editable=False)
+    ready_since = models.DateTimeField(null=True, editable=False)  # due to leave, and charged
     lost = models.BooleanField(default=False, editable=False)
     notice = models.CharField(max_length=200, blank=True, editable=False)  # for the operator
 

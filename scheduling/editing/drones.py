@@ -9,7 +9,7 @@ from fleet.drivers.http import keys
 from fleet.drivers.mavlink.address import validate_address
 from fleet.geometry import lon_lat
 from fleet.models import Drone, Region, SimulatedDrone
-from fleet.reports import report_notice
+from fleet.reports import LIVE_FIELDS, report_notice
 from scheduling.changes import log_change
 from scheduling.editing.rows import Edits, assign, editing, require_unused_name, reread, store
 from scheduling.models import Task
@@ -17,7 +17,7 @@ from scheduling.rounds.dispatch import ask_for_round, command, refit
 from tenants.models import User
 
 LINK_FIELDS = {"driver", "mavlink_url"}
-REPORTED_FIELDS = ("position", "altitude_m", "battery", "airborne", "reported_at", "lost", "notice")
+REPORTED_FIELDS = (*LIVE_FIELDS, "notice")
 
 
 def add_drone(*, region: Region, user: User | None, **values: Any) -> Drone:

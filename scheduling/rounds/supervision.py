@@ -9,6 +9,8 @@ from django.utils import timezone
 
 from fleet import missions
 from fleet.models import Drone, Region, Stop
+from fleet.reports import report_notice
+from scheduling.changes import log_change
 from scheduling.models import Round, Task
 from scheduling.rounds.backlog import flyable_tasks
 from scheduling.rounds.dispatch import (
@@ -27,6 +29,9 @@ from scheduling.tasks.lifecycle import end_tasks
 from tenants import clock
 
 LOST_AFTER_S = 60.0
+SIMULATOR_LAG_S = 5.0  # of wall time
+TAKE_OFF_WITHIN_S = 300.0  # of wall time
+NO_TAKE_OFF = "Grounded: it did not take off within 5 minutes. Resume it when it can fly."
 
 
 def supervise(region_id: UUID) -> None:
@@ -41,6 +46,7 @@ def supervise(region_id: UUID) -> None:
     if not (
         fleet.digest() != fitted_to
         or any(_is_silent(flight) or _is_amiss(fleet, flight) for flight in fleet.flights)
+        or any(map(_will_not_leave, fleet.flights))
         or _overdue(region).exists()
         or _adrift(region).exists()
     ):
@@ -53,6 +59,8 @@ def supervise(region_id: UUID) -> None:
         for flight in fleet.flights:
             if _is_silent(flight):
                 _give_up_on(flight)
+            elif _will_not_leave(flight):
+                _ground(region, flight.drone)
             elif flight.can_work and flight.drone.airborne and flight.mission is None:
                 ask_for_round(region_id, "a drone is back in touch")
         _expire(region)
@@ -73,8 +81,10 @@ def _is_silent(flight: Flight) -> bool:
     drone = flight.drone
     if drone.lost:
         return _silent_s(flight) > drone.endurance_s and _started_stops(drone).exists()
+    if drone.simulated:
+        return _silent_s(flight) > max(LOST_AFTER_S, SIMULATOR_LAG_S * clock.speed())
     # A real drone reports in wall time, however fast the clock runs.
-    return _silent_s(flight) > LOST_AFTER_S * (1 if drone.simulated else clock.speed())
+    return _silent_s(flight) > LOST_AFTER_S * clock.speed()
 
 
 def _give_up_on(flight: Flight) -> None:
@@ -85,6 +95,20 @@ def _give_up_on(flight: Flight) -> None:
     Drone.objects.filter(pk=drone.pk).update(lost=True)
     if flight.errands or drone.lost:
         ask_for_round(drone.region_id, "a drone was lost")
+
+
+def _will_not_leave(flight: Flight) -> bool:
+    """It refuses to arm, or no pilot starts it. Rounds would give it the same tasks for ever."""
+    waited_s = -flight.seconds_to(flight.drone.ready_since or flight.now)
+    is_wanted = flight.can_work and flight.mission is not None
+    return is_wanted and waited_s > TAKE_OFF_WITHIN_S * clock.speed()
+
+
+def _ground(region: Region, drone: Drone) -> None:
+    Drone.objects.filter(pk=drone.pk).update(duty=Drone.Duty.GROUNDED, ready_since=None)
+    report_notice(drone=drone, notice=f"{NO_TAKE_OFF} {drone.notice}".strip())
+    log_change(user=None, region=region, subject=f"Grounded {drone}, which did not take off")
+    ask_for_round(region.pk, "a drone did not take off")
 
 
 def _started_stops(drone: Drone) -> QuerySet[Stop]:

@@ -181,3 +181,17 @@ def test_the_platforms_own_notice_is_left_standing(field):
     field.change(notice="No base is in reach.")
     field.idle()
     assert field.drone.notice == "No base is in reach."
+
+
+def test_the_reason_for_a_grounding_outlasts_the_drivers_notices(field):
+    field.autopilot.will_not_arm = "PreArm: Compass not calibrated"
+    give_work(field)
+    field.hear("refused to arm")
+    outdated = field.drone
+    field.change(duty="grounded", notice="Grounded.")
+    field.idle()
+    missions.withdraw(drone=field.drone)
+    field.wait(lambda: not field.autopilot.items)
+    field.idle()
+    field.driver.step([outdated])
+    assert Drone.objects.get().notice == "Grounded."

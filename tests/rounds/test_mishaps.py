@@ -92,6 +92,46 @@ def test_a_landing_by_a_pilot_frees_the_missions_tasks(sim, app):
     assert (active_mission(drone), fresh(task).status) == (None, "pending")
 
 
+def stand(sim, drone, seconds, battery=1):
+    for _ in range(seconds // 20):
+        report_telemetry(drone=drone, position=BASE, airborne=False, battery=battery)
+        sim.run(20)
+
+
+def test_a_drone_that_never_takes_off_is_grounded_and_another_gets_its_tasks(sim, app):
+    stuck, task = make_drone(sim.region, driver="mavlink", notice="No compass."), make_task(app)
+    for _ in range(3):  # each round gives it a new mission
+        make_task(app)
+        stand(sim, stuck, 100)
+    assert (fresh(stuck).status, fresh(task).status) == ("ready", "scheduled")
+
+    stand(sim, stuck, 60)
+    assert (fresh(stuck).status, fresh(task).status) == ("grounded", "pending")
+    assert "did not take off" in stuck.notice and stuck.notice.endswith("No compass.")
+    make_drone(sim.region)
+    stand(sim, stuck, 240)
+    assert fresh(task).status == "completed"
+
+    operations.resume(drone=stuck, user=None)
+    assert (fresh(stuck).status, stuck.notice) == ("ready", "")
+
+
+def test_a_drone_that_waits_for_its_time_is_not_grounded(sim, app):
+    drone, task = make_drone(sim.region, driver="http"), make_task(app, earliest=sim.in_s(500))
+    stand(sim, drone, 600)
+    assert (fresh(drone).status, fresh(task).status) == ("ready", "scheduled")
+
+
+def test_a_fast_clock_does_not_lose_a_simulated_drone_in_a_moments_delay(sim, drone, monkeypatch):
+    monkeypatch.setattr(sim.clock, "speed", lambda: 40)
+    sim.fly(0)
+    sim.cut_link(drone, 9999)
+    sim.run(180)
+    assert not fresh(drone).lost
+    sim.run(60)
+    assert fresh(drone).lost
+
+
 def test_a_mission_issued_during_a_silence_is_made_again_from_the_true_place(sim, app):
     drone = make_drone(sim.region, driver="http")
     report_telemetry(drone=drone, position=near(500), airborne=True, battery=0.9, altitude_m=60)

@@ -9,7 +9,6 @@ from fleet.drivers.mavlink import pace
 from fleet.drivers.mavlink.address import Address, parse_address
 from fleet.drivers.mavlink.session import DATABASE_AWAY, Session
 from fleet.models import Drone
-from fleet.reports import report_notice
 
 logger = logging.getLogger(__name__)
 
@@ -77,8 +76,11 @@ class MavlinkDriver:
 
 
 def _show(drone: Drone, notice: str) -> None:
-    """Clears only its own notices."""
+    """Clears only its own notices, and leaves the one that says why a drone is grounded."""
     notice = (NOTICE_PREFIX + notice)[:200] if notice else ""
-    if notice != drone.notice and (notice or drone.notice.startswith(NOTICE_PREFIX)):
-        report_notice(drone=drone, notice=notice)
-        drone.notice = notice
+    is_ours = not drone.notice or drone.notice.startswith(NOTICE_PREFIX)
+    if notice != drone.notice and (is_ours or (notice and drone.duty == Drone.Duty.ACTIVE)):
+        # `drone` may be a second old, and the platform may have written a notice since.
+        unchanged = Drone.objects.filter(pk=drone.pk, notice=drone.notice)
+        if unchanged.update(notice=notice):
+            drone.notice = notice
