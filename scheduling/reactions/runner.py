@@ -12,7 +12,9 @@ from scheduling.models import Reaction, Task
 from scheduling.reactions.rules import follow_ups
 from scheduling.tasks import interest_map, validation
 from scheduling.tasks.features import Spec, as_feature
+from scheduling.tasks.revision import lock_maps
 from tenants import clock, events
+from tenants.models import App
 
 RETRY_AFTER = timedelta(minutes=1)
 # A task that no drone can serve must not hold back a renewal for ever.
@@ -20,8 +22,8 @@ UNSERVABLE = ("out_of_range", "no_sensor", "too_heavy", "window_missed", "in_no_
 
 
 def run_due(region_id: UUID) -> None:
-    for app_id in _due().filter(app__region_id=region_id).values_list("pk", flat=True):
-        _run(app_id)
+    for reaction in _due().filter(app__region_id=region_id).select_related("app"):
+        _run(reaction.app)
 
 
 def _due() -> QuerySet[Reaction]:
@@ -36,9 +38,11 @@ def _due() -> QuerySet[Reaction]:
 
 
 @transaction.atomic
-def _run(app_id: UUID) -> None:
-    events.lock_apps([app_id])
-    reaction = _due().select_related("app__region").filter(pk=app_id).first()
+def _run(app: App) -> None:
+    if not lock_maps(app, wait=False):  # supervision must not wait for a large map
+        return
+    events.lock_apps([app.pk])
+    reaction = _due().select_related("app__region").filter(pk=app.pk).first()
     if reaction is None:
         return
     try:
@@ -47,7 +51,7 @@ def _run(app_id: UUID) -> None:
     except ValidationError as error:
         reaction.problem, reaction.retry_at = error.messages[0], clock.now() + RETRY_AFTER
     else:
-        reaction.cursor, reaction.problem, reaction.retry_at = events.last_seq(app_id), "", None
+        reaction.cursor, reaction.problem, reaction.retry_at = events.last_seq(app.pk), "", None
     reaction.save()
 
 

@@ -1,4 +1,4 @@
-"""Writing many tasks at once. The caller holds the app's lock."""
+"""Writing many tasks at once. `revision` says under which locks."""
 
 import json
 import struct
@@ -11,6 +11,9 @@ from django.db import connection
 from scheduling.tasks.features import Spec
 from tenants import clock
 
+Edit = tuple[int, Spec, bool]  # a task's id, its new spec, and whether it must be planned again
+
+MANY = 1000
 UPDATE_BATCH = 2000  # keeps each document far below the 256 MB that jsonb holds
 
 _COPY = """
@@ -61,10 +64,11 @@ def insert(app_id: UUID, specs: Sequence[Spec]) -> None:
                     spec.load_kg,
                 )
             )
+    if len(specs) > MANY:
+        connection.check_constraints()  # or the commit would, row by row, under the app's lock
 
 
-def update(changes: Sequence[tuple[int, Spec, bool]]) -> None:
-    """Each change is a task's id, its new spec, and whether it must be planned again."""
+def update(changes: Sequence[Edit]) -> None:
     with connection.cursor() as cursor:
         for start in range(0, len(changes), UPDATE_BATCH):
             rows = {

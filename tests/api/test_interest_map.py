@@ -1,4 +1,5 @@
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -6,7 +7,9 @@ from django.db import connection, transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from scheduling.tasks import interest_map, validation
+from scheduling.reactions import run_due, set_reaction
+from scheduling.rounds.dispatch import command
+from scheduling.tasks import interest_map, storage, validation
 from scheduling.tasks.interest_map import MapChange, patch, replace
 from scheduling.tasks.lifecycle import end_tasks
 from tenants import clock, events
@@ -267,6 +270,39 @@ def test_writers_at_once_keep_to_the_quota_and_leave_no_gap_in_the_log(transacti
     assert sorted(outcomes, key=str) == [200, 200, "quota_exceeded", "quota_exceeded"]
     assert sorted(len(open_keys(app)) for app in apps) == [0, 200]
     assert sorted(events.last_seq(app.pk) for app in apps) == [0, 200]
+
+
+@pytest.mark.django_db(transaction=True)
+def test_the_region_goes_on_while_a_map_is_stored_and_the_map_allows_for_it(app, monkeypatch):
+    keys = ["done", "expired", "begun", "done and unwanted", "begun and unwanted", "unwanted"]
+    replace(app=app, features=[wish(key) for key in keys])
+    set_reaction(app=app, kind="repeat", minutes=5)
+
+    def work_in_the_region():
+        try:
+            connection.cursor().execute("SET lock_timeout = '60s'")
+            with command(app.region_id):
+                complete(app, "done")
+                complete(app, "done and unwanted")
+                end_tasks(app_id=app.pk, task_ids=[ids["expired"]], status="expired")
+                app.tasks.filter(key__startswith="begun").update(status="in_progress")
+            run_due(app.region_id)
+        finally:
+            connection.close()
+
+    def insert_slowly(*arguments):
+        monkeypatch.setattr(storage, "insert", insert)
+        insert(*arguments)
+        with ThreadPoolExecutor() as pool:
+            pool.submit(work_in_the_region).result()
+
+    ids, insert = dict(app.tasks.values_list("key", "pk")), storage.insert
+    monkeypatch.setattr(storage, "insert", insert_slowly)
+    wanted = [wish("new"), wish("done"), wish("expired"), wish("begun", 200)]
+    assert replace(app=app, features=wanted, seen=0) == MapChange(
+        added=2, cancelled=1, too_late=["begun", "begun and unwanted"], already_completed=["done"]
+    )
+    assert open_keys(app) == ["begun", "begun and unwanted", "expired", "new"]
 
 
 @pytest.mark.usefixtures("time")  # the stored clock reads its setting now and then
