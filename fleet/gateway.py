@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Mapping
 from uuid import UUID
 
+from django.core.cache import cache
 from django.db import connection
 
 from fleet.drivers.base import Driver
@@ -16,6 +17,7 @@ logger = logging.getLogger(__name__)
 STEP_S = 0.1
 ROSTER_S = 1.0
 RETRY_S = 1.0
+HEARTBEAT, HEARTBEAT_S, SILENCE_S = "gateway-heartbeat", 2.0, 15
 
 
 def run(
@@ -29,7 +31,18 @@ def run(
     for thread in threads:
         thread.start()
     for thread in threads:
-        thread.join()
+        while thread.is_alive():
+            beat()
+            thread.join(HEARTBEAT_S)
+
+
+def beat() -> None:
+    cache.set(HEARTBEAT, True, SILENCE_S)
+
+
+def is_running() -> bool:
+    """Whether any gateway has been heard from lately."""
+    return bool(cache.get(HEARTBEAT))
 
 
 def _drive(name: str, driver: Driver, stop: threading.Event, regions: list[UUID]) -> None:

@@ -11,7 +11,6 @@ import pytest
 from django.conf import settings
 from django.core.cache import cache
 from django.db import OperationalError, connection
-from django.db.backends.postgresql.operations import DatabaseOperations
 from django.test import override_settings
 from psycopg.errors import DeadlockDetected, LockNotAvailable
 
@@ -88,7 +87,7 @@ def service_environment(django_db_setup, postgres_url, redis_url, data_folder):
 @pytest.fixture(scope="session", autouse=True)
 def _flush_without_deadlock():
     """A server may still be answering when its test ends. Emptying the tables gives way to it."""
-    flush = DatabaseOperations.execute_sql_flush
+    flush = connection.ops_class.execute_sql_flush
 
     def try_to_flush(operations, statements):
         try:
@@ -103,7 +102,7 @@ def _flush_without_deadlock():
         wait_for(lambda: try_to_flush(operations, statements), "the tables' locks")
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(DatabaseOperations, "execute_sql_flush", flush_when_free)
+        patch.setattr(connection.ops_class, "execute_sql_flush", flush_when_free)
         yield
 
 

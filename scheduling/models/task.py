@@ -1,5 +1,5 @@
 import uuid
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from django.contrib.gis.db import models
 from django.contrib.postgres.fields import ArrayField
@@ -113,3 +113,6 @@ class ResultFile(models.Model):
     @property
     def url(self) -> str:
         return f"/api/v1/apps/{self.task.app_id}/files/{self.id}/"
+
+    def to_wire(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("name", "content_type", "size", "url")}

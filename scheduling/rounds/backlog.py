@@ -6,11 +6,12 @@ from datetime import datetime
 from typing import NamedTuple
 from uuid import UUID
 
-from django.db.models import FloatField, Func, QuerySet
+from django.db.models import QuerySet
 
 from fleet.models import Drone
 from scheduling.engine import problem
 from scheduling.models import Task
+from scheduling.tasks.features import with_coordinates
 
 
 class OpenTask(NamedTuple):
@@ -38,13 +39,7 @@ def flyable_tasks(region_id: UUID) -> QuerySet[Task]:
 
 
 def read_backlog(region_id: UUID) -> list[OpenTask]:
-    # Plain numbers: a GEOS object for each of 100,000 tasks would take seconds.
-    tasks = flyable_tasks(region_id).annotate(
-        lon=Func("location", function="ST_X", output_field=FloatField()),
-        lat=Func("location", function="ST_Y", output_field=FloatField()),
-        dropoff_lon=Func("dropoff", function="ST_X", output_field=FloatField()),
-        dropoff_lat=Func("dropoff", function="ST_Y", output_field=FloatField()),
-    )
+    tasks = with_coordinates(flyable_tasks(region_id))
     return sorted(map(OpenTask._make, tasks.order_by().values_list(*OpenTask._fields)))
 
 

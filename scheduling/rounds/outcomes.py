@@ -119,10 +119,7 @@ def _complete(
     simulated = drone.simulated or result.get("simulated") is True
     _update(task, result=result, simulated=simulated)
     _store(task, files)
-    stored = [
-        {"name": file.name, "content_type": file.content_type, "size": file.size, "url": file.url}
-        for file in task.files.all()
-    ]
+    stored = [file.to_wire() for file in task.files.all()]
     end_tasks(
         app_id=task.app_id,
         task_ids=[task.pk],

@@ -34,15 +34,20 @@ class Spec(NamedTuple):
         return self[3:] == other[3:]
 
 
-def stored_specs(tasks: QuerySet[Task], *columns: str) -> Iterator[tuple[Spec, tuple[Any, ...]]]:
-    """Each task's spec, with its values for `columns`. No GEOS objects: they are slow."""
+def with_coordinates(tasks: QuerySet[Task]) -> QuerySet[Task]:
+    """Adds `lon`, `lat`, `dropoff_lon` and `dropoff_lat`: a GEOS object for each task is slow."""
     places = {
         prefix + axis: Func(column, function=function, output_field=FloatField())
         for prefix, column in (("", "location"), ("dropoff_", "dropoff"))
         for axis, function in (("lon", "ST_X"), ("lat", "ST_Y"))
     }
+    return tasks.annotate(**places)
+
+
+def stored_specs(tasks: QuerySet[Task], *columns: str) -> Iterator[tuple[Spec, tuple[Any, ...]]]:
+    """Each task's spec, with its values for `columns`."""
     width = len(Spec._fields)
-    for row in tasks.annotate(**places).values_list(*Spec._fields, *columns):
+    for row in with_coordinates(tasks).values_list(*Spec._fields, *columns):
         yield Spec._make(row[:width]), row[width:]
 
 

@@ -24,10 +24,7 @@ def records(tasks: QuerySet[Task], *, after_id: int = 0, limit: int = BATCH) -> 
     files = defaultdict(list)
     stored = ResultFile.across_tenants.filter(task__in=[state[0] for _, state in rows])
     for file in stored.select_related("task").order_by("name", "pk"):
-        files[file.task_id].append(
-            {"name": file.name, "content_type": file.content_type, "size": file.size}
-            | {"url": file.url}
-        )
+        files[file.task_id].append(file.to_wire())
     return [
         {"key": spec.key, "location": [spec.lon, spec.lat]}
         | dict(zip(STATE, state, strict=False))

@@ -3,12 +3,11 @@ import logging
 from datetime import timedelta
 
 import pytest
-from django.core.cache import cache
 from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
+from fleet import gateway
 from mobius_platform.logs import JsonFormatter
-from mobius_platform.monitoring.health import HEARTBEAT
 from scheduling.models import Account, Policy, Round, Schedule
 from tenants import clock
 from tests.support.world import make_app, make_drone, make_region, make_task, make_user
@@ -77,10 +76,11 @@ def test_one_stalled_region_leaves_the_platform_ready(client):
     assert "Secret" not in answer.text
 
 
-def test_drones_need_a_gateway(client):
+def test_drones_need_a_gateway(client, monkeypatch):
     make_drone(region_last_planned(age_s=1))
     assert client.get("/healthz").json()["checks"]["gateway"] == "silent"
-    cache.set(HEARTBEAT, True)
+    monkeypatch.setattr(gateway, "SILENCE_S", 3600)
+    gateway.beat()
     assert statuses(client) == [200, 200, 200]
 
 

@@ -19,7 +19,6 @@ from fleet.drivers.http.briefing import briefing
 from fleet.geometry import lon_lat
 from fleet.missions import active_mission
 from fleet.models import Stop
-from fleet.reports import report_off_course
 from tenants import clock
 from tenants.api.forms import validated
 from tenants.api.parsers import SmallJSONParser
@@ -83,7 +82,7 @@ class OffCourseView(DroneView):
         drone = drone_of(request)
         if not drone.missions.filter(pk=mission_id).exists():
             raise NotFound("This drone has no such mission.")
-        report_off_course(drone=drone, mission_id=mission_id)
+        reports.report_off_course(drone=drone, mission_id=mission_id)
         return Response(status=204)
 
 

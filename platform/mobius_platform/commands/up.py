@@ -26,6 +26,7 @@ from mobius_platform.local.supervisor import Supervisor
 DEFAULT_PORT = 8000
 DEMO_SPEED = 10.0
 MAX_SPEED = 1000.0
+KEPT_LOGINS = "secrets/demo.json"  # from one run to the next
 
 
 def main(argv: list[str]) -> None:
@@ -163,9 +164,9 @@ def _answers(worker_name: str) -> bool:
 def _start_demo(folder: DataFolder) -> Child:
     from mobius_platform.demo.seed import seed_demo
 
-    kept = folder.path / "secrets" / "demo.json"
-    seed_demo(settings.MOBIUS_URL, kept)
-    published = folder.write("demo.json", kept.read_text())
+    logins = json.dumps(seed_demo(settings.MOBIUS_URL, folder.read_json(KEPT_LOGINS)), indent=2)
+    folder.write(KEPT_LOGINS, logins)
+    published = folder.write("demo.json", logins)
     command = [*processes.PYTHON, "-m", "mobius_platform.demo.apps", str(published)]
     apps = folder.child("demo-apps", command)
     apps.start()

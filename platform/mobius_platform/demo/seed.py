@@ -1,9 +1,6 @@
 """The demo's region, fleet, tenants and logins."""
 
-import json
-import os
 import secrets
-from pathlib import Path
 from typing import Any
 from uuid import UUID
 
@@ -34,9 +31,8 @@ TENANTS = {
 }
 
 
-def seed_demo(url: str, path: Path) -> None:
-    """Make what is missing and write the logins to `path`. Secrets that still work are kept."""
-    known = _read(path)
+def seed_demo(url: str, known: dict[str, Any]) -> dict[str, Any]:
+    """Makes what is missing, and gives the logins. Those in `known` that still work are kept."""
     known_keys = {app["id"]: app["api_key"] for app in known.get("apps", [])}
     with transaction.atomic():
         _, operator_login = _login(OPERATOR, known.get("operator"), is_operator=True)
@@ -53,7 +49,7 @@ def seed_demo(url: str, path: Path) -> None:
             for app in apps
         ]
     logins = {"operator": operator_login, "developer": developer_login}
-    _write(path, {"url": url, **logins, "apps": listed})
+    return {"url": url, **logins, "apps": listed}
 
 
 def _login(
@@ -102,19 +98,3 @@ def _app(name: str, region: Region, developer: User) -> App:
 
 def _key(app: App, known: str | None) -> str:
     return known if known and find_key(known) else create_key(app=app, name="demo")[1]
-
-
-def _read(path: Path) -> dict[str, Any]:
-    try:
-        return dict(json.loads(path.read_text()))
-    except (OSError, ValueError):
-        return {}
-
-
-def _write(path: Path, content: dict[str, Any]) -> None:
-    """Whole or not at all, since programs take its appearing to mean that the demo is ready."""
-    draft = path.with_suffix(".draft")
-    draft.unlink(missing_ok=True)
-    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
-        json.dump(content, file, indent=2)
-    draft.replace(path)

@@ -50,10 +50,11 @@ class DataFolder:
 
     def write(self, name: str, content: str) -> Path:
         """Whole or not at all, and for the owner's eyes only."""
-        draft = self.path / f".{name}.draft"
+        path = self.path / name
+        draft = path.with_name(f".{path.name}.draft")
         with _private_file(draft):
             draft.write_text(content)
-        return draft.replace(self.path / name)
+        return draft.replace(path)
 
     def read_json(self, name: str) -> dict[str, Any]:
         try:

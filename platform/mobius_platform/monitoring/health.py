@@ -3,15 +3,14 @@
 from dataclasses import dataclass
 
 from django.conf import settings
-from django.core.cache import cache
 from django.db import DatabaseError, InterfaceError
 from redis import Redis, RedisError
 
+from fleet import gateway
 from fleet.models import Drone
 from mobius_platform.monitoring.progress import read_progress
 
 OK = "ok"
-HEARTBEAT = "gateway-heartbeat"
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ def check_health() -> Health:
         "database": OK,
         "redis": redis,
         "rounds": f"stalled in {stalled} of {len(progress)} regions" if stalled else OK,
-        "gateway": "silent" if needs_gateway and not cache.get(HEARTBEAT) else OK,
+        "gateway": "silent" if needs_gateway and not gateway.is_running() else OK,
     }
     return Health(checks, ready=redis == OK and (not stalled or stalled < len(progress)))
 
