@@ -3,9 +3,11 @@
 import csv
 import io
 import json
+import logging
 import math
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +17,14 @@ from scheduling.engine.checks import ProblemError
 from scheduling.engine.documents import parse_problem
 from scheduling.engine.problem import Place, Point, Travel
 from scheduling.uploads import UploadError, read_tasks
+from scheduling.uploads.numerals import read_number, shown_decimal_mark
+from scheduling.uploads.problems import Warnings
+from scheduling.uploads.text import decode
 
 MAX_BYTES = 100 * 2**20
+TRACE_NUMBERS = ("request_s", "x", "y", "dropoff_x", "dropoff_y", "pickup", "dropoff")
+
+log = logging.getLogger(__name__)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -31,21 +39,28 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    data = read_bytes(path)
+    warnings = Warnings()
     try:
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        raise ScenarioError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
+        text = decode(read_bytes(path), warnings)
+    except UploadError as error:
+        raise ScenarioError(f"{path}: {error}") from None
+    _report(path, warnings)
+    return text
 
 
 def read_places(path: Path) -> list[Point]:
     """From any file that the platform takes as an upload."""
     try:
-        features = read_tasks(read_bytes(path), path.name).features
+        tasks = read_tasks(read_bytes(path), path.name)
     except UploadError as error:
         raise ScenarioError(f"{path}: {error}") from None
-    return [(at[0], at[1]) for at in (each["geometry"]["coordinates"] for each in features)]
+    _report(path, tasks.warnings)
+    return [(at[0], at[1]) for at in (each["geometry"]["coordinates"] for each in tasks.features)]
+
+
+def _report(path: Path, warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        log.warning("%s: %s", path, warning)
 
 
 def _read_json(path: Path) -> dict[str, Any]:
@@ -76,55 +91,65 @@ def read_matrix(path: Path) -> tuple[Travel, list[Point]]:
 
 def read_trace(path: Path, travel: Travel, template: Request) -> dict[str, list[Request]]:
     """By app. Without a column for it, all requests are one app's, under ""."""
-    text = read_text(path)
-    heading = next((line for line in text.splitlines() if "request_s" in line.lower()), "")
-    if not heading:
-        raise ScenarioError(f"{path}: has no header with the column request_s")
-    separator = max(",;\t", key=heading.count)
-    rows = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
+    rows, separator = _trace_rows(path)
+    cells = (row.get(column, "") for row in rows.values() for column in TRACE_NUMBERS)
+    mark = shown_decimal_mark(cells) or ("." if separator == "," else "")
     by_app: dict[str, list[Request]] = defaultdict(list)
-    try:
-        lowered = ([name.strip().lower() for name in cells] for cells in rows)
-        header = next((names for names in lowered if "request_s" in names), [])
-        for cells in rows:
-            if not any(map(str.strip, cells)):
-                continue
-            if any(map(str.strip, cells[len(header) :])):
-                raise ValueError("has more cells than the header")
-            row = dict(zip(header, map(str.strip, cells), strict=False))
-            delivery = row.get("dropoff") or row.get("dropoff_x")
+    for line, row in rows.items():
+        delivery = row.get("dropoff") or row.get("dropoff_x")
+        try:
             request = Request(
-                key=str(rows.line_num),
-                at=_place(row, "pickup", "", travel),
-                dropoff=_place(row, "dropoff", "dropoff_", travel) if delivery else None,
-                made_s=_cell(row, "request_s"),
+                key=str(line),
+                at=_place(row, "pickup", "", travel, mark),
+                dropoff=_place(row, "dropoff", "dropoff_", travel, mark) if delivery else None,
+                made_s=_cell(row, "request_s", mark),
                 service_s=template.service_s,
                 sensors=template.sensors,
                 patience_s=template.patience_s,
             )
-            by_app[row.get("app") or row.get("zone", "")].append(request)
-    except (ValueError, csv.Error) as error:
-        raise ScenarioError(f"{path}: line {rows.line_num}: {error}") from None
-    if not by_app:
-        raise ScenarioError(f"{path}: has no requests under a column request_s")
+        except ValueError as error:
+            raise ScenarioError(f"{path}: line {line}: {error}") from None
+        by_app[row.get("app") or row.get("zone", "")].append(request)
     return by_app
 
 
-def _cell(row: dict[str, str], column: str) -> float:
+def _trace_rows(path: Path) -> tuple[dict[int, dict[str, str]], str]:
+    """By line, with the separator."""
+    text = read_text(path)
+    heading = next((line for line in text.splitlines() if "request_s" in line.lower()), "")
+    if not heading:
+        raise ScenarioError(f"{path}: has no header with the column request_s")
+    separator = max(",;\t|", key=heading.count)
+    lines = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    rows = {}
+    try:
+        lowered = ([name.strip().lower() for name in cells] for cells in lines)
+        header = next((names for names in lowered if "request_s" in names), [])
+        for cells in lines:
+            if any(map(str.strip, cells[len(header) :])):
+                raise ValueError("has more cells than the header")
+            if any(map(str.strip, cells)):
+                rows[lines.line_num] = dict(zip(header, map(str.strip, cells), strict=False))
+    except (ValueError, csv.Error) as error:
+        raise ScenarioError(f"{path}: line {lines.line_num}: {error}") from None
+    if not rows:
+        raise ScenarioError(f"{path}: has no requests under a column request_s")
+    return rows, separator
+
+
+def _cell(row: dict[str, str], column: str, decimal_mark: str) -> float:
     if column not in row:
         raise ValueError(f"has no column {column}")
     try:
-        if math.isfinite(number := float(row[column])):
-            return number
-    except ValueError:
-        pass
-    raise ValueError(f"{column} must be a number with a decimal point, not {row[column]!r}")
+        return read_number(row[column], decimal_mark)
+    except UploadError as error:
+        raise ValueError(f"{column}: {error}") from None
 
 
-def _place(row: dict[str, str], column: str, prefix: str, travel: Travel) -> Place:
+def _place(row: dict[str, str], column: str, prefix: str, travel: Travel, mark: str) -> Place:
     if travel.seconds is None:
-        return _cell(row, f"{prefix}x"), _cell(row, f"{prefix}y")
-    index = _cell(row, column)
+        return _cell(row, f"{prefix}x", mark), _cell(row, f"{prefix}y", mark)
+    index = _cell(row, column, mark)
     if not (index.is_integer() and 0 <= index < len(travel.seconds)):
         raise ValueError(f"{column} must be a place from 0 to {len(travel.seconds) - 1}")
     return int(index)

@@ -10,7 +10,8 @@ TASK_NAMES = {
     "key": "key taskkey taskid id",
     "service_s": "services servicetimes servicetime serviceseconds servicesec tasktimeseconds "
     "durations durationseconds durationsec dwells dwelltimes dwelltime holds hovertimes "
-    "servicemin serviceminutes servicetimemin durationmin durationminutes service duration",
+    "servicemin serviceminutes servicetimemin durationmin durationminutes durationh "
+    "durationhours service duration",
     "priority": "priority prio prioritat priorite prioridad interest",
     "earliest": "earliest earlieststart earliesttime notbefore windowstart",
     "deadline": "deadline due duedate duetime dueby dueat latest notafter windowend",
@@ -20,19 +21,30 @@ TASK_NAMES = {
     "dropoff": "dropoff",
 }
 # What takes a column in another unit to the field's unit, by the end of its name.
-UNITS = {"service_s": {"min": 60.0, "minutes": 60.0}, "altitude_m": {"ft": 0.3048}}
+UNITS = {
+    "service_s": {"min": 60.0, "minutes": 60.0, "h": 3600.0, "hours": 3600.0},
+    "altitude_m": {"ft": 0.3048},
+}
+WITHOUT_UNIT = ("service", "servicetime", "duration", "dwelltime")
 PLACE_FIELDS = ("latitude", "longitude", "dropoff_latitude", "dropoff_longitude")
 FIELDS = (*PLACE_FIELDS, *TASK_NAMES)
 
-LATITUDE = (
-    "latitude|latitudine|latitud|lattitude|breitengrad|breite|breedtegraad|szerokosc|enlem"
-    "|широта|纬度|緯度|위도|lati|lat"
+ONLY_LATITUDE = (
+    "latitude|latitudine|latitud|lattitude|breitengrad|breedtegraad|enlem"
+    "|широта|纬度|緯度|위도|lati|ylat|lat"
 )
-LONGITUDE = (
-    "longitude|longitudine|longitud|longtitude|langengrad|laengengrad|lange|laenge|lengtegraad"
-    "|dlugosc|boylam|долгота|经度|経度|經度|경도|longi|long|lng|lon"
+ONLY_LONGITUDE = (
+    "longitude|longitudine|longitud|longtitude|langengrad|laengengrad|lengtegraad|boylam"
+    "|долгота|经度|経度|經度|경도|longi|xlong|long|lng|xlon|lon"
 )
-AXES = ((LONGITUDE, LATITUDE), ("x", "y"), ("easting|rechtswert|east", "northing|hochwert|north"))
+WIDTH, LENGTH = "breite|szerokosc", "lange|laenge|dlugosc"  # of the Earth, or of a roof
+LATITUDE, LONGITUDE = f"{ONLY_LATITUDE}|{WIDTH}", f"{ONLY_LONGITUDE}|{LENGTH}"
+AXES = (
+    (ONLY_LONGITUDE, ONLY_LATITUDE),
+    ("x", "y"),
+    ("easting|rechtswert|east|utme", "northing|hochwert|north|utmn"),
+    (LONGITUDE, LATITUDE),
+)
 # Words around an axis that do not make it the axis of something else.
 FILLER = re.compile(
     "decimal|degrees?|dec|deg|dd|dms|wgs84|wgs|4326|gps|geo|coordinates?|coords?|point|location"
@@ -87,7 +99,7 @@ def axis_pairs(columns: Sequence[str], *, dropoff: bool = False) -> list[tuple[s
             y = ys.get(rest) or loose.get(subject, x)
             if x != y and bool(DROPOFF.search(subject)) == dropoff:
                 ranked.append(((kind, bool(subject), columns.index(x)), (x, y)))
-    return [pair for _, pair in sorted(ranked)]
+    return list(dict.fromkeys(pair for _, pair in sorted(ranked)))
 
 
 def one_cell_columns(columns: Sequence[str]) -> list[str]:

@@ -18,6 +18,10 @@ ANGLE = re.compile(
 )
 HEMISPHERES = re.compile(r"north|south|east|west", re.IGNORECASE)
 SEPARATORS = (r"[;/|]", r",\s", ",", r"\s", r"(?<=[NSEW])|(?=[NSEW])")
+# Degrees, minutes and perhaps seconds without a gap, as in NOTAMs and NMEA: 422100N 0710636W.
+PACKED = re.compile(r"(\d\d(?=[\d.]+[NS])|\d{3}(?=[\d.]+[EW]))([0-5]\d)([0-5]\d)?(\.\d+)?([NSEW])")
+BELOW_ADDRESS = re.compile(r"\n\s?(\([^()]{3,80}\))$")
+WITH_HEIGHT = re.compile(r"(-?\d+\.\d+, ?-?\d+\.\d+), ?-?\d+(?:\.\d+)?")
 
 
 class Coordinate(NamedTuple):
@@ -47,12 +51,29 @@ def read_coordinate(value: Any) -> Coordinate:
     return Coordinate(sign * degrees, "" if not letter else "lat" if letter in "NS" else "lon")
 
 
+def read_two(first: Any, second: Any) -> tuple[Coordinate, Coordinate]:
+    # One alone may be a distance in metres, such as 180000N.
+    if (one := _unpacked(first)) and (other := _unpacked(second)):
+        first, second = one, other
+    return read_coordinate(first), read_coordinate(second)
+
+
+def _unpacked(value: Any) -> str:
+    if not isinstance(value, str) or not (match := PACKED.fullmatch(value)):
+        return ""
+    return " ".join(filter(None, match.group(1, 2, 3))) + (match[4] or "") + match[5]
+
+
 def read_pair(value: Any) -> tuple[Coordinate, Coordinate]:
     """Both coordinates of a cell, in its order."""
     if isinstance(value, list) and len(value) in (2, 3):
-        return read_coordinate(value[0]), read_coordinate(value[1])
+        return read_two(value[0], value[1])
+    if isinstance(value, str) and (below := BELOW_ADDRESS.search(value[-LONGEST:])):
+        value = below[1]
     if isinstance(value, str) and len(value) <= LONGEST:
-        text = tidy(value).removeprefix("geo:").strip("()[] ")
+        text = tidy(value).removeprefix("geo:").removeprefix("c(").strip("()[] ")
+        if triple := WITH_HEIGHT.fullmatch(text):
+            text = triple[1]
         for separator in SEPARATORS:
             if pair := _halves(text, separator):
                 return pair
@@ -65,7 +86,7 @@ def _halves(text: str, separator: str) -> tuple[Coordinate, Coordinate] | None:
     for cut in re.finditer(separator, text):
         left, right = text[: cut.start()].strip(), text[cut.end() :].strip()
         try:
-            first, second = read_coordinate(left), read_coordinate(right)
+            first, second = read_two(left, right)
         except UploadError:
             continue
         alike = separator not in (",", r"\s") or _form(left) == _form(right)

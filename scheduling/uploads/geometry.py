@@ -1,5 +1,6 @@
-"""GeoJSON and WKT geometries as `Shapes`, and circles as rings."""
+"""GeoJSON, WKT and WKB geometries as `Shapes`, and circles as rings."""
 
+import json
 import math
 import re
 from typing import Any
@@ -8,8 +9,8 @@ import numpy as np
 import shapely
 from pyproj import Geod
 
-from scheduling.uploads.limits import MAX_DEPTH, check_count
-from scheduling.uploads.numerals import finite
+from scheduling.uploads.limits import MAX_CORNERS, MAX_DEPTH, check_count
+from scheduling.uploads.numerals import finite, is_blank
 from scheduling.uploads.problems import UploadError, quoted
 from scheduling.uploads.records import LonLat, Path, Shapes
 
@@ -21,6 +22,9 @@ WKT = re.compile(
     r"\s*+(?:ZM|Z|M)?\s*+(?:\(|EMPTY).*)",
     re.IGNORECASE | re.DOTALL,
 )
+# As PostGIS writes a point. Longer WKB could nest without a limit.
+WKB_POINT = re.compile(r"01010000[02468ACE]0[0-9A-F]{32,72}", re.IGNORECASE)
+GEOJSON = re.compile(r'\{\s*+"(?:type|coordinates|geodesic)"\s*+:')
 
 
 def from_geojson(geometry: Any) -> Shapes:
@@ -29,7 +33,31 @@ def from_geojson(geometry: Any) -> Shapes:
     return shapes
 
 
-def from_wkt(text: str) -> Shapes:
+def is_geometry_text(value: Any) -> bool:
+    if not isinstance(value, str):
+        return False
+    is_geojson = GEOJSON.match(value) and '"coordinates"' in value
+    return bool(is_geojson or WKT.match(value) or WKB_POINT.fullmatch(value))
+
+
+def from_text(text: str) -> tuple[Shapes, str]:
+    """From a cell of a table, with the code of the projection if it states one."""
+    if wkt := WKT.match(text):
+        return _from_wkt(wkt[2]), wkt[1] or ""
+    check_count(text.count("[") + text.count("{"), MAX_CORNERS, "points and corners")
+    try:
+        if GEOJSON.match(text):
+            given, code = json.loads(text), 0
+        else:
+            with np.errstate(all="ignore"):
+                point = shapely.from_wkb(text)
+            given, code = point.__geo_interface__, int(shapely.get_srid(point))
+    except (ValueError, RecursionError, shapely.errors.ShapelyError):
+        raise UploadError(f"{quoted(text)} is not a valid geometry.") from None
+    return from_geojson(given.get("geometry", given)), str(code or "")
+
+
+def _from_wkt(text: str) -> Shapes:
     # GEOS recurses into collections without a limit of its own.
     check_count(text.upper().count("COLLECTION"), MAX_DEPTH, "collections in one geometry")
     try:
@@ -84,7 +112,8 @@ def _collect(geometry: Any, shapes: Shapes, depth: int) -> None:
         raise UploadError(f"{quoted(geometry.get('type'))} is not a type of geometry.")
     coordinates = listed(geometry.get("coordinates"), "coordinates")
     for part in coordinates if kind.startswith("multi") else [coordinates]:
-        if not (part := listed(part, "coordinates")) or part[:2] == [None, None]:
+        part = listed(part, "coordinates")
+        if not part or (kind.endswith("point") and any(map(is_blank, part[:2]))):
             continue
         if kind.endswith("point"):
             shapes.points.append(position(part))

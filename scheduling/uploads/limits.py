@@ -14,16 +14,21 @@ MAX_NODES = 4_000_000  # XML elements, or JSON lists and objects: each costs mem
 MAX_CORNERS = 3_000_000
 MAX_DEPTH = 32
 
-
-class LimitError(UploadError):
-    """The file is too big, so another way of reading it is not worth a try."""
+# What one task may hold.
+MAX_PROPERTIES_BYTES = 16_384
+RANGES = {
+    "service_s": (0, 86_400),
+    "priority": (0, 1_000_000_000),
+    "altitude_m": (-1_000, 10_000),
+    "load_kg": (0, 10_000),
+}
 
 
 def check_count(count: float, limit: int, things: str) -> None:
     if count > limit:
-        raise LimitError(f"There are more than {limit:,} {things}, the limit. Split the file.")
+        raise UploadError(f"There are more than {limit:,} {things}, the limit. Split the file.")
 
 
 def check_size(size: int, limit: int, what: str) -> None:
     if size > limit:
-        raise LimitError(f"{what} is larger than the limit of {limit // MB} MB.")
+        raise UploadError(f"{what} is larger than the limit of {limit // MB} MB.")

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from typing import Any
 
 from scheduling.uploads.problems import UploadError, quoted
@@ -58,3 +59,10 @@ def read_number(value: Any, decimal_mark: str = "") -> float:
     if plain:
         return finite(text.replace(",", "."))
     raise UploadError(f"{quoted(value)} is not a number.")
+
+
+def shown_decimal_mark(cells: Iterable[str]) -> str:
+    """The one that the cells agree on, if any: 1,5 shows it, and 1,500 does not."""
+    numbers = (cell for cell in cells if PLAIN.fullmatch(cell) and not GROUPED.fullmatch(cell))
+    marks = {mark for number in numbers for mark in ".," if mark in number}
+    return marks.pop() if len(marks) == 1 else ""

@@ -44,6 +44,9 @@ class Warnings:
             if len(places) < PLACES_NAMED:
                 places.append(where)
 
+    def __contains__(self, message: str) -> bool:
+        return message in self._places
+
     def __iter__(self) -> Iterator[str]:
         for message, places in self._places.items():
             more = self._counts[message] - len(places)

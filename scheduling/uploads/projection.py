@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from pyproj import CRS, Transformer, network
 from pyproj.exceptions import ProjError
 
+from scheduling.uploads.limits import check_count
 from scheduling.uploads.problems import UploadError, located, quoted
 from scheduling.uploads.records import LonLat, Reading, Record
 
@@ -14,6 +15,10 @@ CODE = re.compile(
     r"(?:(?:urn:(?:x-)?ogc:def:crs:|https?://www\.opengis\.net/def/crs/)?"
     r"(EPSG|ESRI|OGC|IGNF)[:/ ]+(?:[\d.]+[:/])?)?(\w{1,20})",
     re.IGNORECASE | re.ASCII,
+)
+# GML's old form, and the first, horizontal part of a projection with heights.
+CODE_WITHIN = re.compile(
+    r"(?:http://www\.opengis\.net/gml/srs/epsg\.xml#|urn:ogc:def:crs,crs:EPSG:[\d.]*:)(\d+)"
 )
 ALIASES = {"WGS84": "EPSG:4326", "CRS84": "OGC:CRS84", "900913": "EPSG:3857"}
 WKT = re.compile(r"\s*(GEOG|GEOD|PROJ|COMPD_|COMPOUND|BOUND)(CS|CRS)\s*\[", re.IGNORECASE)
@@ -24,6 +29,7 @@ NAMES_A_FILE = re.compile(
     re.IGNORECASE,
 )
 LONGEST_DEFINITION = 20_000
+MAX_PROJECTIONS = 60
 ROUGH_M = 10
 ROUNDING = 1e-6
 
@@ -39,11 +45,18 @@ def to_wgs84(records: Sequence[Record], reading: Reading, declared: str = "") ->
     reproject(records, reading, reading.options.crs or declared)
 
 
+def each_to_wgs84(by_crs: Mapping[str, Sequence[Record]], reading: Reading) -> None:
+    """For a format in which each record may declare its own projection."""
+    check_count(len(by_crs), MAX_PROJECTIONS, "projections")
+    for declared, records in by_crs.items():
+        to_wgs84(records, reading, declared)
+
+
 def reproject(records: Sequence[Record], reading: Reading, definition: str) -> None:
     paths = [path for record in records for path in record.shapes.paths() if path]
     if definition and paths:
         xs, ys = zip(*(place for path in paths for place in path), strict=True)
-        moved = iter(_transform(xs, ys, read_crs(definition), reading))
+        moved = iter(_transform(xs, ys, _read_crs(definition), reading))
         for path in paths:
             path[:] = [next(moved) for _ in path]
     for record in records:
@@ -58,8 +71,14 @@ def in_degrees(lon: float, lat: float) -> bool:
     return -180 <= lon <= 180 and -90 <= lat <= 90
 
 
-def read_crs(definition: str) -> CRS:
+def is_projected(definition: str) -> bool:
+    return bool(definition) and _read_crs(definition).is_projected
+
+
+def _read_crs(definition: str) -> CRS:
     definition = definition.strip()
+    if inner := CODE_WITHIN.match(definition):
+        definition = inner[1]
     try:
         if match := CODE.fullmatch(definition):
             code = match[2].upper()
@@ -113,6 +132,11 @@ def _on_the_edge(lon: float, lat: float) -> LonLat:
         raise UploadError(
             f"Latitude {lat:.10g} is beyond 90°, so latitude and longitude look swapped. "
             "Give their order in the option axes."
+        )
+    if 180 < lon <= 360 and abs(lat) <= 90:
+        raise UploadError(
+            f"Longitude {lon:.10g} is beyond 180°. If the file counts from 0 to 360, "
+            f"write {lon - 360:.10g}."
         )
     if max(abs(lon), abs(lat)) <= 360:
         raise UploadError(f"Longitude {lon:.10g}, latitude {lat:.10g} is not on Earth.")

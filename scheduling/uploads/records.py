@@ -1,5 +1,6 @@
 """What every format is read into, before it becomes tasks or zones."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -51,7 +52,7 @@ class Reading:
     columns: list[str] = field(default_factory=list)
     mapping: dict[str, str] = field(default_factory=dict)
     decimal_mark: str = ""  # as a table's coordinates show it
-    doubt: str = ""  # a guess that may be behind an error
+    packed: Sequence[str] = ()  # the members of a zip that are read together
     _corners: int = 0
     _text: int = 0
 

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from scheduling.uploads.geometry import EARTH, from_geojson
-from scheduling.uploads.limits import MAX_TASKS, LimitError
+from scheduling.uploads.limits import MAX_TASKS
 from scheduling.uploads.options import checked_spacing
 from scheduling.uploads.problems import UploadError
 from scheduling.uploads.projection import in_degrees
@@ -44,7 +44,7 @@ class Sampler:
         for rings in shapes.areas:
             self._effort += _effort(rings, self._spacing_m)
             if self._effort > MAX_EFFORT:
-                raise LimitError("The area is too large for that spacing. Choose a wider spacing.")
+                raise UploadError("The area is too large for that spacing. Choose a wider spacing.")
             places += _over(rings, self._spacing_m, self._room - len(places))
         self._room -= len(places)
         return list(dict.fromkeys((round(x, DECIMALS), round(y, DECIMALS)) for x, y in places))
@@ -126,4 +126,4 @@ def _metres_a_degree(lat: float) -> tuple[float, float]:
 
 def _check(count: float, room: int) -> None:
     if count > room:
-        raise LimitError(f"That gives more than {MAX_TASKS:,} points. Choose a wider spacing.")
+        raise UploadError(f"That gives more than {MAX_TASKS:,} points. Choose a wider spacing.")

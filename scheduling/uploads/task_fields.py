@@ -7,7 +7,7 @@ from typing import Any
 
 from scheduling.uploads import columns
 from scheduling.uploads.geometry import position
-from scheduling.uploads.limits import MAX_COLUMNS
+from scheduling.uploads.limits import MAX_COLUMNS, RANGES
 from scheduling.uploads.numerals import is_blank, read_number
 from scheduling.uploads.problems import UploadError, located, quoted
 from scheduling.uploads.records import Reading, Record
@@ -21,12 +21,16 @@ UNITS: dict[str, dict[str, float]] = {
 }
 PRIORITIES = {"low": 0.5, "normal": 1, "medium": 1, "high": 2, "urgent": 4, "critical": 4}
 WITH_UNIT = re.compile(r"(.{0,40}\d) ?([a-z]+)")
+NUMBER = re.compile(r"[\d\s.,'eE+-]*\d\.?")
+HIGHEST_LIKELY_M = 150
 CLOCK = re.compile(r"(\d{1,3}):([0-5]\d):([0-5]\d)")
 
 
 def read_fields(records: Sequence[Record], reading: Reading) -> None:
     """Renames and converts in place, and notes in `reading.mapping` what came from where."""
     chosen = _chosen_columns(records, reading)
+    if "priority" in chosen and "priority" not in reading.options.mapping:
+        _set_aside_labels(records, chosen, reading)
     dates = (r.properties.get(chosen[name]) for name in TIMES if name in chosen for r in records)
     times = TimeReader(dates, reading)
     values = {}
@@ -34,10 +38,8 @@ def read_fields(records: Sequence[Record], reading: Reading) -> None:
         try:
             values[name] = _column(records, name, column, reading, times)
         except UploadError as error:
-            is_meant = name in reading.options.mapping or columns.plain(column) == columns.plain(
-                name
-            )
-            if is_meant or isinstance(error, AmbiguousTime):
+            has_own_name = columns.plain(column) == columns.plain(name)
+            if has_own_name or name in reading.options.mapping or isinstance(error, AmbiguousTime):
                 raise
             # A column called `service` may be about something else.
             reading.warnings.add(f"{str(error).rstrip('.')}, so it was not used as {name}")
@@ -70,6 +72,24 @@ def _chosen_columns(records: Sequence[Record], reading: Reading) -> dict[str, st
     return found | wanted
 
 
+def _set_aside_labels(records: Sequence[Record], chosen: dict[str, str], reading: Reading) -> None:
+    """Public data ranks its rows on scales of its own, such as P1 or Non-Emergency."""
+    column = chosen["priority"]
+    cells = [str(r.properties[column]) for r in records if not is_blank(r.properties.get(column))]
+    labels = [cell for cell in cells if not NUMBER.fullmatch(cell)]
+    unknown = next((label for label in labels if label.lower() not in PRIORITIES), None)
+    if unknown is None or len(labels) <= len(cells) / 2:
+        return
+    del chosen["priority"]
+    reading.warnings.add(
+        f"{quoted(column)} holds labels such as {quoted(unknown)}, not numbers. "
+        "It was kept as priority_label and does not set the priority"
+    )
+    for record in records:
+        if column in record.properties:
+            record.properties["priority_label"] = record.properties.pop(column)
+
+
 def _column(
     records: Sequence[Record], name: str, column: str, reading: Reading, times: TimeReader
 ) -> list[Any]:
@@ -92,14 +112,27 @@ def _column(
                 reading.warnings.add(f"Priority {word} was read as {PRIORITIES[word]}", where)
                 return PRIORITIES[word]
             number = _quantity(value, name, factor, reading.decimal_mark)
-            if number < 0 and name != "altitude_m":
-                raise UploadError(f"{quoted(value)} is negative.")
+            least, most = RANGES[name]
+            if not least <= number <= most:
+                raise UploadError(f"{quoted(value)} puts {name} outside {least:,} to {most:,}.")
+            _note_doubts(name, column, value, number, where, reading)
             return int(number) if number.is_integer() else number
 
     return [
         None if is_blank(cell) else convert(cell, record.where)
         for cell, record in zip(cells, records, strict=True)
     ]
+
+
+def _note_doubts(
+    name: str, column: str, cell: Any, number: float, where: str, reading: Reading
+) -> None:
+    heading = columns.plain(column)
+    if name == "service_s" and heading in columns.WITHOUT_UNIT and NUMBER.fullmatch(str(cell)):
+        reading.warnings.add(f"{quoted(column)} has no unit and was read as seconds", where)
+    if name == "altitude_m" and column != name and number > HIGHEST_LIKELY_M:
+        note = f"{quoted(column)} is flown above the ground, but looks like a height above the sea"
+        reading.warnings.add(note, where)
 
 
 def _quantity(value: Any, name: str, factor: float, decimal_mark: str) -> float:

@@ -1,17 +1,25 @@
 """A file as tasks."""
 
+import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from scheduling.uploads.columns import PLACE_FIELDS
+from scheduling.uploads.columns import FIELDS, PLACE_FIELDS
 from scheduling.uploads.formats import read_into
 from scheduling.uploads.keys import own_key, settle_keys
-from scheduling.uploads.limits import MAX_CELLS, MAX_COLUMNS, MAX_DEPTH, MAX_TASKS, check_count
+from scheduling.uploads.limits import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_DEPTH,
+    MAX_PROPERTIES_BYTES,
+    MAX_TASKS,
+    check_count,
+)
 from scheduling.uploads.options import checked_options
-from scheduling.uploads.problems import UploadError, located, printable
+from scheduling.uploads.problems import UploadError, located, printable, quoted
 from scheduling.uploads.records import Reading, Record
 from scheduling.uploads.sampling import Sampler
 from scheduling.uploads.task_fields import read_fields
@@ -20,9 +28,9 @@ from scheduling.uploads.task_fields import read_fields
 @dataclass(frozen=True)
 class TaskFile:
     features: list[dict[str, Any]]  # GeoJSON Points, in the order of the file
-    warnings: list[str]
-    columns: list[str]
-    mapping: dict[str, str]  # the column that each field came from
+    warnings: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    mapping: dict[str, str] = field(default_factory=dict)  # the column that each field came from
 
 
 def read_tasks(data: bytes, name: str, options: Mapping[str, Any] | None = None) -> TaskFile:
@@ -63,6 +71,8 @@ def _with_places(reading: Reading) -> list[Record]:
                 shapes.points += sampler.places(shapes)
         elif shapes.lines or shapes.areas:
             warn("Lines and areas were skipped. Give a spacing to sample them", record.where)
+        if shapes.points == [(0, 0)]:
+            warn("Places at 0, 0 may stand for missing ones", record.where)
         if shapes.points:
             kept.append(record)
             count += len(shapes.points)
@@ -79,6 +89,7 @@ def _features(records: list[Record], reading: Reading) -> list[dict[str, Any]]:
     for record in records:
         with located(record.where):
             properties = _json_safe(record.properties)
+        _leave_out_longest(properties, record.where, reading)
         key, points = own_key(record.key), record.shapes.points
         for number, place in enumerate(points, 1):
             rows.append(record.where)
@@ -92,6 +103,25 @@ def _features(records: list[Record], reading: Reading) -> list[dict[str, Any]]:
             )
     settle_keys(features, rows, reading.warnings)
     return features
+
+
+def _leave_out_longest(properties: dict[str, Any], where: str, reading: Reading) -> None:
+    """An outline or a page of HTML in some column is no reason to refuse the task."""
+    if len(str(properties)) < MAX_PROPERTIES_BYTES / 4:  # a letter has at most four bytes
+        return
+    sizes = {
+        name: len(json.dumps({name: value}, ensure_ascii=False).encode())
+        for name, value in properties.items()
+        if name not in FIELDS
+    }
+    excess = sum(sizes.values()) - MAX_PROPERTIES_BYTES
+    for name in sorted(sizes, key=sizes.__getitem__, reverse=True):
+        if excess <= 0:
+            return
+        excess -= sizes[name]
+        del properties[name]
+        note = f"The longest values were left out to fit a task's {MAX_PROPERTIES_BYTES:,} bytes"
+        reading.warnings.add(note, f"{quoted(name)} in {where}")
 
 
 def _json_safe(value: Any, depth: int = 0) -> Any:

@@ -3,8 +3,7 @@
 import codecs
 import re
 
-from scheduling.uploads.problems import UploadError, quoted
-from scheduling.uploads.records import Reading
+from scheduling.uploads.problems import UploadError, Warnings, quoted
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,22 +15,21 @@ MARKS = (
 DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]{1,40})["']""")
 # Python also has codecs that are no character sets, some of them very slow.
 CHARACTER_SETS = re.compile("utf-(8|16|32)|ascii|cp|iso|mac|koi|gb|big5|euc|shift|tis")
-CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19]")
+GUESSED = (
+    "The text is not UTF-8 and was read as Windows-1252. If letters look wrong, save it as UTF-8"
+)
 
 
-def decode(data: bytes, reading: Reading) -> str:
-    encoding = _marked(data) or reading.options.encoding or _declared(data)
+def decode(data: bytes, warnings: Warnings, encoding: str = "") -> str:
+    encoding = _marked(data) or encoding or _declared(data)
     try:
         text = data.decode(character_set(encoding or "utf-8"))
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if encoding:
             raise UploadError(f"Line {line} is not valid {encoding}.") from None
-        text = _despite_errors(data, reading, f"line {line}")
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if len(CONTROLS.findall(text, 0, 1000)) > 3:
-        raise UploadError("The file is not in a format that Mobius reads. CSV and GeoJSON are.")
-    return text
+        text = _despite_errors(data, warnings, f"line {line}")
+    return text.lstrip("\ufeff").rstrip("\x1a\0")
 
 
 def character_set(name: str) -> str:
@@ -44,17 +42,13 @@ def character_set(name: str) -> str:
     return known
 
 
-def _despite_errors(data: bytes, reading: Reading, where: str) -> str:
+def _despite_errors(data: bytes, warnings: Warnings, where: str) -> str:
     text = data.decode(errors="replace")
     broken, foreign = text.count("\ufffd"), len(text) - len(text.encode("ascii", errors="ignore"))
     if broken * 3 < foreign:
-        reading.warnings.add("Bytes that are not valid UTF-8 were replaced with �", where)
+        warnings.add("Bytes that are not valid UTF-8 were replaced with �", where)
         return text
-    reading.doubt = (
-        "The text is not UTF-8 and was read as Windows-1252. If letters look wrong, "
-        "save it as UTF-8 or set the option encoding"
-    )
-    reading.warnings.add(reading.doubt, where)
+    warnings.add(GUESSED, where)
     return data.decode("cp1252", errors="replace")
 
 

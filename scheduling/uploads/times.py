@@ -11,8 +11,12 @@ from scheduling.uploads.numerals import LONGEST, tidy
 from scheduling.uploads.problems import UploadError, quoted
 from scheduling.uploads.records import Reading
 
-YEAR_LAST = re.compile(r"(?:[A-Za-z]+,? )?(\d\d?)([./-]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)(.*)")
-YEAR_FIRST = re.compile(r"(\d{4})[./年-] ?(\d\d?)[./月-] ?(\d\d?)(?!\d)[.日]?(.*)")
+YEAR_LAST = re.compile(r"(?:[A-Za-z]+,? )?(\d\d?)([./ -]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?![\d:])(.*)")
+YEAR_FIRST = re.compile(r"(\d{4})[./ 年-] ?(\d\d?)[./ 月-] ?(\d\d?)(?!\d)[.日]?(.*)")
+TIME_FIRST = re.compile(r"^(\d\d?:\d\d\S*?(?: ?[AaPp][Mm])?),? (\d+[./-]\d\d?[./-]\d+)")
+DOTTED_TIME = re.compile(r"(?<=[ T])(\d\d?)\.(\d\d)(?:\.(\d\d))?(?= ?[A-Za-z+]| |$)")
+AFTERWORD = re.compile(r" Uhr$|(?<=[+-]\d{4}) \([^()]*\)$")  # the second is JavaScript's
+STATES_MONTH = re.compile(r"^\d{4}|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
 DAY_ONLY = re.compile(r"\d{4}-?\d\d-?\d\d")
 ZONE_AND_OFFSET = re.compile(r"(?:UTC|GMT) ?(?=[+-]\d)")
 UNIX_SECONDS = (1e9, 1e10)
@@ -34,7 +38,7 @@ class TimeReader:
         self._known: dict[str, date] = {}
         shown = set()
         for value in values:
-            if isinstance(value, str) and (match := YEAR_LAST.match(tidy(value[:LONGEST]))):
+            if isinstance(value, str) and (match := YEAR_LAST.match(_tidy(value[:LONGEST]))):
                 first, second = int(match[1]), int(match[3])
                 if max(first, second) > 12:
                     shown.add("day_first" if first > 12 else "month_first")
@@ -68,7 +72,7 @@ class TimeReader:
         if not isinstance(value, str | int | float) or len(text := str(value)) > LONGEST:
             raise ValueError
         if text not in self._known:
-            self._known[text] = self._from_text(" ".join(tidy(text).split()))
+            self._known[text] = self._from_text(_tidy(text))
         return self._known[text]
 
     def _from_text(self, text: str) -> date:
@@ -82,6 +86,8 @@ class TimeReader:
             text = f"{date(int(match[1]), int(match[2]), int(match[3]))}{match[4]}"
         if DAY_ONLY.fullmatch(text):
             return date.fromisoformat(text)
+        # Both parsers would take 14.30 for 14 o'clock and a fraction.
+        text = DOTTED_TIME.sub(lambda at: f"{at[1]}:{at[2]}:{at[3] or '00'}", text)
         try:
             return datetime.fromisoformat(text)
         except ValueError:
@@ -94,6 +100,8 @@ class TimeReader:
                 f"{quoted(match[0])} is ambiguous: the day or the month may come first. "
                 "Say which with the option dates."
             )
+        if year < 100:
+            self._reading.warnings.add("Dates such as 25-03-27 were read with the year last")
         is_day_first = self._order == "day_first" if self._order else first > 12
         day, month = (first, second) if is_day_first else (second, first)
         return date(year + 2000 if year < 100 else year, month, day)
@@ -109,12 +117,18 @@ class TimeReader:
         return moment if number % 1 else moment.date()
 
 
+def _tidy(text: str) -> str:
+    return TIME_FIRST.sub(r"\2 \1", AFTERWORD.sub("", " ".join(tidy(text).split())))
+
+
 def _from_words(text: str) -> date:
     # dateutil reads UTC+2 as POSIX does, two hours behind.
     text = ZONE_AND_OFFSET.sub(" ", text)
     one, other = (parser.parse(text, default=probe, tzinfos=_offset) for probe in PROBES)
     if one.date() != other.date():
         raise UploadError(f"{quoted(text)} needs a day, a month and a year.")
+    if not STATES_MONTH.search(text):  # dateutil would put it first
+        raise ValueError
     return one if one.hour == other.hour else one.date()
 
 

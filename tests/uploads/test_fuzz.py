@@ -54,6 +54,12 @@ SEEDS = {
     'a,b,42.35,-71.11,20,25/03/2027 14:30,camera,"42.3, -71.1"\n'
     "c,d,42°21'N,71°6'36\"W,1 min,25 March 2027 2pm +02:00,,",
     "wkt": "name;wkt\na;SRID=4326 POINT(1 2)\nb;POLYGON((1 2,1.1 2,1.1 2.1,1 2))\nc;1,5 2,5",
+    "cells": 'name;location\na;{"type":"Point","coordinates":[1,2]}\nb;422100N 0710636W\n'
+    f'c;{shapely.Point(HERE).wkb_hex}\nd;"1 Elm St\n(1.5, 2.5)"',
+    "spaced": "# lat lon priority duration\n1.5 2.5 P1 15",
+    "layers": {"data": {"a": [files.collection(feature())]}},
+    "keyed": {"a": {"lat": 1, "lon": 2}, "b": {"lat": 1, "lon": 2}},
+    "kmz": files.zipped({"a.zip": files.zipped({"a.kml": "<kml/>", "b.kml": "<kml/>"})}),
     "split": "LatD,LatM,NS,LonD,LonM,EW\n42,21,N,71,6.6,W",
     "headerless": "a,42.35,-71.11\nb,42.36,-71.12",
     "litchi": "lat,lon,gimbalmode,actiontype1,actionparam1\n42.35,-71.11,0,0,1500",
@@ -70,6 +76,7 @@ SEEDS = {
     "plan": files.plan(
         files.plan_item(hold=5),
         {"type": "ComplexItem", "TransectStyleComplexItem": {"Items": [files.plan_item()]}},
+        {"type": "ComplexItem", "complexItemType": "survey", "polygon": SQUARE},
         polygons=[{"inclusion": False, "polygon": SQUARE}],
         circles=[{"inclusion": False, "circle": {"center": HERE, "radius": 9}}],
     ),

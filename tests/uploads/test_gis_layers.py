@@ -1,6 +1,7 @@
 import sqlite3
 from contextlib import closing
 
+import numpy as np
 import pytest
 import shapely
 
@@ -70,6 +71,20 @@ def test_degrees_without_a_projection_are_read_with_a_warning():
     assert "projection is missing" in tasks.warnings[0]
 
 
+def test_a_bad_date_in_a_dbf_matters_only_where_it_is_used():
+    days = np.array(["2027-03-25", "2027-02-28", "NaT"], dtype="datetime64[D]")
+    files = layer_files("a.shp", [shapely.Point(HERE)] * 3, "EPSG:4326", seen=days)
+    data = zipped(files | {"a.dbf": files["a.dbf"].replace(b"20270228", b"20270230")})
+    seen = [task["properties"]["seen"] for task in read(data).features]
+    assert seen == ["2027-03-25", "20270230", None]
+    assert "Feature 2, column “seen”: “20270230”" in refusal(data, mapping={"deadline": "seen"})
+
+
+def test_a_dbf_of_another_length_is_reported(shapefile):
+    longer = layer_files("a.shp", [shapely.Point(UTM)] * 2, "EPSG:32619", name=["a", "b"])
+    assert "differ in length" in read(zipped(longer | {"a.dbf": shapefile["a.dbf"]})).warnings[0]
+
+
 def test_a_bare_shp_is_explained(shapefile):
     assert "Zip it" in refusal(shapefile["a.shp"])
 
@@ -80,6 +95,25 @@ def test_a_geopackage_is_reprojected(geopackage):
         pytest.approx(UTM_PLACE, abs=1e-6)
     ]
     assert tasks.warnings == ["Skipped for want of a place (feature 2)."]
+
+
+def test_a_geopackage_keeps_its_cells_whatever_is_wrong_with_some(geopackage):
+    script = """
+        DROP TRIGGER rtree_a_geom_insert;
+        ALTER TABLE a ADD seen DATE;
+        ALTER TABLE a ADD "the ""big"" number" INTEGER;
+        INSERT INTO a SELECT 3, geom, CAST(x'43e9' AS TEXT), '2027-02-30', 9007199254740993
+            FROM a WHERE fid = 1;
+        INSERT INTO a (fid, geom) VALUES (4, x'00');
+        UPDATE gpkg_ogr_contents SET feature_count = 1;
+    """
+    tasks = read(altered(geopackage, script))
+    assert tasks.features[1]["properties"] == {
+        "name": "C�",
+        "seen": "2027-02-30",
+        'the "big" number': 2**53 + 1,
+    }
+    assert tasks.warnings[1] == "Skipped for want of a place (feature 2, feature 4)."
 
 
 def test_zones_from_a_geopackage():

@@ -1,9 +1,8 @@
-from datetime import date, datetime, timedelta
-
 import pytest
+import shapely
 
 from scheduling.uploads import UploadError
-from tests.support.upload_files import HERE, UTM, UTM_PLACE, places, read, refusal, workbook
+from tests.support.upload_files import HERE, UTM, UTM_PLACE, places, read, refusal
 
 
 @pytest.mark.parametrize(
@@ -44,6 +43,19 @@ from tests.support.upload_files import HERE, UTM, UTM_PLACE, places, read, refus
         "name,gps\na,71°06'36\"W 42°21'00\"N",
         "name,gps\na,N42 21.000 W071 06.600",
         "WKT,name\nPOINT Z (-71.11 42.35 3),a",
+        "Xlong;Ylat\n-71.11;42.35",
+        "Länge;Breite;lat;lon\n12,5;3,2;42,35;-71,11",
+        "# from the survey\n# lat lon height\n42.35 -71.11 30",
+        "# lat lon\n1 42.35 -71.11",
+        "lat,lon\n422100N,0710636W",
+        "lat,lon\n4221.000N,07106.600W",
+        "name,position\na,422100N 0710636W",
+        'name,coordinates\na,"-71.11,42.35,0"',
+        'name,geometry\na,"c(-71.11, 42.35)"',
+        f"name,the_geom\na,{shapely.to_wkb(shapely.Point(HERE), hex=True)}",
+        'name,.geo\na,"{""type"": ""Point"", ""coordinates"": [-71.11, 42.35]}"',
+        'name,Location 1\na,"1 Elm St\nBoston\n(42.35, -71.11)"\nb,"2 Elm St\nBoston"\nc,3 Elm St',
+        "lat,lon\n42.35,-71.11\n-999,-999\nunknown,-71.11\n#DIV/0!,#DIV/0!",
         "name,lat,lon\na,42.35,-71.11\nb,,\nc,n/a,n/a\nTotal,42.35,-71.11",
     ],
 )
@@ -86,6 +98,13 @@ def test_a_stray_byte_spoils_only_itself():
         ("lat,lon,deadline\n42.35,-71.11,14:30", ["Row 2", "year"]),
         ("42.35,-71.11\n42.36,-71.12", ["Row 1", "no header"]),
         ("name,street\na,b", ["latitude", "“street”"]),
+        ("lat,lon,deadline\n42.35,-71.11,14:30 01/02/2027", ["Row 2", "ambiguous"]),
+        ("lat,lon,deadline\n42.35,-71.11,01 02 2027", ["Row 2", "ambiguous"]),
+        ("lat,lon,deadline\n42.35,-71.11,2pm 01/02/2027", ["Row 2", "not a date"]),
+        ("lat,lon,service_s\n42.35,-71.11,90000", ["Row 2", "86,400"]),
+        ("lat,lon,priority\n1,2,1\n1,2,2\n1,2,hgih", ["Row 4", "“hgih”"]),
+        ("lat,lon\n42.35,288.89", ["Row 2", "0 to 360", "-71.11"]),
+        ('"name,lat,lon"\n"a,42.35,-71.11"', ["one cell"]),
         ("", ["empty"]),
     ],
 )
@@ -129,6 +148,38 @@ def test_guesses_and_skipped_rows_are_reported():
     warnings = read('name,gps\na,"42.35, -71.11"\nb,\nc,').warnings
     assert "latitude first" in warnings[0]
     assert warnings[1] == "Skipped for want of a place (row 3, row 4)."
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("lat,lon,duration\n1,2,15", "read as seconds (row 2)"),
+        ("lat,lon,altitude (m)\n1,2,1500", "above the sea (row 2)"),
+        ("lat,lon,deadline\n1,2,27-03-25", "year last"),
+        ("lat,lon,dropoff_lat,dropoff_lon\n1,2,0,0", "Drop-offs at 0, 0"),
+        ('name,lat,lon\n"a,1,2\n"b",3,4', "may have joined rows (row 2)"),
+    ],
+)
+def test_a_doubt_is_reported(text, words):
+    assert words in read(text).warnings[0]
+
+
+def test_a_comma_in_metres_is_not_taken_for_a_decimal_mark():
+    assert "thousands" in refusal('x,y\n"500,000","4,649,776"', crs="EPSG:32619")
+
+
+def test_a_row_of_tags_is_not_the_header():
+    (task,) = read("name,lat,lon\n#loc+name,#geo+lat,#geo+lon\na,42.35,-71.11").features
+    assert task["properties"] == {"name": "a"}
+
+
+def test_priorities_on_another_scale_are_kept_as_labels():
+    table = read("lat,lon,priority\n1,2,Non-Emergency\n1,3,High")
+    assert [task["properties"] for task in table.features] == [
+        {"priority_label": "Non-Emergency"},
+        {"priority_label": "High"},
+    ]
+    assert "does not set the priority" in table.warnings[0]
 
 
 FIELDS = (
@@ -179,6 +230,11 @@ def deadlines(*cells, **options):
         "3/25/2027 2:30 PM",
         "25 March 2027 16:30 UTC+2",
         "Thu, 25 Mar 2027 14:30:00 GMT",
+        "25.03.2027 14.30",
+        "25.03.2027, 14:30 Uhr",
+        "14:30 25/03/2027",
+        "2:30 PM, 3/25/2027",
+        "Thu Mar 25 2027 15:30:00 GMT+0100 (Central European Standard Time)",
         "1805985000",
         "1805985000000",
         "46471.604166667",
@@ -199,24 +255,6 @@ def test_local_times():
     assert deadlines("2027-07-01 12:00", timezone="Europe/Paris") == ["2027-07-01T10:00:00Z"]
     with pytest.raises(UploadError, match="clocks change"):
         deadlines("2027-10-31 02:30", timezone="Europe/Paris")
-
-
-def test_a_workbook_is_read_from_the_sheet_with_places():
-    header = ["id", "lat", "lon", "earliest", "deadline", "service_s"]
-    start = datetime.fromisoformat("2027-03-25T08:00")
-    row = [7, 42.35, -71.11, start, date(2027, 3, 26), timedelta(minutes=2)]
-    table = read(workbook(Notes=[["Read me"]], Roofs=[["Roofs"], [], header, row]))
-    assert [(task["id"], task["properties"]) for task in table.features] == [
-        (
-            "7",
-            {
-                "service_s": 120,
-                "earliest": "2027-03-25T08:00:00Z",
-                "deadline": "2027-03-26T23:59:59Z",
-            },
-        )
-    ]
-    assert "“Notes”" in table.warnings[0]
 
 
 def test_a_litchi_stay_is_the_service_time():

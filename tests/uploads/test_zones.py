@@ -37,6 +37,7 @@ def zones(content):
             f"<Placemark><Polygon><outerBoundaryIs>{BOUNDARY}</outerBoundaryIs></Polygon></Placemark>"
         ),
         f'lat,lon,wkt\n42.355,-71.105,"{shapely.Polygon(SQUARE).wkt}"',
+        f"Geo Point;Geo Shape\n42.355, -71.105;{shapely.to_geojson(shapely.Polygon(SQUARE))}",
         plan(polygons=[{"inclusion": False, "polygon": LAT_FIRST}]),
         "QGC WPL 110\n" + "".join(f"0 0 0 5002 4 0 0 0 {y} {x} 0 1\n" for y, x in LAT_FIRST),
         ed269(),

@@ -8,19 +8,20 @@ from scheduling.uploads.formats import (
     gis_layers,
     json_documents,
     missions,
+    shapefiles,
     workbook,
     xml_documents,
 )
 from scheduling.uploads.limits import MAX_BYTES, check_size
-from scheduling.uploads.problems import UploadError, located
+from scheduling.uploads.problems import UploadError, located, quoted
 from scheduling.uploads.records import Reading
-from scheduling.uploads.text import decode
+from scheduling.uploads.text import GUESSED, decode
 
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 SQLITE = b"SQLite format 3\0"
 NOT_READ = {
     b"\xd0\xcf\x11\xe0": "This is an old or a locked Excel file. Save it as .xlsx or CSV.",
-    gis_layers.SHAPEFILE: "A .shp is one part of a Shapefile. Zip it with its .shx, .dbf and .prj.",
+    shapefiles.SIGNATURE: "A .shp is one part of a Shapefile. Zip it with its .shx, .dbf and .prj.",
     b"%PDF": "This is a PDF. Upload the table or the map layer that it was made from.",
     b"\x1f\x8b": "This is a gzip file. Unpack it, or pack it as a .zip.",
     b"Rar!\x1a": "This is a RAR file. Unpack it, or pack it as a .zip.",
@@ -28,22 +29,52 @@ NOT_READ = {
 }
 JSON = re.compile(r'[\s\x1e]*+(\{|\[\s*+([\[\]{"\d-]|$))')
 XML = re.compile(r"\s*<[?!\w]")
+WEB_PAGE = re.compile(r"\s*<(!doctype )?html\b", re.IGNORECASE)
+CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19]")
+TABLES_TRIED = 20
 
 
-def read_into(reading: Reading, data: bytes, name: str) -> None:
-    check_size(len(data), MAX_BYTES, "The file")
+def read_into(reading: Reading, data: bytes, name: str, *, is_packed: bool = False) -> None:
     if not data.startswith(ZIP):
         _read_single(reading, data, name)
         return
+    check_size(len(data), MAX_BYTES, "The file")
     archive = archives.Archive(data)
     if workbook.is_workbook(archive):
         workbook.read(reading, archive)
-    elif shapefiles := archive.ending(".shp"):
-        gis_layers.read_shapefiles(reading, archive, shapefiles)
+    elif layers := archive.ending(".shp"):
+        shapefiles.read(reading, archive, layers)
     else:
-        member = archive.main_member(reading.warnings)
+        _read_members(reading, archive, is_packed)
+
+
+def _read_members(reading: Reading, archive: archives.Archive, is_packed: bool) -> None:
+    """A KMZ may keep each layer in a file of its own. Of other kinds, one file is read."""
+    found = archive.readable()
+    reading.packed = chosen = archive.ending(".kml") or [_likeliest(found, archive, reading)]
+    for other in found:
+        if other not in chosen:
+            note = f"Of the zip file, only {', '.join(map(quoted, chosen[:5]))} was read"
+            reading.warnings.add(note, f"not {quoted(other)}")
+    for member in chosen:
+        data, start = archive.read(member), len(reading.records)
         with located(f"in {member}"):
-            _read_single(reading, archive.read(member), member)
+            if data.startswith(ZIP) and (is_packed or len(chosen) > 1):
+                raise UploadError("This is yet another zip file. Unpack it first.")
+            read_into(reading, data, member, is_packed=True)
+        for record in reading.records[start:] if len(chosen) > 1 else ():
+            record.where += f" of {quoted(member)}"
+
+
+def _likeliest(found: list[str], archive: archives.Archive, reading: Reading) -> str:
+    """Tables come with notes and lists of their columns, which have no places."""
+    tables = [name for name in found if name.lower().endswith(archives.TABLES)]
+    if len(found) > 1 and found[0] in tables:
+        for name in tables[:TABLES_TRIED]:
+            top = archive.read(name, delimited.SAMPLE_LENGTH).decode(errors="replace")
+            if delimited.names_places(top, reading):
+                return name
+    return found[0]
 
 
 def _read_single(reading: Reading, data: bytes, name: str) -> None:
@@ -54,7 +85,9 @@ def _read_single(reading: Reading, data: bytes, name: str) -> None:
     for signature, advice in NOT_READ.items():
         if data.startswith(signature):
             raise UploadError(advice)
-    text = decode(data, reading)
+    text = decode(data, reading.warnings, reading.options.encoding)
+    if len(CONTROLS.findall(text, 0, 1000)) > 3:
+        raise UploadError("The file is not in a format that Mobius reads. CSV and GeoJSON are.")
     if not text or text.isspace():
         raise UploadError("The file is empty.")
     try:
@@ -62,16 +95,22 @@ def _read_single(reading: Reading, data: bytes, name: str) -> None:
     except RecursionError:
         raise UploadError("The file is nested too deeply.") from None
     except UploadError as error:
-        if reading.doubt:
-            raise UploadError(f"{error} {reading.doubt}.", error.columns) from None
+        if GUESSED in reading.warnings:
+            raise UploadError(f"{error} {GUESSED}.", error.columns) from None
         raise
 
 
 def _read_text(reading: Reading, text: str, name: str) -> None:
+    if WEB_PAGE.match(text):
+        raise UploadError(
+            "This is a web page in html, not KML or a table. Download the file itself."
+        )
     if XML.match(text):
         xml_documents.read(reading, text)
     elif missions.WPL.match(text):
         missions.read_waypoints(reading, text)
+    elif script := json_documents.SCRIPT.match(text):
+        json_documents.read(reading, text[script.end() :].rstrip().removesuffix(";"))
     elif JSON.match(text) or name.lower().endswith(("json", ".plan")):
         json_documents.read(reading, text)
     else:

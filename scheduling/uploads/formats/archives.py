@@ -5,27 +5,16 @@ import zipfile
 import zlib
 
 from scheduling.uploads.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, check_count, check_size
-from scheduling.uploads.problems import UploadError, Warnings, quoted
+from scheduling.uploads.problems import UploadError, quoted
 
 # The first kind that an archive holds is the one that is read.
-KINDS = (
-    ".kml",
-    ".gpkg",
-    ".geojson",
-    ".gpx",
-    ".plan",
-    ".waypoints",
-    ".csv",
-    ".tsv",
-    ".json",
-    ".txt",
-)
+KINDS = ".kml .kmz .gpkg .geojson .gpx .plan .waypoints .xlsx .csv .tsv .json .zip .txt"
+TABLES = (".csv", ".tsv", ".txt")
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, OverflowError, NotImplementedError)
 
 
 class Archive:
     def __init__(self, data: bytes) -> None:
-        self.data = data
         # Counted first, because opening builds an object for each.
         check_count(data.count(b"PK\x01\x02"), MAX_MEMBERS, "files in the zip")
         try:
@@ -44,10 +33,10 @@ class Archive:
     def ending(self, suffix: str) -> list[str]:
         return [name for name in self.names if name.lower().endswith(suffix)]
 
-    def read(self, name: str) -> bytes:
+    def read(self, name: str, most: int = MAX_UNPACKED_BYTES) -> bytes:
         try:
             with self._zip.open(name) as member:
-                return member.read(self._zip.getinfo(name).file_size)
+                return member.read(min(most, self._zip.getinfo(name).file_size))
         except DAMAGE:
             raise UploadError(f"The zip file is damaged at {quoted(name)}.") from None
 
@@ -56,19 +45,22 @@ class Archive:
         wanted = name.rpartition(".")[0].lower() + suffix
         return next((self.read(other) for other in self.names if other.lower() == wanted), None)
 
-    def main_member(self, warnings: Warnings) -> str:
-        found = [name for kind in KINDS for name in sorted(self.ending(kind), key=_prominence)]
-        if not found and "content.xml" in self.names:
+    def readable(self) -> list[str]:
+        """The likeliest first."""
+        found = [name for kind in KINDS.split() for name in sorted(self.ending(kind), key=_depth)]
+        if found:
+            return found
+        if "content.xml" in self.names:
             raise UploadError("This is an OpenDocument file. Save it as .xlsx or CSV.")
-        if not found:
-            raise UploadError("The zip file holds no Shapefile, KML or other format that is read.")
-        for other in found[1:]:
-            warnings.add(f"Of the zip file, only {quoted(found[0])} was read", quoted(other))
-        return found[0]
+        if "xl/workbook.bin" in self.names:
+            raise UploadError("This is a binary Excel file. Save it as .xlsx or CSV.")
+        if self.ending(".dbf"):
+            raise UploadError("The zip file has the .dbf of a Shapefile, but not its .shp.")
+        raise UploadError("The zip file holds no Shapefile, KML or other format that is read.")
 
 
-def _prominence(name: str) -> tuple[bool, int]:
-    return name.lower() != "doc.kml", name.count("/")
+def _depth(name: str) -> int:
+    return name.count("/")
 
 
 def _is_clutter(name: str) -> bool:

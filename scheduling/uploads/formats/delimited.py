@@ -9,12 +9,13 @@ from itertools import islice
 
 from scheduling.uploads.formats import tables
 from scheduling.uploads.limits import MAX_BYTES, MAX_CELLS, MAX_FEATURES, check_count
-from scheduling.uploads.problems import UploadError
+from scheduling.uploads.problems import UploadError, Warnings
 from scheduling.uploads.records import Reading
 
 SEPARATORS = ("\t", ";", ",", "|", " ")
 STATED_SEPARATOR = re.compile(r'"?sep=(.)"?[\r\n]')
 LINE_WITH_NUMBER = re.compile(r"\d[^\r\n]*")
+COMMENTED_HEADER = re.compile(r"^#( .*)\n(?!#)(.*)", re.MULTILINE)
 SAMPLE_LENGTH = 200_000
 
 csv.field_size_limit(MAX_BYTES)  # an outline in WKT outgrows the default
@@ -29,14 +30,28 @@ def read(reading: Reading, text: str) -> None:
         most = MAX_FEATURES + tables.HEADER_SEARCH_ROWS
         rows = sum(1 for _ in islice(LINE_WITH_NUMBER.finditer(text), most + 1))
         check_count(rows - tables.HEADER_SEARCH_ROWS, MAX_FEATURES, "rows")
-    tables.read(reading, _rows(text, separator))
+    if separator == " ":
+        text = _with_bare_header(text)
+    tables.read(reading, _rows(text, separator, reading.warnings))
+
+
+def names_places(sample: str, reading: Reading) -> bool:
+    return any(_fit(sample, separator, reading)[0] > 1 for separator in SEPARATORS)
+
+
+def _with_bare_header(text: str) -> str:
+    """In `# lat lon`, the sign would count as a column and shift the names."""
+    match = COMMENTED_HEADER.search(text, 0, SAMPLE_LENGTH)
+    if match and len(match[1].split()) == len(match[2].split()):
+        return text[: match.start()] + text[match.start(1) :]
+    return text
 
 
 def _fit(sample: str, separator: str, reading: Reading) -> tuple[int, bool, int]:
     """Best is a separator that shows a header, then one that gives rows of equal width."""
     rows: list[tables.Row] = []
     with suppress(UploadError):
-        rows.extend(islice(_rows(sample, separator), tables.HEADER_SEARCH_ROWS))
+        rows.extend(islice(_rows(sample, separator, Warnings()), tables.HEADER_SEARCH_ROWS))
     widths = [len(cells) for _, cells in rows]
     if header := tables.find_header(rows, reading):
         width = widths[header.row]
@@ -46,7 +61,7 @@ def _fit(sample: str, separator: str, reading: Reading) -> tuple[int, bool, int]
     return 0, width > 1 and separator != " ", widths.count(width) * (width > 1)
 
 
-def _rows(text: str, separator: str) -> Iterator[tables.Row]:
+def _rows(text: str, separator: str, warnings: Warnings) -> Iterator[tables.Row]:
     # A quote that is never closed swallows this last line, which gives it away.
     lines = io.StringIO(text.replace("\0", "") + "\n\0", newline=None)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -56,6 +71,8 @@ def _rows(text: str, separator: str) -> Iterator[tables.Row]:
             if cells == ["\0"]:
                 return
             raise UploadError(f"Row {line}: A quotation mark is opened and never closed.")
+        if reader.line_num > line and any("\n" in c and c.count('"') % 2 for c in cells):
+            warnings.add("A stray quotation mark may have joined rows", f"row {line}")
         if any(cells := [_unguarded(cell.strip()) for cell in cells]):
             yield f"row {line}", cells
         line = reader.line_num + 1

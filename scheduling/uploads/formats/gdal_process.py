@@ -10,12 +10,15 @@ import re
 import resource
 import sqlite3
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 MEMORY_BYTES = 2 * 1024**3
 UNDEFINED_CRS = re.compile(r"^$|^undefined|^(LOCAL_CS|ENGCRS)|\[\"undefined", re.IGNORECASE)
+
+Columns = tuple[list[str], Any, list[Any]]  # names, geometries in WKB, and the cells of each name
 
 
 class Refusal(Exception):
@@ -63,8 +66,9 @@ def _layers(request: dict[str, Any], warnings: list[str]) -> list[dict[str, Any]
         cells += info["features"] * len(info["fields"])
         _check(features, request["max_features"], "features")
         _check(cells, request["max_cells"], "values")
-        names, shapes, columns = _read(source, request["max_features"], warnings)
-        geometries = shapely.from_wkb(shapes, on_invalid="fix")
+        read = _read_table if "table" in source else _read_shapefile
+        names, shapes, columns = read(source, info, warnings)
+        geometries: Any = shapely.from_wkb(shapes, on_invalid="fix")
         corners += int(shapely.get_num_coordinates(geometries).sum())
         _check(corners, request["max_corners"], "points and corners")
         outlines = [None if shape is None else shape.__geo_interface__ for shape in geometries]
@@ -73,25 +77,40 @@ def _layers(request: dict[str, Any], warnings: list[str]) -> list[dict[str, Any]
     return layers
 
 
-def _read(
-    source: dict[str, Any], most: int, warnings: list[str]
-) -> tuple[list[str], Any, list[Any]]:
+def _read_shapefile(source: dict[str, Any], info: Any, warnings: list[str]) -> Columns:
+    about, _, shapes, columns = _read(source, info)
+    texts = [about["fields"].tolist()]
+    for number, (kind, column) in enumerate(zip(about["dtypes"], columns, strict=True)):
+        cells = [_cell(cell, str(kind)) for cell in column.tolist()]
+        texts.append(list(map(_date, cells)) if number in source["dates"] else cells)
+    names, *cells = (_decoded(text, source, warnings) for text in texts)
+    return names, shapes, cells
+
+
+def _read_table(source: dict[str, Any], info: Any, warnings: list[str]) -> Columns:
+    """SQLite gives the cells as they are. Through GDAL, one bad date or letter fails the file."""
+    _, ids, shapes, _ = _read(source, info, columns=[], return_fids=True)
+    names, columns = info["fields"].tolist(), []
+    with closing(sqlite3.connect(source["file"])) as database:
+        database.execute("PRAGMA trusted_schema = OFF")
+        database.text_factory = lambda data: data.decode(errors="replace")
+        for name, kind in zip(names, info["dtypes"], strict=True):
+            query = f"SELECT {_quoted(name)} FROM {_quoted(source['table'])} ORDER BY _rowid_"
+            columns.append([_cell(cell, str(kind)) for (cell,) in database.execute(query)])
+            _note_replacements(columns[-1], "utf-8", warnings)
+    return names, shapes[ids.argsort()], columns
+
+
+def _read(source: dict[str, Any], info: Any, **options: Any) -> Any:
     from pyogrio import raw
 
-    about, _, shapes, columns = raw.read(
-        source["file"],
-        max_features=most + 1,
-        force_2d=True,
-        datetime_as_string=True,
-        **_how(source),
-    )
-    _check(len(shapes), most, "features")
-    texts = [about["fields"].tolist()]
-    for kind, column in zip(about["dtypes"], columns, strict=True):
-        texts.append([_cell(cell, str(kind)) for cell in column.tolist()])
-    if "table" not in source:
-        texts = [_decoded(cells, source, warnings) for cells in texts]
-    return texts[0], shapes, texts[1:]
+    # Reading past the end would raise the error of any broken geometry on the way.
+    count = info["features"]
+    return raw.read(source["file"], max_features=count, force_2d=True, **_how(source), **options)
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
 
 
 def _how(source: dict[str, Any]) -> dict[str, Any]:
@@ -103,7 +122,19 @@ def _cell(value: Any, kind: str) -> Any:
     """NumPy turns whole numbers into floats when one of them is missing."""
     if isinstance(value, bytes) or value != value:
         return None
-    return int(value) if isinstance(value, float) and kind.startswith("int") else value
+    if kind == "bool" and value in (0, 1):
+        return bool(value)
+    is_whole = isinstance(value, float) and kind.startswith("int") and value.is_integer()
+    return int(value) if is_whole else value
+
+
+def _date(text: str | None) -> str | None:
+    """What is no date stays as it was written, so that an error can name it and its row."""
+    if not text or not text.strip("0"):
+        return None
+    with suppress(ValueError):
+        return date.fromisoformat(text).isoformat()
+    return text
 
 
 def _decoded(cells: list[Any], source: dict[str, Any], warnings: list[str]) -> list[Any]:
@@ -115,9 +146,13 @@ def _decoded(cells: list[Any], source: dict[str, Any], warnings: list[str]) -> l
         name = source["name"][:60]
         warnings.append(f"“{name}” has no .cpg. If letters look wrong, set the option encoding")
         return cells
-    if any("\ufffd" in text for text in texts if isinstance(text, str)):
-        warnings.append(f"Bytes that are not valid {how[0]} were replaced with �")
+    _note_replacements(texts, how[0], warnings)
     return texts
+
+
+def _note_replacements(cells: list[Any], encoding: str, warnings: list[str]) -> None:
+    if any("\ufffd" in cell for cell in cells if isinstance(cell, str)):
+        warnings.append(f"Bytes that are not valid {encoding} were replaced with �")
 
 
 def _keep_only_driver(driver: str) -> None:
@@ -149,6 +184,7 @@ def _geopackage_tables(file: str, warnings: list[str]) -> list[dict[str, Any]]:
         listed = _rows(database, "gpkg_geometry_columns")
         # A definition can name a grid file, so GDAL gets none.
         database.execute("DELETE FROM gpkg_spatial_ref_sys")
+        database.execute("DROP TABLE IF EXISTS gpkg_ogr_contents")  # its counts may be stale
     sources = []
     for layer in listed:
         table, crs = layer["table_name"], systems.get(layer["srs_id"], "")

@@ -5,10 +5,8 @@ from typing import Any
 from scheduling.uploads.formats import geozones
 from scheduling.uploads.geometry import from_geojson, members
 from scheduling.uploads.problems import UploadError, located
-from scheduling.uploads.projection import to_wgs84
+from scheduling.uploads.projection import each_to_wgs84
 from scheduling.uploads.records import Reading, Record
-
-MAX_PROJECTIONS = 60
 
 
 def is_geojson(item: Any) -> bool:
@@ -35,10 +33,7 @@ def read(reading: Reading, features: list[Any], crs: Any) -> None:
             code = "" if reading.options.crs else _code(declared)
         reading.add(record)
         by_crs.setdefault(code, []).append(record)
-    if len(by_crs) > MAX_PROJECTIONS:
-        raise UploadError(f"The file has more than {MAX_PROJECTIONS} projections.")
-    for code, records in by_crs.items():
-        to_wgs84(records, reading, code)
+    each_to_wgs84(by_crs, reading)
 
 
 def _is_geometry(item: Any) -> bool:
@@ -52,9 +47,10 @@ def _code(crs: Any) -> str:
     if not crs or isinstance(crs, str):
         return crs or ""
     given = members(members(crs, "crs").get("properties"), "crs.properties")
-    if not (code := given.get("name") or given.get("code")):
+    code = given.get("name") or given.get("code") or given.get("urn")
+    if not code and any(given.values()):
         raise UploadError(
             "The crs has no name, and a link is never followed. "
             "Give a code such as EPSG:32619 in the option crs."
         )
-    return str(code)
+    return str(code or "")

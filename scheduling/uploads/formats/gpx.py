@@ -38,5 +38,5 @@ def _places(points: list[Element]) -> list[LonLat]:
 
 
 def _properties(element: Element) -> dict[str, str]:
-    leaves = [*element, *element.iterfind("extensions//*")]
+    leaves = [*element.iterfind("extensions//*"), *element]  # the standard ones win
     return {leaf.tag: text for leaf in leaves if (text := (leaf.text or "").strip())}

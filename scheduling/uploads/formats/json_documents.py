@@ -4,23 +4,29 @@ import json
 import re
 from typing import Any
 
+from scheduling.uploads.columns import DROPOFF, axis_pairs
 from scheduling.uploads.formats import geojson, geozones, missions, task_lists
-from scheduling.uploads.limits import MAX_CELLS, MAX_FEATURES, MAX_NODES, check_count
+from scheduling.uploads.geometry import listed, members
+from scheduling.uploads.limits import MAX_CELLS, MAX_COLUMNS, MAX_FEATURES, MAX_NODES, check_count
 from scheduling.uploads.problems import UploadError
 from scheduling.uploads.records import Reading
 
+ENVELOPES = ("data", "result", "results", "response", "geojson")
 BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")
+SCRIPT = re.compile(r"\s*+(?:var|let|const) +[\w$]+\s*+=\s*+(?=[\[{])")  # as web maps keep data
 
 
 def read(reading: Reading, text: str) -> None:
     check_count(text.count("[") + text.count("{"), MAX_NODES, "lists and objects")
     check_count(text.count(","), MAX_CELLS, "values")
     check_count(text.count('"Feature"'), MAX_FEATURES, "features")
-    document = _parse(text)
+    document = _unwrapped(_parse(text))
     reading.decimal_mark = "."
     top = document if isinstance(document, dict) else {}
     if top.get("fileType") == "Plan":
         missions.read_plan(reading, top)
+    elif top.get("groundStation") and "items" in top:  # a .mission, which came before the .plan
+        missions.read_plan(reading, {"mission": top})
     elif top.get("type") == "Topology":
         raise UploadError("This is TopoJSON. Save it as GeoJSON.")
     elif geozones.is_ed269(items := _items(document)):
@@ -51,18 +57,55 @@ def _parse(text: str) -> Any:
     return documents[0] if len(documents) == 1 else documents
 
 
+def _unwrapped(document: Any) -> Any:
+    """APIs put their answer in an envelope."""
+    while isinstance(document, dict) and not {"features", "geometry"} & document.keys():
+        inner = [document[name] for name in ENVELOPES if isinstance(document.get(name), dict)]
+        if not inner or _is_place(document):
+            break
+        document = inner[0]
+    return document
+
+
 def _items(document: Any) -> list[Any]:
     if isinstance(document, dict):
         lists = {name: value for name, value in document.items() if isinstance(value, list)}
         known = [lists[name] for name in ("features", "UASZoneList", "tasks") if name in lists]
         tables = [items for items in lists.values() if items and isinstance(items[0], dict)]
-        if known:
-            document = known[0]
+        if known or _is_collection(document):
+            document = known[0] if known else []
+        elif _is_keyed(document):
+            document = [{"id": name} | item for name, item in document.items()]
         elif len(tables) == 1 and not geojson.is_geojson(document) and "geometry" not in document:
             document = tables[0]
         else:
             document = [document]
     if not isinstance(document, list):
         raise UploadError("The JSON holds neither GeoJSON nor a list of tasks.")
-    check_count(len(document), MAX_FEATURES, "features")
-    return document
+    items = [feature for item in document for feature in _features(item)]
+    check_count(len(items), MAX_FEATURES, "features")
+    return items
+
+
+def _is_collection(item: Any) -> bool:
+    return isinstance(item, dict) and item.get("type") == "FeatureCollection"
+
+
+def _is_place(item: Any) -> bool:
+    return isinstance(item, dict) and bool(axis_pairs(list(item)[:MAX_COLUMNS]))
+
+
+def _is_keyed(document: dict[str, Any]) -> bool:
+    """Places by their ids, as opposed to one delivery with its two ends."""
+    if len(document) < 2 or not all(isinstance(item, dict) for item in document.values()):
+        return False
+    first = next(iter(document.values()))
+    return _is_place(first) and not any(DROPOFF.match(name) for name in list(document)[:2])
+
+
+def _features(item: Any) -> list[Any]:
+    """Some files join layers as a list of collections, each with its own projection."""
+    if not _is_collection(item):
+        return [item]
+    features = listed(item.get("features"), "features")
+    return [{"crs": item.get("crs")} | members(feature, "feature") for feature in features]

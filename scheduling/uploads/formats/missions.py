@@ -11,7 +11,7 @@ from scheduling.uploads.problems import UploadError, located, quoted
 from scheduling.uploads.projection import reproject
 from scheduling.uploads.records import Path, Reading, Record, Shapes
 
-WPL = re.compile(r"\s*QGC WPL \d+")
+WPL = re.compile(r"\s*+(?:#[^\r\n]*+\s++){0,20}QGC WPL \d+")
 WAYPOINTS = (16, 82)  # straight and spline
 OTHER_NAVIGATION = (17, 18, 19, 21, 22, 31, 84, 85)
 KEEP_IN, KEEP_OUT_CORNER, KEEP_OUT_CIRCLE = (5001, 5003), 5002, 5004
@@ -29,7 +29,10 @@ class Item(NamedTuple):
 
 
 def read_plan(reading: Reading, plan: dict[str, Any]) -> None:
-    items = listed(members(plan.get("mission"), "mission").get("items"), "items")
+    mission = members(plan.get("mission"), "mission")
+    items = [
+        entry for part in ("items", "complexItems") for entry in listed(mission.get(part), part)
+    ]
     for number, entry in enumerate(items, 1):
         where = f"item {number}"
         with located(where):
@@ -77,7 +80,8 @@ def read_waypoints(reading: Reading, text: str) -> None:
 
 def _wpl_item(line: str) -> tuple[float, Item]:
     cells = line.replace(";", " ").split(maxsplit=20)
-    cells = [c.replace(",", ".") for c in cells] if len(cells) > 10 else line.split(",", 20)
+    is_spaced = len(cells) > 10 and not cells[0].endswith(",")
+    cells = [c.replace(",", ".") for c in cells] if is_spaced else line.split(",", 20)
     if len(cells) < 11:
         raise UploadError(f"A mission item has 12 values, and this has {len(cells)}.")
     sequence, frame, command = (finite(cells[index]) for index in (0, 2, 3))
@@ -89,8 +93,7 @@ def _plan_items(entry: dict[str, Any], where: str, reading: Reading) -> Iterator
     if entry.get("type") == "ComplexItem":
         transects = members(entry.get("TransectStyleComplexItem"), "TransectStyleComplexItem")
         if not (entries := listed(transects.get("Items"), "Items")):
-            note = f"The file holds no waypoints for {quoted(entry.get('complexItemType'))}"
-            reading.warnings.add(note, where)
+            _add_pattern(entry, where, reading)
     for simple in (members(entry, "item") for entry in entries):
         # Early versions keep the position apart from the other parameters.
         params = listed(simple.get("params"), "params") or [simple.get("param1"), 0, 0, 0]
@@ -102,16 +105,28 @@ def _plan_items(entry: dict[str, Any], where: str, reading: Reading) -> Iterator
             raise UploadError("A waypoint needs seven params.")
 
 
+def _add_pattern(entry: dict[str, Any], where: str, reading: Reading) -> None:
+    """Without its waypoints, a survey is still an area to sample, and a corridor a line."""
+    kind = entry.get("complexItemType")
+    reading.warnings.add(f"The file holds no waypoints for {quoted(kind)}", where)
+    if reading.wants_areas:
+        return
+    if kind == "survey" and (outline := _path(entry, "polygon")):
+        reading.add(Record(where, Shapes(areas=[[outline]]), {}))
+    elif kind == "CorridorScan" and (line := _path(entry, "polyline")):
+        reading.add(Record(where, Shapes(lines=[line]), {}))
+
+
 def _add_waypoint(item: Item, where: str, reading: Reading) -> None:
     if item.command in OTHER_NAVIGATION:
         reading.warnings.add("Take-offs, landings and loiters are not tasks", where)
     if item.command not in WAYPOINTS:
         return
-    if item.frame not in (*ABOVE_SEA, *ABOVE_GROUND):
-        raise UploadError(f"Frame {item.frame:g} does not give latitude and longitude.")
     record = Record(where, Shapes(), {})
     # 0, 0 means "where the drone is".
     if not (is_blank(item.lon) or is_blank(item.lat)) and any(at := position([item.lon, item.lat])):
+        if item.frame not in (*ABOVE_SEA, *ABOVE_GROUND):
+            raise UploadError(f"Frame {item.frame:g} does not give latitude and longitude.")
         record.shapes.points.append(at)
     if not is_blank(item.first) and finite(item.first) > 0:
         record.properties["service_s"] = finite(item.first)
@@ -125,11 +140,15 @@ def _add_waypoint(item: Item, where: str, reading: Reading) -> None:
 
 
 def _fence_ring(shape: dict[str, Any]) -> Path:
-    """A plan puts latitude first."""
     if round_one := members(shape.get("circle"), "circle"):
         lat, lon = position(round_one.get("center"))
         return circle((lon, lat), round_one.get("radius"))
-    return [(lon, lat) for lat, lon in map(position, listed(shape.get("polygon"), "polygon"))]
+    return _path(shape, "polygon")
+
+
+def _path(shape: dict[str, Any], name: str) -> Path:
+    """A plan puts latitude first."""
+    return [(lon, lat) for lat, lon in map(position, listed(shape.get(name), name))]
 
 
 def _add_fence(ring: Path, where: str, reading: Reading) -> None:

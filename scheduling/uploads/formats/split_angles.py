@@ -7,16 +7,16 @@ from scheduling.uploads import columns
 from scheduling.uploads.numerals import is_blank
 from scheduling.uploads.records import Record
 
-SAMPLE_ROWS = 200
 AXIS = f"({columns.LATITUDE}|{columns.LONGITUDE})?"
 MINUTES = re.compile(rf"{AXIS}(m|min|mins|minutes?)\d*{AXIS}")
 SECONDS = re.compile(rf"{AXIS}(s|sec|secs|seconds?)\d*{AXIS}")
 WHOLE = re.compile(r"[+-]?\d+(\.0+)?°?")
 
 
-def join(names: Sequence[str], records: Sequence[Record]) -> tuple[str, str] | None:
+def join(
+    names: Sequence[str], records: Sequence[Record], sample: Sequence[Record]
+) -> tuple[str, str] | None:
     """Moves the parts into the columns of degrees, and gives those as (x, y)."""
-    sample = records[:SAMPLE_ROWS]
     for x, y in sorted(columns.axis_pairs(names), key=lambda pair: names.index(pair[0])):
         x_parts = _parts(x, names, sample, {"E", "W", "EAST", "WEST"})
         y_parts = _parts(y, names, sample, {"N", "S", "NORTH", "SOUTH"})

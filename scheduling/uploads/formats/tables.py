@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from scheduling.uploads import columns
 from scheduling.uploads.coordinates import read_coordinate
 from scheduling.uploads.formats import litchi
-from scheduling.uploads.formats.table_places import holds_place, read_places
+from scheduling.uploads.formats.place_columns import holds_place
+from scheduling.uploads.formats.table_places import read_places
 from scheduling.uploads.limits import MAX_CELLS, MAX_COLUMNS, MAX_FEATURES, check_count
 from scheduling.uploads.problems import UploadError
 from scheduling.uploads.records import Reading, Record, Shapes
@@ -27,8 +28,8 @@ class Header(NamedTuple):
     strength: int
 
 
-def read(reading: Reading, rows: Iterable[Row]) -> None:
-    """`rows` has no empty ones."""
+def read(reading: Reading, rows: Iterable[Row], *, is_grid: bool = False) -> None:
+    """`rows` has no empty ones. In a grid, no stray separator can have pushed a cell aside."""
     rows = iter(rows)
     top = list(islice(rows, HEADER_SEARCH_ROWS))
     if not top:
@@ -37,11 +38,15 @@ def read(reading: Reading, rows: Iterable[Row]) -> None:
     reading.columns = names
     records, cell_count = [], 0
     for where, cells in chain(top[start:], rows):
-        if any(cell not in (None, "") for cell in cells[len(names) :]) and not _is_remark(cells):
-            raise UploadError(
-                f"{where.capitalize()} has {len(cells)} cells, but the header has {len(names)}. "
-                "A value with the separator in it, such as a decimal comma, needs quotes."
-            )
+        if _filled(cells[len(names) :]) and not _is_remark(cells):
+            if not is_grid:
+                raise UploadError(
+                    f"{where.capitalize()} has {len(cells)} cells, but the header has "
+                    f"{len(names)}. A value with the separator in it, such as a decimal comma, "
+                    "needs quotes."
+                )
+            check_count(len(cells), MAX_COLUMNS, "columns")
+            reading.columns = names = _names([*names, *[None] * (len(cells) - len(names))])
         if _is_remark(cells) and not any(cells[1:]):
             reading.warnings.add("Comments were skipped", where)
             continue
@@ -67,8 +72,8 @@ def find_header(rows: Sequence[Row], reading: Reading) -> Header | None:
         if len(cells) > MAX_COLUMNS or not any(isinstance(cell, str) for cell in cells):
             continue
         names = _names(cells)
-        searched += sum(cell not in (None, "") for cell in cells)
-        below = [row for _, row in rows[index + 1 : index + 21]]
+        searched += _filled(cells)
+        below = [row for _, row in rows[index + 1 : index + 21] if not _is_tags(row)]
         if (wanted and wanted <= set(names)) or columns.axis_pairs(names):
             found.append(Header(index, 3))
             if any(re.search(r"\d", str(cell)) for row in below[:1] for cell in row[1:]):
@@ -88,7 +93,7 @@ def _names_and_start(top: Sequence[Row], reading: Reading) -> tuple[list[str], i
     if header := find_header(top, reading):
         index = header.row
     else:
-        filled = [sum(cell not in (None, "") for cell in cells) for _, cells in top]
+        filled = [_filled(cells) for _, cells in top]
         usual = max(filled, key=filled.count)
         index = next(index for index, count in enumerate(filled) if count >= usual)
     check_count(widths[index], MAX_COLUMNS, "columns")
@@ -96,8 +101,7 @@ def _names_and_start(top: Sequence[Row], reading: Reading) -> tuple[list[str], i
         return _made_up_names(widths[index], places, top[index][0], reading), index
     for where, _ in top[:index]:
         reading.warnings.add("Text above the header was skipped", where)
-    names = _names(top[index][1])
-    return names, index + 1
+    return _names(top[index][1]), index + 1
 
 
 def _made_up_names(width: int, places: list[int], where: str, reading: Reading) -> list[str]:
@@ -136,6 +140,15 @@ def _names(cells: Sequence[Any]) -> list[str]:
             name = f"{name} ({number})"
         names[name] = None
     return list(names)
+
+
+def _filled(cells: Sequence[Any]) -> int:
+    return sum(cell not in (None, "") for cell in cells)
+
+
+def _is_tags(cells: Sequence[Any]) -> bool:
+    """Humanitarian data has a row such as `#geo+lat` below its header."""
+    return all(str(cell or "#").startswith("#") for cell in cells)
 
 
 def _is_total(record: Record) -> bool:

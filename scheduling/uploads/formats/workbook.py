@@ -1,6 +1,7 @@
 """Excel workbooks."""
 
 import io
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,7 +27,17 @@ from scheduling.uploads.records import Reading
 LAST_ROW = 1_048_576
 LONGEST_CELL = 32_767  # in Excel
 MAX_SHEETS = 30
+MAX_REPAIRS = 1_000  # each makes a part longer
 MAX_PART_BYTES = 10 * MB  # styles and the like, which openpyxl holds as objects
+NEVER_CALCULATED = re.compile(
+    rb'<c r="(\w+)"(?: s="\d+")?(?: t="n")?><f>[^<]*+</f>(?:<v ?/>|<v></v>)?</c>'
+)
+# What Excel opens and openpyxl does not: the names of Strict Open XML, and a fill of no kind.
+REPAIRS = {
+    b"purl.oclc.org/ooxml/spreadsheetml/": b"schemas.openxmlformats.org/spreadsheetml/2006/",
+    b"purl.oclc.org/ooxml/officeDocument/": b"schemas.openxmlformats.org/officeDocument/2006/",
+    b"<fill/>": b"<fill><patternFill/></fill>",
+}
 
 
 def is_workbook(archive: Archive) -> bool:
@@ -38,27 +49,32 @@ def read(reading: Reading, archive: Archive) -> None:
 
     with _refusing_damage():
         book = openpyxl.load_workbook(
-            _checked_copy(archive), read_only=True, data_only=True, keep_links=False
+            _checked_copy(archive, reading), read_only=True, data_only=True, keep_links=False
         )
         sheets = [s for s in book.worksheets if s.sheet_state == "visible"][:MAX_SHEETS]
     tops = ((sheet, list(islice(_rows(sheet), tables.HEADER_SEARCH_ROWS))) for sheet in sheets)
     filled = [(sheet, top) for sheet, top in tops if top]
     if not filled:
         raise UploadError("The workbook is empty.")
-    chosen = next((s for s, top in filled if tables.find_header(top, reading)), filled[0][0])
+    chosen = next((s for s, top in filled if _has_places(top, reading)), filled[0][0])
     for sheet, _ in filled:
         if sheet is not chosen:
             note = f"Of the sheets, only {quoted(chosen.title)} was read"
             reading.warnings.add(note, f"not {quoted(sheet.title)}")
-    tables.read(reading, _rows(chosen))
+    tables.read(reading, _rows(chosen), is_grid=True)
 
 
-def _checked_copy(archive: Archive) -> io.BytesIO:
+def _has_places(top: list[tables.Row], reading: Reading) -> bool:
+    header = tables.find_header(top, reading)
+    return header is not None and header.row + 1 < len(top)
+
+
+def _checked_copy(archive: Archive, reading: Reading) -> io.BytesIO:
     """openpyxl trusts a zip's stated sizes, and is slow: too much is refused before it starts."""
     copy, cells = io.BytesIO(), 0
     with zipfile.ZipFile(copy, "w") as packed:
         for name in archive.names:
-            if not name.endswith((".xml", ".rels")):
+            if not name.endswith((".xml", ".rels")) or name.startswith("docProps/"):
                 continue
             part = archive.read(name)
             if b"<!DOCTYPE" in part.replace(b"\0", b""):
@@ -69,8 +85,13 @@ def _checked_copy(archive: Archive) -> io.BytesIO:
                 check_size(len(part), MAX_PART_BYTES, f"The workbook's {quoted(name)}")
             if "worksheets/" in name:
                 check_count(part.count(b"</c></row>"), MAX_FEATURES + 100, "rows")
+                if formula := NEVER_CALCULATED.search(part):
+                    note = "Formulas without a saved value were read as empty. Save it in Excel"
+                    reading.warnings.add(note, f"first at {formula[1][:12].decode()}")
             cells += part.count(b"<") // 4
             check_count(cells, MAX_NODES, "cells")
+            for flaw, repair in REPAIRS.items():
+                part = part.replace(flaw, repair, MAX_REPAIRS)
             packed.writestr(name, part)
     return copy
 

@@ -10,6 +10,7 @@ from scheduling.uploads.problems import UploadError, quoted
 from scheduling.uploads.records import Reading
 
 DEEPEST = 200
+UNESCAPED = (expat.errors.XML_ERROR_INVALID_TOKEN, expat.errors.XML_ERROR_UNDEFINED_ENTITY)
 
 
 def read(reading: Reading, text: str) -> None:
@@ -52,7 +53,7 @@ def _parse(text: str) -> Element:
         parser.Parse(body, True)
     except expat.ExpatError as error:
         line = error.lineno + text.count("\n", 0, len(text) - len(body))
-        raise UploadError(
-            f"Line {line}: The XML is broken: {expat.ErrorString(error.code)}."
-        ) from None
+        cause = expat.ErrorString(error.code)
+        advice = " In text, write & as &amp; and < as &lt;." if cause in UNESCAPED else ""
+        raise UploadError(f"Line {line}: The XML is broken: {cause}.{advice}") from None
     return builder.close()
