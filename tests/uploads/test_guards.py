@@ -106,7 +106,10 @@ def test_a_zip_is_held_to_the_size_that_it_states():
         (lambda: "lat,lon" + ",a" * limits.MAX_COLUMNS + "\n1,2", "1,000 columns"),
         (lambda: "[" + "[]," * limits.MAX_NODES + "[]]", "lists and objects"),
         (lambda: "[" * 100_000, "nested"),
-        (lambda: workbook(A=[["geom"], ['{"coordinates":' + "[" * 30_000]]), "valid geometry"),
+        (
+            lambda: workbook(A=[["geom"], ['{"coordinates":' + "[" * 30_000 + "1"]]),
+            "valid geometry",
+        ),
         (lambda: "<kml>" + "<a>" * 1000, "nesting"),
         (lambda: "wkt\n" + "GEOMETRYCOLLECTION(" * 5000 + "POINT(1 2)", "collections"),
         (lambda: zipped(dict.fromkeys(map(str, range(limits.MAX_MEMBERS + 1)), "")), "files"),
