@@ -9,6 +9,7 @@ from rest_framework.serializers import Serializer
 from scheduling import models
 from scheduling.reactions import choice
 from scheduling.tasks import validation
+from scheduling.uploads import limits
 from tenants import models as tenants
 from tenants.api.forms import Place
 
@@ -20,7 +21,7 @@ def _keys(help_text: str) -> fields.ListField:
 
 
 def _term(name: str, help_text: str) -> fields.FloatField:
-    least, most = validation.RANGES[name]
+    least, most = limits.RANGES[name]
     return fields.FloatField(min_value=least, max_value=most, help_text=help_text, **OPTIONAL)
 
 

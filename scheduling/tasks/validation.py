@@ -13,6 +13,7 @@ from django.core.exceptions import ValidationError
 from fleet.geometry import LonLat
 from fleet.models import Region
 from scheduling.tasks.features import Spec
+from scheduling.uploads.limits import MAX_PROPERTIES_BYTES, RANGES
 from tenants.api.errors import MAX_PROBLEMS
 from tenants.models import App
 from tenants.problems import Problem
@@ -20,15 +21,8 @@ from tenants.strict_json import MAX_DEPTH, UNSTORABLE, check_storable
 
 MAX_FEATURES = 200_000
 MAX_KEY_LENGTH = 200
-MAX_PROPERTIES_BYTES = 16_384
 MAX_SENSORS, MAX_SENSOR_LENGTH = 16, 64
 MAX_SEQ = 2**63 - 1
-RANGES = {
-    "service_s": (0, 86_400),
-    "priority": (0, 1_000_000_000),
-    "altitude_m": (-1_000, 10_000),
-    "load_kg": (0, 10_000),
-}
 YEARS = range(1970, 9999)
 TERMS = frozenset({*RANGES, "earliest", "deadline", "sensors", "dropoff"})
 
