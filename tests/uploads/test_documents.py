@@ -40,6 +40,8 @@ PLACEMARK = (
         {"stations": [{"lat": "42.35", "lng": "-71.11"}]},
         [{"where": feature()["geometry"]}],
         {"data": {"stations": [{"lat": 42.35, "lon": -71.11}]}},
+        {"response": {"status": 200}, "stations": [{"lat": 42.35, "lon": -71.11}]},
+        {"links": [{"href": "a"}], "stations": [{"lat": 42.35, "lon": -71.11}]},
         {"a": {"lat": 42.35, "lon": -71.11}, "b": {}},
         [collection(feature()), collection()],
         f"var roofs = {json.dumps(collection(feature()))};\n",

@@ -46,6 +46,7 @@ from tests.support.upload_files import HERE, UTM, UTM_PLACE, places, read, refus
         "Xlong;Ylat\n-71.11;42.35",
         "Länge;Breite;lat;lon\n12,5;3,2;42,35;-71,11",
         "# from the survey\n# lat lon height\n42.35 -71.11 30",
+        "lat lon\n# on the north side\n42.35 -71.11",
         "# lat lon\n1 42.35 -71.11",
         "lat,lon\n422100N,0710636W",
         "lat,lon\n4221.000N,07106.600W",
@@ -157,6 +158,8 @@ def test_guesses_and_skipped_rows_are_reported():
         ("lat,lon,altitude (m)\n1,2,1500", "above the sea (row 2)"),
         ("lat,lon,deadline\n1,2,27-03-25", "year last"),
         ("lat,lon,dropoff_lat,dropoff_lon\n1,2,0,0", "Drop-offs at 0, 0"),
+        ("lat,lon,dropoff\n1,2,12 Elm St\n1,3,", "coordinates were left out (row 2)."),
+        ("lat,lon,dropoff_lat,dropoff_lon\n1,2,3,", "coordinates were left out (row 2)."),
         ('name,lat,lon\n"a,1,2\n"b",3,4', "may have joined rows (row 2)"),
     ],
 )

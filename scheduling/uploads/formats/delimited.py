@@ -65,7 +65,7 @@ def _rows(text: str, separator: str, warnings: Warnings) -> Iterator[tables.Row]
     # A quote that is never closed swallows this last line, which gives it away.
     lines = io.StringIO(text.replace("\0", "") + "\n\0", newline=None)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    line = 1
+    line, has_begun = 1, False
     for cells in reader:
         if cells and cells[-1].endswith("\0"):
             if cells == ["\0"]:
@@ -73,6 +73,10 @@ def _rows(text: str, separator: str, warnings: Warnings) -> Iterator[tables.Row]
             raise UploadError(f"Row {line}: A quotation mark is opened and never closed.")
         if reader.line_num > line and any("\n" in c and c.count('"') % 2 for c in cells):
             warnings.add("A stray quotation mark may have joined rows", f"row {line}")
+        if cells[:1] != ["#"]:
+            has_begun = has_begun or any(cells)
+        elif has_begun and separator == " ":
+            cells = [" ".join(cells)]  # a comment, whose words are no cells
         if any(cells := [_unguarded(cell.strip()) for cell in cells]):
             yield f"row {line}", cells
         line = reader.line_num + 1

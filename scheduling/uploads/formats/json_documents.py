@@ -61,7 +61,7 @@ def _unwrapped(document: Any) -> Any:
     """APIs put their answer in an envelope."""
     while isinstance(document, dict) and not {"features", "geometry"} & document.keys():
         inner = [document[name] for name in ENVELOPES if isinstance(document.get(name), dict)]
-        if not inner or _is_place(document):
+        if not inner or _is_place(document) or any(map(_is_table, document.values())):
             break
         document = inner[0]
     return document
@@ -71,7 +71,9 @@ def _items(document: Any) -> list[Any]:
     if isinstance(document, dict):
         lists = {name: value for name, value in document.items() if isinstance(value, list)}
         known = [lists[name] for name in ("features", "UASZoneList", "tasks") if name in lists]
-        tables = [items for items in lists.values() if items and isinstance(items[0], dict)]
+        tables = list(filter(_is_table, lists.values()))
+        if len(tables) > 1:
+            tables = [items for items in tables if "geometry" in items[0] or _is_place(items[0])]
         if known or _is_collection(document):
             document = known[0] if known else []
         elif _is_keyed(document):
@@ -85,6 +87,10 @@ def _items(document: Any) -> list[Any]:
     items = [feature for item in document for feature in _features(item)]
     check_count(len(items), MAX_FEATURES, "features")
     return items
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], dict)
 
 
 def _is_collection(item: Any) -> bool:

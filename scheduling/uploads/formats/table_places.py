@@ -35,14 +35,21 @@ def read_places(reading: Reading, records: Sequence[Record]) -> None:
     for record in records:
         reading.add(record)
     if dropoff := place_columns.of_dropoff(reading, (x, y)):
-        reading.mapping |= {"dropoff_latitude": dropoff[1], "dropoff_longitude": dropoff[0]}
-        ends = [Record(f"{r.where}, drop-off", Shapes(), r.properties) for r in records]
-        _read_columns(dropoff, ends, reading)
-        for end in ends:
-            if end.shapes.points == [(0, 0)]:
-                reading.warnings.add("Drop-offs at 0, 0 may stand for missing ones", end.where)
-            if end.shapes.points:
-                end.properties["dropoff"] = list(end.shapes.points[0])
+        _read_dropoffs(dropoff, records, reading)
+
+
+def _read_dropoffs(pair: Pair, records: Sequence[Record], reading: Reading) -> None:
+    reading.mapping |= {"dropoff_latitude": pair[1], "dropoff_longitude": pair[0]}
+    ends = [Record(f"{r.where}, drop-off", Shapes(), r.properties) for r in records]
+    given = [not all(is_blank(r.properties.get(column)) for column in pair) for r in records]
+    _read_columns(pair, ends, reading)
+    for record, end, is_given in zip(records, ends, given, strict=True):
+        if end.shapes.points == [(0, 0)]:
+            reading.warnings.add("Drop-offs at 0, 0 may stand for missing ones", record.where)
+        if end.shapes.points:
+            record.properties["dropoff"] = list(end.shapes.points[0])
+        elif is_given and record.shapes.points:
+            reading.warnings.add("Drop-offs without both coordinates were left out", record.where)
 
 
 def _read_columns(pair: Pair, records: Sequence[Record], reading: Reading) -> None:
