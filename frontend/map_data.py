@@ -55,14 +55,23 @@ def version(app: App) -> str:
     return f"{events.last_seq(app.pk)} {list(sums)}"
 
 
-def newest_ended(app: App) -> QuerySet[Task]:
+def _newest_ended(app: App) -> QuerySet[Task]:
     return app.tasks.filter(ended_seq__isnull=False).order_by("-ended_seq")
+
+
+def newest_results(app: App) -> QuerySet[Task]:
+    return _newest_ended(app).filter(status=Task.Status.COMPLETED)
+
+
+def result_fields(app: App) -> list[str]:
+    sample = newest_results(app).values_list("result", flat=True)[:RESULTS_SEARCHED_FOR_FIELDS]
+    return sorted({name for result in sample for name, _ in flatten(result)})[:MAX_FIELDS]
 
 
 def dots(app: App, field: str) -> dict[str, Any]:
     """Rows of [id, longitude, latitude, status, the result's `field`], to be drawn in order."""
     columns = ["pk", "lon", "lat", "status", "key"]
-    ended = newest_ended(app).exclude(status=Task.Status.CANCELLED).annotate(lon=LON, lat=LAT)
+    ended = _newest_ended(app).exclude(status=Task.Status.CANCELLED).annotate(lon=LON, lat=LAT)
     ended_rows = list(ended.values_list(*columns, "result" if field else "pk")[:MAX_ENDED_DOTS])
     still_open = app.tasks.filter(status__in=Task.OPEN).annotate(lon=LON, lat=LAT)
     open_rows = list(still_open.order_by("pk").values_list(*columns, "result")[:MAX_OPEN_DOTS])
@@ -71,16 +80,14 @@ def dots(app: App, field: str) -> dict[str, Any]:
     latest = {row[4]: row for row in layers}
     parcels = still_open.exclude(dropoff=None).values_list("pk", "dropoff")[:MAX_DROPOFFS]
     dropoffs = [] if field else [[pk, *lon_lat(at), "dropoff", None] for pk, at in parcels if at]
-    results = newest_ended(app).filter(status=Task.Status.COMPLETED)
-    sample = results.values_list("result", flat=True)[:RESULTS_SEARCHED_FOR_FIELDS]
     return {
         "dots": dropoffs
         + [
             [pk, round(lon, 6), round(lat, 6), status, _value(result, field)]
             for pk, lon, lat, status, _, result in latest.values()
         ],
-        "fields": sorted({name for result in sample for name, _ in flatten(result)})[:MAX_FIELDS],
-        "simulated": results.filter(simulated=True).exists(),
+        "fields": result_fields(app),
+        "simulated": newest_results(app).filter(simulated=True).exists(),
         "partial": len(ended_rows) == MAX_ENDED_DOTS
         or len(open_rows) == MAX_OPEN_DOTS
         or len(dropoffs) == MAX_DROPOFFS,

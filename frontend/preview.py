@@ -50,7 +50,8 @@ class Preview:
         first = self.inside.index(False)
         key, (lon, lat) = self.draft.features[first]["id"], self.places[first]
         count = "A task lies" if self.outside == 1 else f"{self.outside:,} tasks lie"
-        message = f"{count} outside {self.app.region}, shown in red. The first is “{key}”."
+        message = f"{count} outside {self.app.region}, shown in red. The first is “{key}”"
+        message += f", at latitude {lat:.6g}, longitude {lon:.6g}."
         if covers(self.app.region, [(lat, lon)])[0]:
             message += " Its axes look swapped: set the coordinate order under File options."
         return message

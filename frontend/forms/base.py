@@ -10,6 +10,11 @@ from django.http import HttpRequest
 class ServiceForm(forms.Form):
     """A form whose values go to a service, which has the last word on them."""
 
+    def get_initial_for_field(self, field: forms.Field, field_name: str) -> Any:
+        """Shows 20.0 as 20."""
+        value = super().get_initial_for_field(field, field_name)
+        return int(value) if isinstance(value, float) and value.is_integer() else value
+
     @contextmanager
     def showing_refusal(self) -> Iterator[None]:
         """If a service refuses, leave the block and show why on the form."""

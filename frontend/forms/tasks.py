@@ -68,6 +68,7 @@ class ReactionForm(PageForm):
         label="Result field",
         max_length=100,
         required=False,
+        widget=forms.TextInput({"list": "result-fields"}),
         help_text="As under Colour by, such as pm25.",
     )
     direction = forms.ChoiceField(

@@ -1,6 +1,7 @@
 """New tasks, from a file or from what was drawn on the map."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from django import forms
 from django.contrib.postgres.forms import SimpleArrayField
@@ -31,7 +32,8 @@ COLUMN_LABELS = {
 }
 
 
-class ColumnChoice(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class ColumnChoice:
     name: str
     label: str
     chosen: str  # by the person

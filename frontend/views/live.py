@@ -39,7 +39,7 @@ def dots(request: MemberRequest, app: App) -> HttpResponse:
 
 def _activity(app: App) -> dict[str, Any]:
     counts = dict(app.tasks.values_list("status").annotate(Count("pk")))
-    results = map_data.newest_ended(app).filter(status=Task.Status.COMPLETED)
+    results = map_data.newest_results(app)
     upcoming = app.tasks.filter(status__in=Task.OPEN).order_by("eta", "pk")
     return {
         "app": app,

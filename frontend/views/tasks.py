@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 from fleet.geometry import lon_lat
 from frontend.access import WRITERS, MemberRequest, require_role
 from frontend.forms.tasks import ReactionForm, TaskForm
+from frontend.map_data import result_fields
 from scheduling import reactions
 from scheduling.downloads import export_download
 from scheduling.models import Task
@@ -78,7 +79,8 @@ def reaction(request: MemberRequest, app: App) -> HttpResponse:
             reactions.set_reaction(app=app, **form.cleaned_data)
             messages.success(request, "The reaction was saved.")
             return redirect("app_reaction", app.pk)
-    return render(request, "pages/reaction.html", {"app": app, "form": form})
+    context = {"app": app, "form": form, "result_fields": result_fields(app)}
+    return render(request, "pages/reaction.html", context)
 
 
 def _summary(request: MemberRequest, app: App, task: Task) -> dict[str, Any]:

@@ -27,6 +27,7 @@ def set_up_a_fleet(me):
     me.submit("Save region")
     me.sees("crosses itself")
     me.fill(area=box(-3000, -3000, 3000, 3000).json)
+    me.page.click("#map")  # must leave the pasted shape alone
     me.submit("Save region")
     me.sees("Now place its first base")
     me.fill(name="Pier", location=f"{BASE[0]}, {BASE[1]}")
@@ -127,7 +128,7 @@ def connect_a_real_drone(me):
     me.go("Fleet")
     me.go("Add a drone")
     me.fill(name="heron")
-    me.page.select_option("#id_driver", "http")
+    me.page.get_by_label("HTTP: a companion").check()
     me.submit("Save drone")
     me.press("Make a key")
     secret = me.page.locator("#secret").inner_text()

@@ -60,7 +60,8 @@ def test_tasks_outside_are_left_out_only_when_asked(send, app):
     table = f"id,lat,lon\nin,{LAT},{LON}\nswapped,{LON},{LAT}\n"
     refusal = send(table, "add")
     assert 'role="alert">A task lies outside' in refusal["preview"]
-    assert "“swapped”. Its axes look swapped" in refusal["preview"]
+    assert "“swapped”, at latitude -71.1128, longitude 42.3541." in refusal["preview"]
+    assert "Its axes look swapped" in refusal["preview"]
     assert [kind for _, kind in refusal["dots"]] == ["inside", "outside"]
     assert not app.tasks.exists()
     send(table, "add", skip_outside="on")

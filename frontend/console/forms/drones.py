@@ -27,6 +27,7 @@ class DroneForm(Editor):
     base = forms.ModelChoiceField(Base.objects.none(), label="Home base", empty_label=None)
     driver = forms.ChoiceField(
         initial=Drone.Driver.SIMULATED,
+        widget=forms.RadioSelect,
         choices=[
             (Drone.Driver.SIMULATED, "Simulated: flies only inside Mobius"),
             (Drone.Driver.HTTP, "HTTP: a companion computer with a key"),

@@ -22,8 +22,7 @@ class Editor(ServiceForm):
         for name, field in self.fields.items():
             field.show_hidden_initial = row is not None
             if row is not None:
-                self.initial.setdefault(name, _tidy(getattr(row, name)))
-            field.initial = _tidy(field.initial)
+                self.initial.setdefault(name, getattr(row, name))
 
     def values(self) -> dict[str, Any]:
         names = self.fields if self.row is None else self.changed_data
@@ -47,7 +46,3 @@ def field_of(model: type[Model], name: str, **options: Any) -> forms.Field:
     }
     field: forms.Field = column.formfield(**limits | options)
     return field
-
-
-def _tidy(value: Any) -> Any:
-    return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -9,9 +9,29 @@ function read(line) {
   return Number.isFinite(lon + lat) ? L.latLng(lat, lon) : null;
 }
 
+// A new corner joins the edge that it lengthens least.
+function insertion(ring, place) {
+  const corners = ring.map(read);
+  if (corners.length < 4) return corners.length;
+  const detours = corners.map((from, index) => {
+    const to = corners[(index + 1) % corners.length];
+    return from.distanceTo(place) + place.distanceTo(to) - from.distanceTo(to);
+  });
+  return detours.indexOf(Math.min(...detours)) + 1;
+}
+
+function pastedShape(text) {
+  try {
+    return L.geoJSON(JSON.parse(text), { interactive: false });
+  } catch {
+    return L.featureGroup(); // saving says what is wrong with it
+  }
+}
+
 export function editPlaces(map, input, { many }) {
   const layer = L.featureGroup().addTo(map);
   const icon = L.divIcon({ className: "handle", iconSize: [16, 16] });
+  const isPasted = () => input.value.trim().startsWith("{");
   const rings = () =>
     input.value
       .trim()
@@ -27,6 +47,7 @@ export function editPlaces(map, input, { many }) {
 
   function draw() {
     layer.clearLayers();
+    if (isPasted()) return layer.addLayer(pastedShape(input.value));
     const places = rings().map((ring) => ring.map(read));
     if (many && places[0].length > 1) L.polygon(places, { interactive: false }).addTo(layer);
     if (places[0].length > MOST_HANDLES) return;
@@ -44,17 +65,6 @@ export function editPlaces(map, input, { many }) {
     });
   }
 
-  // A new corner joins the edge that it lengthens least.
-  function insertion(ring, place) {
-    const corners = ring.map(read);
-    if (corners.length < 4) return corners.length;
-    const detours = corners.map((from, index) => {
-      const to = corners[(index + 1) % corners.length];
-      return from.distanceTo(place) + place.distanceTo(to) - from.distanceTo(to);
-    });
-    return detours.indexOf(Math.min(...detours)) + 1;
-  }
-
   // Leaving the field by a click on the map must not move the map under that click.
   function bringIntoView() {
     const bounds = layer.getBounds();
@@ -65,10 +75,15 @@ export function editPlaces(map, input, { many }) {
   map.doubleClickZoom.disable();
   map.getContainer().style.cursor = "crosshair";
   map.on("click", ({ latlng }) => {
+    if (isPasted()) return; // a stray click must not replace it
     const place = latlng.wrap();
     change((ring) => ring.splice(many ? insertion(ring, place) : 0, many ? 0 : 1, write(place)));
   });
-  input.addEventListener("input", draw);
+  input.addEventListener("input", ({ inputType }) => {
+    draw();
+    if (inputType === "insertFromPaste") bringIntoView();
+  });
   input.addEventListener("change", bringIntoView);
   draw();
+  if (many) bringIntoView();
 }
