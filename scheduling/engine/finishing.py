@@ -9,8 +9,9 @@ import numpy as np
 from scheduling.engine.budget import Budget
 from scheduling.engine.fairness.search import Outcome
 from scheduling.engine.model.layout import NONE, Model, Tours
+from scheduling.engine.period import done_by, stretched
 from scheduling.engine.solvers import Solver
-from scheduling.engine.solvers.native.workbench import Solution, Workbench, routes_of, tours_of
+from scheduling.engine.solvers.native.workbench import Solution, Workbench
 
 LEFT_OVER = (0.25, 1.3)  # tasks for each one served, for which looking ahead may matter
 REACH = 1.9  # periods; the rest is for tasks that are still to come
@@ -57,17 +58,12 @@ def _first_round(
     model: Model, app: int, start: Tours, period_s: float, solver: Solver, budget: Budget, seed: int
 ) -> Tours:
     """What a plan for two rounds does in the first."""
-    nodes, vehicles = model.nodes.copy(), model.vehicles.copy()
+    nodes = model.nodes.copy()
     others = nodes["open"] & ((nodes["app"] != app) | (nodes["worth"] > nodes["value"]))
     nodes["latest"][others] = np.minimum(nodes["latest"], period_s - nodes["service"])[others]
-    return_by_s = vehicles["limit"] + vehicles["spare"]
-    vehicles["limit"] = np.minimum(return_by_s, REACH * period_s)
-    vehicles["spare"] = return_by_s - vehicles["limit"]
-    longer = model._replace(nodes=nodes, vehicles=vehicles)
+    longer = stretched(model._replace(nodes=nodes), REACH * period_s)
     weights = np.where(np.arange(model.apps) == app, 1.0, 2.0)
-    bench = Workbench(longer).load(solver.solve(longer, weights, start, budget, seed))
-    leaves_s, routes = bench.state.stops["leaves"], routes_of(longer, bench.tours)
-    return tours_of(model, [[n for n in route if leaves_s[n] <= period_s] for route in routes])
+    return done_by(longer, solver.solve(longer, weights, start, budget, seed), period_s)
 
 
 def _favouring(model: Model, app: int, tours: Tours) -> Model:

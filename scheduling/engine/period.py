@@ -83,6 +83,22 @@ def extended(
     return Workbench(model).load(_joined(model, tours, tails))
 
 
+def done_by(model: Model, tours: Tours, time_s: float) -> Tours:
+    """The routes up to their last stop that ends by `time_s`. They must hold no deliveries."""
+    bench = Workbench(model).load(tours)
+    leaves_s, routes = bench.state.stops["leaves"], routes_of(model, bench.tours)
+    return tours_of(model, [[n for n in route if leaves_s[n] <= time_s] for route in routes])
+
+
+def stretched(model: Model, horizon_s: float) -> Model:
+    """With another horizon, and the same batteries."""
+    vehicles = model.vehicles.copy()
+    return_by_s = vehicles["limit"] + vehicles["spare"]
+    vehicles["limit"] = np.minimum(return_by_s, horizon_s)
+    vehicles["spare"] = return_by_s - vehicles["limit"]
+    return model._replace(vehicles=vehicles)
+
+
 def _ending_by(model: Model, limits_s: Array) -> Model:
     vehicles = model.vehicles.copy()
     vehicles["limit"] = np.clip(limits_s, 0, vehicles["limit"])

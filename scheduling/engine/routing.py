@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from scheduling.engine import binding, period, starts
+from scheduling.engine import binding, flights, period, starts
 from scheduling.engine.budget import Budget
 from scheduling.engine.fairness.priorities import with_priorities
 from scheduling.engine.fairness.search import FairSearch, Outcome
 from scheduling.engine.fairness.utility import Fairness
 from scheduling.engine.finishing import with_foresight
-from scheduling.engine.model.layout import Model, Tours
+from scheduling.engine.model.layout import EPSILON_S, Model, Tours
 from scheduling.engine.problem import MAX_MIN_ALPHA, Problem
 from scheduling.engine.solvers import Solver
+from scheduling.engine.solvers.native.solver import NativeSolver
 from scheduling.engine.solvers.native.workbench import Solution, Workbench, empty_tours
 
 # Parts of the time that is left.
@@ -60,18 +61,39 @@ class Routing:
                 problem, model, fairness, promises, self.solver, budget, seed
             )
 
+        # Only the native solver can prefer the sooner of two times for a task.
+        anneals = isinstance(self.solver, NativeSolver)
+        if fairness.alpha and anneals and flights.are_worth_planning(problem, model):
+            bench, outcome = self._whole_flights(promises, earlier, budget)
+        else:
+            bench, outcome = self._next_period(first, promises, earlier, budget)
+        bench.weigh(fairness.weights(outcome.chosen.allocation))
+        return bench.fill(), outcome
+
+    def _whole_flights(
+        self, promises: Tours, earlier: Tours, budget: Budget
+    ) -> tuple[Workbench, Outcome]:
+        ahead = flights.looking_ahead(self.problem, self.model)
+        warm = [starts.greedy(ahead, self.fairness, promises, self.seed)]
+        warm += self._other_starts(ahead, promises, earlier, budget)
+        outcome = FairSearch(ahead, self.fairness, self.solver, self.seed).run(warm, budget)
+        tours = period.done_by(ahead, outcome.chosen.tours, self.problem.horizon_s + EPSILON_S)
+        return Workbench(self.model).load(tours), outcome
+
+    def _next_period(
+        self, first: Solution, promises: Tours, earlier: Tours, budget: Budget
+    ) -> tuple[Workbench, Outcome]:
+        problem, model, seed = self.problem, self.model, self.seed
         period_s = min(problem.replan_s or problem.horizon_s, problem.horizon_s)
         looks_further = period_s < problem.horizon_s
         flown = period.flown_part(model, period_s) if looks_further else model
-        warm = [first if flown is model else starts.greedy(flown, fairness, promises, seed)]
+        warm = [first if flown is model else starts.greedy(flown, self.fairness, promises, seed)]
         warm += self._other_starts(flown, promises, earlier, budget)
         outcome = self._search(flown, warm, budget.part(FLOWN_PART if looks_further else 1))
-
         bench = Workbench(model).load(outcome.chosen.tours)
         if looks_further:
             bench = period.extended(model, bench.tours, period_s, self.solver, budget, seed)
-        bench.weigh(fairness.weights(outcome.chosen.allocation))
-        return bench.fill(), outcome
+        return bench, outcome
 
     def _other_starts(
         self, model: Model, promises: Tours, earlier: Tours, budget: Budget

@@ -63,6 +63,8 @@ def build_setting(problem: Problem) -> Setting:
         apps=len(problem.apps),
         overtime_from=0.0,
         overtime_price=0.0,
+        late_from=math.inf,
+        late_fade=0.0,
         metric=problem.travel.kind != "matrix",
         deliveries=any(task.dropoff is not None for task in problem.tasks),
     )

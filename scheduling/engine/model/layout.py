@@ -16,6 +16,7 @@ Tours = Array
 NONE = -1
 EPSILON_S = 1e-7
 EPSILON_LOAD = 5e-10
+LATE_CREDIT = 0.85
 
 NODE = np.dtype(
     [
@@ -66,6 +67,8 @@ class Model(NamedTuple):
     apps: int
     overtime_from: float  # time past this costs `overtime_price`, in prize a second
     overtime_price: float
+    late_from: float  # a task that ends after this earns less credit
+    late_fade: float  # how much less again, for each further second
     metric: bool  # a further stop never shortens a route
     deliveries: bool
 
@@ -99,6 +102,13 @@ def leg_s(model: Model, vehicle: Record, place: int, node: int) -> float:
     """From `place` to `node`. Of the way home, only what does not fit after the limit counts."""
     seconds: float = way_from(model, place, model.nodes[node].place) * vehicle.pace
     return max(seconds - vehicle.spare, 0.0) if node == vehicle.end else seconds
+
+
+@inline
+def credit(model: Model, ends_s: float) -> float:
+    """The part of a task's worth that counts, given when it ends."""
+    late_s = ends_s - model.late_from
+    return LATE_CREDIT - model.late_fade * late_s if late_s > 0 else 1.0
 
 
 @inline

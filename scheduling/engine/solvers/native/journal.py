@@ -1,7 +1,7 @@
 """What an iteration changes, so that it can be weighed and then kept or undone."""
 
 from scheduling.engine.compiled import inline, kernel
-from scheduling.engine.model.layout import NONE, Model
+from scheduling.engine.model.layout import NONE, Model, credit
 from scheduling.engine.solvers.native.routes import flown_part, last_leaves, overtime_cost, take_out
 from scheduling.engine.solvers.native.state import State
 
@@ -16,7 +16,7 @@ def tally(model: Model, state: State, number: int, sign: int) -> None:
     at, tasks, promises = state.stops[vehicle.start].next, 0, 0
     while at != vehicle.end:
         node = model.nodes[at]
-        state.apps[node.app].change += part * node.worth
+        state.apps[node.app].change += part * node.worth * credit(model, state.stops[at].leaves)
         tasks += at < model.tasks
         promises += node.owner != NONE
         at = state.stops[at].next

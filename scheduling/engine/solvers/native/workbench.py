@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scheduling.engine.airspace.sight import Array
-from scheduling.engine.model.layout import NONE, Model, Tours
+from scheduling.engine.model.layout import LATE_CREDIT, NONE, Model, Tours
 from scheduling.engine.solvers.native import construct
 from scheduling.engine.solvers.native.state import new_state
 
@@ -13,7 +13,7 @@ from scheduling.engine.solvers.native.state import new_state
 @dataclass(frozen=True, slots=True, eq=False)
 class Solution:
     tours: Tours
-    allocation: Array  # by app; a route that runs past the period counts at its rate
+    allocation: Array  # by app; what lies past the period counts in part
     whole: Array  # by app, every task in full
     served: int
     promises: int
@@ -92,6 +92,8 @@ class Workbench:
         apps, values = model.nodes["app"][served], model.nodes["value"][served]
         promised = model.nodes["owner"][served] != NONE
         credited = np.where(promised, values, values * parts[stops["route"][served]])
+        late_s = np.maximum(stops["leaves"][served] - model.late_from, 0.0)
+        credited *= np.where(late_s > 0, LATE_CREDIT - model.late_fade * late_s, 1.0)
         return Solution(
             tours=self.tours,
             allocation=np.bincount(apps, credited, model.apps),
