@@ -47,6 +47,8 @@ def _sent_elsewhere(bench: Workbench, random: np.random.Generator) -> Tours:
     tasks = np.concatenate([bench.waiting(), freed[freed < bench.model.tasks]])
     appeal = nodes["worth"][tasks] * bench.state.apps["weight"][nodes["app"][tasks]]
     seeds = tasks[np.argsort(random.exponential(size=len(tasks)) / (appeal + 1e-300))]
+    for number in chosen:
+        routes[number] = []
     for number, task in zip(chosen, seeds.tolist(), strict=False):
         routes[number] = [node for node in (task, int(nodes["dropoff"][task])) if node != NONE]
     return tours_of(bench.model, routes)

@@ -115,6 +115,8 @@ def empty_tours(model: Model) -> Tours:
 
 def tours_of(model: Model, routes: list[list[int]]) -> Tours:
     """From each vehicle's nodes, in order."""
+    if len(set().union(*routes)) < sum(map(len, routes)):
+        raise ValueError("a stop is on the routes twice")  # a kernel would follow it for ever
     tours = empty_tours(model)
     for vehicle, nodes in zip(model.vehicles, routes, strict=True):
         tours[[vehicle["start"], *nodes]] = [*nodes, vehicle["end"]]
