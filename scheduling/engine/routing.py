@@ -17,7 +17,7 @@ from scheduling.engine.solvers.native.solver import NativeSolver
 from scheduling.engine.solvers.native.workbench import Solution, Workbench, empty_tours
 
 # Parts of the time that is left.
-PROMISES, FLOWN_PART, GLANCE = 0.2, 0.9, 0.05
+PROMISES, FLOWN_PART, GLANCE = 0.2, 0.95, 0.05
 # Time kept back for the last fill, the plan and its validation.
 FINISH_S_A_TASK, FINISH_S_A_STOP, FINISH_S_A_TRY = 5e-6, 3e-5, 2e-9
 SLOWER_ROUND_ZONES = 15  # a try is, when no table holds the ways

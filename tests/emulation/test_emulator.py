@@ -9,7 +9,7 @@ from scheduling.emulation.apps import Request, Result
 from scheduling.emulation.emulator import World, emulate
 from scheduling.emulation.loading import load_scenario
 from scheduling.emulation.scenario import Customer, Fleet, Scenario, Settings
-from scheduling.engine import plan_round
+from scheduling.engine import flights, plan_round
 from scheduling.engine.distances import travel_s
 from scheduling.engine.problem import Travel
 from scheduling.engine.rules.battery import Battery
@@ -71,6 +71,21 @@ def test_a_long_horizon_is_fair_in_what_is_flown():
     scenario = load_scenario("near-far", interval_s=300, horizon_s=900, iterations=300)
     served = Counter(each.app for each in emulate(scenario).completions)
     assert min(served.values()) >= 0.9 * max(served.values()) > 200
+
+
+@pytest.mark.parametrize("horizon_s", [300, 900])
+def test_planning_whole_flights_to_a_far_app_is_even_and_flies_more(monkeypatch, horizon_s):
+    def served():
+        runs = (
+            emulate(load_scenario("three-apps", horizon_s=horizon_s, iterations=600, seed=seed))
+            for seed in range(3)
+        )
+        return Counter(each.app for run in runs for each in run.completions)
+
+    ahead = served()
+    monkeypatch.setattr(flights, "are_worth_planning", lambda problem, model: False)
+    assert ahead.total() > served().total()
+    assert min(ahead.values()) >= 0.93 * max(ahead.values())
 
 
 def done(requests, time_s=0, **values):
