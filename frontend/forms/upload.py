@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 
 from fleet.geometry import LonLat
 from frontend.forms.base import PageForm
+from frontend.forms.file_options import FileOptions
 from scheduling.tasks.features import point_feature
 from scheduling.tasks.imports import Draft, read_file, sample
 from scheduling.uploads import limits
@@ -47,8 +48,8 @@ class ColumnChoice:
         return f"{self.found} (found)" if self.found else "—"
 
 
-class UploadForm(PageForm):
-    FILE_OPTIONS = ("axes", "dates", "crs", "timezone", "encoding", "spacing_m")
+class UploadForm(PageForm, FileOptions):
+    FILE_OPTIONS = (*FileOptions.FILE_OPTIONS, "spacing_m")
 
     file = forms.FileField(
         label="Drop a file here, or choose one",
@@ -56,26 +57,6 @@ class UploadForm(PageForm):
         help_text="CSV, xlsx, GeoJSON, KML, GPX, Shapefile, GeoPackage or a flight plan, "
         f"up to {limits.MAX_BYTES // limits.MB} MB and {limits.MAX_TASKS:,} tasks",
     )
-    axes = forms.ChoiceField(
-        label="Coordinate order",
-        required=False,
-        choices=[
-            ("", "As the file says"),
-            ("lat_lon", "Latitude first"),
-            ("lon_lat", "Longitude first"),
-        ],
-    )
-    dates = forms.ChoiceField(
-        required=False,
-        choices=[
-            ("", "As the file says"),
-            ("day_first", "Day first"),
-            ("month_first", "Month first"),
-        ],
-    )
-    crs = forms.CharField(label="Projection", required=False, help_text="Such as EPSG:32619.")
-    timezone = forms.CharField(label="Time zone", required=False, help_text="Such as Europe/Paris.")
-    encoding = forms.CharField(required=False, help_text="Such as cp1251.")
     spacing_m = forms.FloatField(
         label="Spacing (m)", min_value=1, required=False, help_text="Samples its lines and areas."
     )

@@ -22,10 +22,10 @@ class ZonePreview:
     warnings: list[str]
 
 
-def preview_zones(*, region: Region, file: IO[bytes]) -> ZonePreview:
+def preview_zones(*, region: Region, file: IO[bytes], **options: str) -> ZonePreview:
     """It stores nothing. A national file is cut down to the zones that matter here."""
     try:
-        read = read_zones(file.read(), file.name)
+        read = read_zones(file.read(), file.name, options)
     except ValueError as error:
         raise ValidationError({"file": str(error)}) from None
     warnings, zones = [str(warning) for warning in read.warnings], []

@@ -1,6 +1,8 @@
+import json
 from datetime import timedelta
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from django.utils import timezone
 
@@ -216,3 +218,16 @@ def test_a_refreshing_panel_leaves_messages_for_the_next_page(console, region):
     console.post(url("region_command", region), {"command": "plan"})
     console.get(url("fleet", region), headers={"HX-Request": "true"})
     assert "planned in a moment" in console.get(url("live", region)).text
+
+
+def test_a_zone_file_without_its_projection_takes_one_from_the_operator(console, region):
+    area = box(-300, -200, 300, 200)
+    content = json.dumps({"type": "Polygon", "coordinates": area.transform(32619, True).coords})
+
+    def preview(**options):
+        file = SimpleUploadedFile("zones.geojson", content.encode())
+        return console.post(url("zone_upload", region), {"file": file, **options})
+
+    assert "option crs" in preview().context["form"].errors["file"][0]
+    [zone] = preview(crs="EPSG:32619").context["preview"].zones
+    assert zone["area"].sym_difference(area).area < 1e-6 * area.area

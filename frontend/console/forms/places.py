@@ -5,6 +5,7 @@ from django import forms
 from fleet.models import Base, NoFlyZone, Region
 from frontend.console.forms.editor import Editor, field_of
 from frontend.console.forms.fields import AreaField, MinuteField, PlaceField
+from frontend.forms.file_options import FileOptions
 
 AREA_HELP = "Draw it on the map, type “longitude, latitude” on each line, or paste GeoJSON."
 NO_AREA = {"required": "Draw the area on the map, or type its corners."}
@@ -30,7 +31,7 @@ class ZoneForm(Editor):
     ends_at = MinuteField(label="Until (UTC)", required=False, help_text="Empty: for good.")
 
 
-class ZoneFileForm(Editor):
+class ZoneFileForm(Editor, FileOptions):
     file = forms.FileField(
         help_text="GeoJSON, KML, KMZ, a zipped Shapefile, GeoPackage, a .plan, ED-269 or ED-318."
     )

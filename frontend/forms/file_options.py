@@ -1,0 +1,28 @@
+from django import forms
+
+
+class FileOptions(forms.Form):
+    """What a file may leave open, whether it holds tasks or zones."""
+
+    FILE_OPTIONS: tuple[str, ...] = ("axes", "dates", "crs", "timezone", "encoding")
+
+    axes = forms.ChoiceField(
+        label="Coordinate order",
+        required=False,
+        choices=[
+            ("", "As the file says"),
+            ("lat_lon", "Latitude first"),
+            ("lon_lat", "Longitude first"),
+        ],
+    )
+    dates = forms.ChoiceField(
+        required=False,
+        choices=[
+            ("", "As the file says"),
+            ("day_first", "Day first"),
+            ("month_first", "Month first"),
+        ],
+    )
+    crs = forms.CharField(label="Projection", required=False, help_text="Such as EPSG:32619.")
+    timezone = forms.CharField(label="Time zone", required=False, help_text="Such as Europe/Paris.")
+    encoding = forms.CharField(required=False, help_text="Such as cp1251.")
