@@ -2,8 +2,8 @@
 
 The way to such an app takes much of one period and pays only in the next. A search that judges one
 period sends a drone there when the app lags, and calls it back as soon as the app has caught up.
-So fairness is judged over several periods, with less credit for what comes later. Nothing is put
-off for ever, since each flight ends with its battery.
+So fairness is judged over several periods, with less credit for what comes later. That, and the end
+of each battery, keeps the fair part from being put off for ever.
 
 Where every app is near, one period is the better guide: it finds the tasks that apps renew.
 """
@@ -20,6 +20,7 @@ from scheduling.engine.reasons import REACHABLE, judge
 PERIODS = 3  # the least that is looked ahead
 FAR = 0.4  # of a period, from the nearest base to an app's nearest task
 LONGEST_FLIGHT = 2.0  # times what is looked ahead
+FAR_FOR_LONGER_FLIGHTS = 1.0  # a drone that stays out for long seldom makes the journey
 FADE = 0.15  # of a task's credit, from the period's end to the last moment looked at
 
 
@@ -32,11 +33,8 @@ def are_worth_planning(problem: Problem, model: Model) -> bool:
     if ahead_s > problem.horizon_s and (model.deliveries or (tasks["owner"] != NONE).any()):
         return False
     flights_s = vehicles["limit"] + vehicles["spare"] - vehicles["available"]
-    return (
-        len(np.unique(tasks["app"])) > 1
-        and flights_s.max() <= LONGEST_FLIGHT * ahead_s
-        and _has_far_app(model, FAR * problem.replan_s)
-    )
+    far = FAR if flights_s.max() <= LONGEST_FLIGHT * ahead_s else FAR_FOR_LONGER_FLIGHTS
+    return len(np.unique(tasks["app"])) > 1 and _has_far_app(model, far * problem.replan_s)
 
 
 def looking_ahead(problem: Problem, model: Model) -> Model:

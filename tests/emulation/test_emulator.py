@@ -1,3 +1,4 @@
+import math
 from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
@@ -86,6 +87,15 @@ def test_planning_whole_flights_to_a_far_app_is_even_and_flies_more(monkeypatch,
     monkeypatch.setattr(flights, "are_worth_planning", lambda problem, model: False)
     assert ahead.total() > served().total()
     assert min(ahead.values()) >= 0.93 * max(ahead.values())
+
+
+def test_short_rounds_do_not_turn_drones_back_from_an_app_that_is_rounds_away():
+    scenario = load_scenario("near-far", interval_s=120, horizon_s=600, iterations=300)
+    fleet = replace(scenario.fleet, home_every_s=math.inf, battery=Battery(1900, recharge_s=300))
+    run = emulate(replace(scenario, fleet=fleet, duration_s=7200))
+    served = Counter(each.app for each in run.completions)
+    # Judging one period at a time, each app gets about 140.
+    assert min(served["near"], served["far"]) > 200
 
 
 def done(requests, time_s=0, **values):
