@@ -7,7 +7,7 @@ class FileOptions(forms.Form):
     FILE_OPTIONS: tuple[str, ...] = ("axes", "dates", "crs", "timezone", "encoding")
 
     axes = forms.ChoiceField(
-        label="Coordinate order",
+        label="Order of axes",
         required=False,
         choices=[
             ("", "As the file says"),
@@ -23,6 +23,6 @@ class FileOptions(forms.Form):
             ("month_first", "Month first"),
         ],
     )
-    crs = forms.CharField(label="Projection", required=False, help_text="Such as EPSG:32619.")
+    crs = forms.CharField(label="Projection (crs)", required=False, help_text="Such as EPSG:32619.")
     timezone = forms.CharField(label="Time zone", required=False, help_text="Such as Europe/Paris.")
     encoding = forms.CharField(required=False, help_text="Such as cp1251.")
