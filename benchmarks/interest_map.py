@@ -20,6 +20,7 @@ def main():
     parser.add_argument("--sizes", type=int, nargs="+", default=[5_000, 20_000, 50_000])
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
+    os.environ.setdefault("MOBIUS_LOG_LEVEL", "warning")  # or each request would print a line
     with private_database():
         app = add_app()
         measure(app, 100)  # loads the views
