@@ -94,7 +94,7 @@ def test_short_rounds_do_not_turn_drones_back_from_an_app_that_is_rounds_away():
     fleet = replace(scenario.fleet, home_every_s=math.inf, battery=Battery(1900, recharge_s=300))
     run = emulate(replace(scenario, fleet=fleet, duration_s=7200))
     served = Counter(each.app for each in run.completions)
-    # Judging one period at a time, each app gets about 140.
+    # Judging one period at a time, the worse-off app gets about 150.
     assert min(served["near"], served["far"]) > 200
 
 

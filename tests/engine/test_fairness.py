@@ -197,23 +197,23 @@ def test_a_binding_round_promises_far_ahead_only_when_time_is_free():
 
 
 @pytest.mark.parametrize(
-    ("solver", "battery_s", "sets_out"),
+    ("solver", "battery_s", "by_stop", "sets_out"),
     [
-        ("native", 5000, True),  # too long a flight to plan whole
-        ("native", 1500, True),
-        ("native", 700, True),  # planned whole, it just serves the far app and gets home
-        ("native", 550, False),
-        ("ortools", 1500, True),
-        ("ortools", 700, False),  # one period cannot tell that the crossing would pay
+        ("native", 5000, 1, True),  # too long a flight to plan whole
+        ("native", 1500, 2, True),  # planned whole, it first does the task at hand
+        ("native", 700, 2, True),  # and this battery just gets it there and home
+        ("native", 550, 2, False),
+        ("ortools", 1500, 2, True),
+        ("ortools", 700, 2, False),  # one period cannot tell that the crossing would pay
     ],
 )
 def test_a_vehicle_that_is_out_crosses_to_a_far_app_if_its_battery_allows(
-    solver, battery_s, sets_out
+    solver, battery_s, by_stop, sets_out
 ):
     tasks = [*cluster("near", (-2000, 0), 100), *cluster("owed", (2000, 0), 100, 5)]
     out = Vehicle("v", (-2000, 0), 10, 0, (0, 0), battery_s)
     problem = replace(round_trips(tasks, replan_s=300), vehicles=[out])
     problem = replace(problem, apps=[App("near", 1, 50), App("owed")])
     plan = plan_round(problem, solver=solver, iterations=300 if solver == "native" else 5)
-    first_two = [stop.task for stop in plan.routes[0].stops[:2]]
-    assert any(task.startswith("owed") for task in first_two) == sets_out
+    stops = plan.routes[0].stops[:by_stop]
+    assert any(stop.task.startswith("owed") for stop in stops) == sets_out
