@@ -3,6 +3,8 @@ import uuid
 from django.contrib.gis.db import models
 from django.core.validators import MaxValueValidator, MinValueValidator
 
+ZONE_HEIGHTS = [MinValueValidator(-1000), MaxValueValidator(100_000)]
+
 
 class Region(models.Model):
     """A service area with its own fleet. Its row is the lock for that fleet's state."""
@@ -18,6 +20,26 @@ class Region(models.Model):
         help_text="Every leg is planned as if it flew into this wind.",
     )
     simulation = models.JSONField(default=dict, blank=True)  # see drivers.simulated.Conditions
+
+    min_height_m = models.FloatField(
+        "least height (m)",
+        default=30.0,
+        validators=[MinValueValidator(2), MaxValueValidator(1000)],
+        help_text="Above the ground, on the way between stops.",
+    )
+    ceiling_m = models.FloatField(
+        "ceiling (m)",
+        default=120.0,
+        validators=[MinValueValidator(10), MaxValueValidator(10_000)],
+        help_text="Above the ground. In most countries the law says 120 m.",
+    )
+    highest_ground_m = models.FloatField(
+        "highest ground (m)",
+        default=2500.0,
+        validators=[MinValueValidator(-500), MaxValueValidator(9000)],
+        help_text="Above sea level. Without a height model, it tells which zones are out of reach.",
+    )
+    terrain_version = models.UUIDField(null=True, editable=False)  # None without a height model
 
     class Meta:
         ordering = ["name"]
@@ -39,7 +61,29 @@ class Base(models.Model):
         return self.name
 
 
+class HeightTile(models.Model):
+    """The part of one height file that lies in a region."""
+
+    region = models.ForeignKey(Region, models.CASCADE, related_name="height_tiles")
+    name = models.CharField(max_length=200)
+    summary = models.CharField(max_length=200, blank=True)  # of the file, for the operator
+    nodes = models.BinaryField()  # see terrain.tiles
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["region", "name"], name="tile_name_once")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class NoFlyZone(models.Model):
+    class Datum(models.TextChoices):
+        GROUND = "ground", "above the ground"
+        SEA = "sea", "above sea level"
+        ELLIPSOID = "ellipsoid", "above the WGS 84 ellipsoid"
+        PRESSURE = "pressure", "at standard pressure"  # a flight level
+
     region = models.ForeignKey(Region, models.CASCADE, related_name="zones")
     name = models.CharField(max_length=200)
     area = models.PolygonField()
@@ -48,6 +92,10 @@ class NoFlyZone(models.Model):
     )
     starts_at = models.DateTimeField(null=True, blank=True)
     ends_at = models.DateTimeField(null=True, blank=True)
+    floor_m = models.FloatField("floor (m)", default=0.0, validators=ZONE_HEIGHTS)
+    floor_datum = models.CharField(max_length=10, choices=Datum, default=Datum.GROUND)
+    ceiling_m = models.FloatField("ceiling (m)", null=True, blank=True, validators=ZONE_HEIGHTS)
+    ceiling_datum = models.CharField(max_length=10, choices=Datum, default=Datum.GROUND)
 
     class Meta:
         ordering = ["name", "pk"]

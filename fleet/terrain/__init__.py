@@ -1,0 +1,1 @@
+"""The ground that a region's drones fly over. Only `store` needs Django."""
