@@ -34,7 +34,10 @@ class OpenTask(NamedTuple):
 
 def flyable_tasks(region_id: UUID) -> QuerySet[Task]:
     return Task.across_tenants.filter(
-        app__region_id=region_id, app__tenant__approved=True, status__in=Task.OPEN
+        app__region_id=region_id,
+        app__tenant__approved=True,
+        app__deleted_at=None,
+        status__in=Task.OPEN,
     )
 
 

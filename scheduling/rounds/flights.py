@@ -122,8 +122,9 @@ def read_fleet(region: Region) -> Fleet:
     tasks = Task.across_tenants.defer("result", "properties")
     # By status, whose index holds no finished task: that of the ids deepens with history.
     assigned = tasks.filter(app__region=region, status__in=ASSIGNED)
-    begun = Q(status=Task.Status.IN_PROGRESS)  # a suspended tenant loses only the rest
-    tasks_by_id = assigned.filter(Q(app__tenant__approved=True) | begun).in_bulk()
+    begun = Q(status=Task.Status.IN_PROGRESS)  # suspending or deleting takes only the rest
+    may_fly = Q(app__tenant__approved=True, app__deleted_at=None)
+    tasks_by_id = assigned.filter(may_fly | begun).in_bulk()
     parcels = list(tasks.filter(carrier__in=drones).order_by("pk"))
 
     flights = []

@@ -1,3 +1,4 @@
+from tenants.models.access import AccessRules
 from tenants.models.app import ApiKey, App
 from tenants.models.clock import ClockSetting
 from tenants.models.event import Event
@@ -5,6 +6,7 @@ from tenants.models.tenant import Invitation, Member, Role, Tenant
 from tenants.models.user import User
 
 __all__ = [
+    "AccessRules",
     "ApiKey",
     "App",
     "ClockSetting",

@@ -19,13 +19,18 @@ class App(models.Model):
     name = models.CharField(max_length=100)
     kind = models.CharField(max_length=10, choices=Kind, default=Kind.SENSING)
     created_at = models.DateTimeField(auto_now_add=True)
+    deleted_at = models.DateTimeField(null=True, blank=True)  # see `scheduling.removal`
 
     across_tenants: ClassVar[models.Manager["App"]] = models.Manager()
     objects: ClassVar[TenantManager[Self]] = TenantManager("tenant")
 
     class Meta:
         ordering = ["name"]
-        constraints = [models.UniqueConstraint(fields=["tenant", "name"], name="app_name_once")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["tenant", "name"], condition=models.Q(deleted_at=None), name="app_name_once"
+            )
+        ]
 
     def __str__(self) -> str:
         return self.name
@@ -38,6 +43,9 @@ class ApiKey(models.Model):
     digest = models.CharField(max_length=64, unique=True)
     read_only = models.BooleanField(default=False)
     created_at = models.DateTimeField(auto_now_add=True)
+    created_by = models.ForeignKey(
+        "tenants.User", models.SET_NULL, null=True, blank=True, related_name="+"
+    )
     last_used_at = models.DateTimeField(null=True, blank=True)
     revoked_at = models.DateTimeField(null=True, blank=True)
 

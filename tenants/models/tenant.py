@@ -22,6 +22,7 @@ class Tenant(models.Model):
     max_open_tasks = models.PositiveIntegerField(default=100_000)
     max_apps = models.PositiveIntegerField(default=20)
     created_at = models.DateTimeField(auto_now_add=True)
+    deleted_at = models.DateTimeField(null=True, blank=True)  # see `scheduling.removal`
 
     class Meta:
         ordering = ["name", "created_at"]
@@ -64,6 +65,9 @@ class Invitation(models.Model):
     role = models.CharField(max_length=10, choices=Role)
     digest = models.CharField(max_length=64, unique=True)
     created_at = models.DateTimeField(auto_now_add=True)
+    created_by = models.ForeignKey(
+        "tenants.User", models.SET_NULL, null=True, blank=True, related_name="+"
+    )
 
     across_tenants: ClassVar[models.Manager["Invitation"]] = models.Manager()
     objects: ClassVar[TenantManager[Self]] = TenantManager("tenant")

@@ -25,6 +25,7 @@ class User(AbstractBaseUser):
     is_active = models.BooleanField(default=True)
     is_operator = models.BooleanField(default=False)
     date_joined = models.DateTimeField(auto_now_add=True)
+    sign_outs = models.PositiveIntegerField(default=0, db_default=0)  # from every browser at once
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -33,3 +34,7 @@ class User(AbstractBaseUser):
 
     class Meta:
         constraints = [models.UniqueConstraint(Lower("email"), name="user_email_in_any_case")]
+
+    def get_session_auth_hash(self) -> str:
+        """A login lasts only while this stays the same."""
+        return super().get_session_auth_hash() + (f":{self.sign_outs}" if self.sign_outs else "")
