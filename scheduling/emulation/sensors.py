@@ -54,6 +54,6 @@ def measure(sensors: Sequence[str], at: Point, time_s: float) -> dict[str, float
 
 
 def measure_planar(sensors: Sequence[str], at: Point, time_s: float) -> dict[str, float]:
-    names = [name for name in sensors if name in SENSORS] or list(SENSORS)
+    names = [name for name in map(str.casefold, sensors) if name in SENSORS] or list(SENSORS)
     readings = (SENSORS[name](*at, time_s) for name in names)
     return {field: round(value, 2) for reading in readings for field, value in reading.items()}

@@ -12,6 +12,7 @@ from functools import cache
 from fleet.geometry import LonLat, lon_lat
 from fleet.missions import Itinerary, Waypoint
 from fleet.models import Stop
+from fleet.sensors import as_carried, folded
 from scheduling.engine.distances import travel_s
 from scheduling.engine.problem import Travel
 from scheduling.rounds.flights import Errand, Fleet, Flight
@@ -155,7 +156,7 @@ def _time(
     legs: list[Leg] = []
     for errand in errands:
         task, via = errand.task, find_way(here, errand.place)
-        if via is None or not set(task.sensors) <= set(drone.sensors):
+        if via is None or not folded(task.sensors) <= folded(drone.sensors):
             return errand
         if errand.kind == Stop.Kind.PICKUP:
             parcels_kg[task.pk] = task.load_kg
@@ -203,6 +204,6 @@ def _waypoint(flight: Flight, leg: Leg) -> Waypoint:
         service_s=task.service_s,
         not_before=None if errand.kind == Stop.Kind.DROPOFF else task.earliest,
         altitude_m=task.altitude_m,
-        sensors=tuple(task.sensors),
+        sensors=as_carried(task.sensors, flight.drone.sensors),
         load_kg=0.0 if is_visit else task.load_kg,
     )

@@ -11,6 +11,7 @@ from fleet.drivers.mavlink.route import Route
 from fleet.geometry import LonLat, distance_m
 from fleet.missions import Waypoint
 from fleet.models import Drone, Stop
+from fleet.sensors import folded
 
 LOWEST_M = 2.0
 LEVEL_M = 2.0  # this close to the cruise altitude, it need not climb before it sets off
@@ -129,7 +130,7 @@ class _Builder:
             self.cruise_to(stop.at)
 
     def _visit(self, stop: Waypoint, altitude_m: float) -> int:
-        if "camera" in stop.sensors:
+        if "camera" in folded(stop.sensors):
             self._hold(altitude_m, SHORTEST_HOLD_S)
             self.do(*self._firmware.photo)
             return self._hold(altitude_m, stop.service_s - SHORTEST_HOLD_S)
