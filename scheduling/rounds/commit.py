@@ -1,6 +1,6 @@
 """From a plan to missions, checking again what changed while it was being made."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import replace
 from uuid import UUID
 
@@ -14,7 +14,6 @@ from scheduling.rounds.fitting import Fit
 from scheduling.rounds.flights import Errand, Fleet, Flight
 from scheduling.rounds.snapshot import Snapshot, split_mission
 from tenants import events
-from tenants.bulk import id_in
 
 BUSY = "not_selected"
 NO_DRONES = "no_drones"
@@ -35,10 +34,8 @@ def waiting_reasons(snapshot: Snapshot, plan: Plan) -> dict[int, str]:
     return {task.id: proven.get(str(task.id), BUSY) for task in snapshot.backlog}
 
 
-def commit(
-    round_: Round, fleet: Fleet, snapshot: Snapshot, plan: Plan, reasons: dict[int, str]
-) -> list[Fit]:
-    """Call it inside `dispatch.command`."""
+def commit(round_: Round, fleet: Fleet, snapshot: Snapshot, plan: Plan) -> list[Fit]:
+    """Call it inside `dispatch.command`, with the backlog's apps."""
     kept = {flight.drone.pk: _kept(fleet, flight, snapshot) for flight in fleet.flights}
     taken = {errand.task.pk for errands in kept.values() for errand in errands}
     routes = {UUID(route.vehicle): route.stops for route in plan.routes}
@@ -51,7 +48,6 @@ def commit(
         names = [(int(stop.task), str(stop.kind)) for stop in routes.get(flight.drone.pk, ())]
         errands[flight.drone.pk] = _errands(flight, kept[flight.drone.pk], names, free)
     fits = dispatch(fleet, errands)
-    _store_reasons(snapshot, reasons)
     _announce(round_, fleet, snapshot, fits)
     return fits
 
@@ -80,16 +76,6 @@ def _errands(
         if task and (kind == Stop.Kind.VISIT) == (task.dropoff is None):
             errands.append(known.get((task_id, kind)) or Errand(task, kind))
     return errands
-
-
-def _store_reasons(snapshot: Snapshot, reasons: dict[int, str]) -> None:
-    changed: dict[str, list[int]] = defaultdict(list)
-    for task in snapshot.backlog:
-        if task.reason != reasons[task.id]:
-            changed[reasons[task.id]].append(task.id)
-    for reason, task_ids in changed.items():
-        pending = Task.across_tenants.filter(id_in(task_ids), status=Task.Status.PENDING)
-        pending.update(reason=reason)
 
 
 def _announce(round_: Round, fleet: Fleet, snapshot: Snapshot, fits: list[Fit]) -> None:

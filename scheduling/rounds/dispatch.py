@@ -1,7 +1,7 @@
 """Turn fitted paths into missions, and keep tasks' statuses in step with them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
 from uuid import UUID
@@ -23,13 +23,23 @@ STRANDED = "No base is in reach: it was told to land where it is."
 
 
 @contextmanager
-def command(region_id: UUID) -> Iterator[Region]:
-    """A transaction in which no drone reports and no app changes its tasks."""
+def command(region_id: UUID, *, apps: Iterable[UUID] = ()) -> Iterator[Region]:
+    """A transaction in which no drone reports, and no task that a drone has been given changes.
+
+    Nor do the tasks of `apps`. Drones wait for it, so its work may grow with the fleet, but not
+    with what tenants have stored.
+    """
     with transaction.atomic():
         region = missions.lock_region(region_id)
-        events.lock_apps(region.apps.values_list("pk", flat=True))
+        events.lock_apps([*apps, *apps_being_served(region_id)])
         catch_up(region_id)
         yield region
+
+
+def apps_being_served(region_id: UUID) -> set[UUID]:
+    """Only a holder of the region's lock adds to them."""
+    assigned = Task.across_tenants.filter(app__region_id=region_id, status__in=ASSIGNED)
+    return set(assigned.values_list("app_id", flat=True).distinct())
 
 
 def schedule_of(region_id: UUID) -> Schedule:

@@ -11,7 +11,7 @@ from fleet.geometry import is_at_base, lon_lat
 from fleet.models import Drone, Stop
 from scheduling.models import Task
 from scheduling.rounds import ledger
-from scheduling.rounds.dispatch import release_unassigned
+from scheduling.rounds.dispatch import apps_being_served, release_unassigned
 from scheduling.rounds.fitting import LATE_S
 from scheduling.rounds.flights import Errand
 from scheduling.tasks.lifecycle import end_tasks
@@ -80,7 +80,7 @@ class TaskOutcomes:
             undeliverable.update(carrier=None)
 
     def gave_back(self, drone: Drone) -> None:
-        events.lock_apps(drone.region.apps.values_list("pk", flat=True))
+        events.lock_apps(apps_being_served(drone.region_id))
         release_unassigned(drone.region_id)
 
 

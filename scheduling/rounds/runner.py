@@ -17,7 +17,8 @@ from fleet.models import Stop
 from scheduling.engine import plan_round
 from scheduling.models import Policy, Round, Schedule
 from scheduling.policies import as_dict, policy_of
-from scheduling.rounds import ledger
+from scheduling.rounds import ledger, reasons
+from scheduling.rounds.backlog import read_backlog
 from scheduling.rounds.commit import commit, waiting_reasons
 from scheduling.rounds.dispatch import command, schedule_of
 from scheduling.rounds.flights import read_fleet
@@ -101,15 +102,16 @@ def _plan(round_: Round, iterations: int | None) -> None:
         previous=snapshot.previous,
         iterations=iterations,
     )
-    reasons = waiting_reasons(snapshot, plan)
+    news = reasons.changed(snapshot.backlog, waiting_reasons(snapshot, plan))
     solve_s = time.perf_counter() - solve_began
 
-    with command(round_.region_id) as region:
+    with command(round_.region_id, apps={task.app_id for task in snapshot.backlog}) as region:
         _hold(round_)
         if region.paused:
             fail(round_, "The region was paused while the round was being planned.")
             return
-        fits = commit(round_, read_fleet(region), snapshot, plan, reasons)
+        fits = commit(round_, read_fleet(region), snapshot, plan)
+        reasons.store(news[: reasons.BATCH])
         errands = [errand for fitted in fits for errand in fitted.errands]
         Round.objects.filter(pk=round_.pk).update(
             state=Round.State.COMMITTED,
@@ -120,24 +122,28 @@ def _plan(round_: Round, iterations: int | None) -> None:
             solve_s=solve_s,
             database_s=time.perf_counter() - began - solve_s,
         )
+    reasons.store(news[reasons.BATCH :])  # drones do not wait for a large backlog's
 
 
 def _open(round_: Round) -> Snapshot:
+    """What grows with the backlog is done before the locks are taken, or after."""
+    backlog = read_backlog(round_.region_id)
+    open_tasks = Counter(task.app_id for task in backlog)
     with command(round_.region_id) as region:
         _hold(round_)
         fleet = read_fleet(region)
         # Extra rounds leave history alone, so its half-life is what the operator was shown.
-        snapshot = take_snapshot(fleet, discount=1.0 if round_.cause else fleet.policy.discount)
-        ledger.record(round_, snapshot.accounts, Counter(t.app_id for t in snapshot.backlog))
+        discount = 1.0 if round_.cause else fleet.policy.discount
+        accounts = ledger.next_accounts(region, set(open_tasks), discount)
+        ledger.record(round_, accounts, open_tasks)
         round_.policy = as_dict(fleet.policy)
         Round.objects.filter(pk=round_.pk).update(
             policy=round_.policy,
-            open_tasks=len(snapshot.backlog),
-            drones=len(snapshot.rested),
-            lease_until=F("lease_until")
-            + timedelta(seconds=LEASE_S_PER_TASK * len(snapshot.backlog)),
+            open_tasks=len(backlog),
+            drones=sum(flight.can_work for flight in fleet.flights),
+            lease_until=F("lease_until") + timedelta(seconds=LEASE_S_PER_TASK * len(backlog)),
         )
-        return snapshot
+    return take_snapshot(fleet, backlog, accounts)
 
 
 def _hold(round_: Round) -> None:

@@ -38,12 +38,15 @@ def preview_problem(region_id: UUID) -> Problem:
     """The present backlog, for a fleet at home and charged. It changes nothing."""
     fleet = read_fleet(Region.objects.get(pk=region_id))
     resting = replace(fleet, flights=[replace(f, errands=[], parcels=[]) for f in fleet.flights])
-    snapshot = take_snapshot(resting, discount=1.0)
+    backlog = read_backlog(region_id)
+    accounts = ledger.next_accounts(fleet.region, {task.app_id for task in backlog}, 1.0)
+    snapshot = take_snapshot(resting, backlog, accounts)
     tasks = [task for task in snapshot.problem.tasks if not task.pinned]
     return replace(snapshot.problem, vehicles=snapshot.rested, tasks=tasks)
 
 
-def take_snapshot(fleet: Fleet, *, discount: float) -> Snapshot:
+def take_snapshot(fleet: Fleet, backlog: list[OpenTask], accounts: list[Account]) -> Snapshot:
+    """It takes seconds for a large backlog, so call it with no lock held."""
     policy = fleet.policy
     # Drones fly on while the engine works, so the plan starts when it can be committed.
     lead_s = min((1.1 * policy.budget_s + COMMIT_S) * clock.speed(), policy.interval_s)
@@ -63,7 +66,6 @@ def take_snapshot(fleet: Fleet, *, discount: float) -> Snapshot:
         for task_id in on_board(carried, (leg.errand.name for leg in kept)):
             carriers[task_id] = flight.drone.pk
 
-    backlog = read_backlog(fleet.region.pk)
     zero = fleet.now + timedelta(seconds=lead_s)
     taken = {leg.errand.task.pk for leg in promised}
     tasks = [
@@ -72,7 +74,6 @@ def take_snapshot(fleet: Fleet, *, discount: float) -> Snapshot:
         if task.id in carriers or (task.id not in taken and task.status in Task.WAITING)
     ]
 
-    accounts = ledger.next_accounts(fleet.region, {task.app_id for task in backlog}, discount)
     # Not credited until it is completed, but this round must not count on giving it again.
     under_way = Counter(leg.errand.task.app_id for leg in promised if leg.errand.kind != "pickup")
     problem = Problem(

@@ -1,0 +1,30 @@
+"""Storing why tasks wait. A round may have a new reason for every task of its backlog."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from django.db import transaction
+
+from scheduling.models import Task
+from scheduling.rounds.backlog import OpenTask
+from tenants.bulk import id_in
+
+BATCH = 1000
+
+
+def changed(backlog: Sequence[OpenTask], reasons: Mapping[int, str]) -> list[tuple[int, str]]:
+    return [(task.id, reasons[task.id]) for task in backlog if task.reason != reasons[task.id]]
+
+
+def store(reasons: Sequence[tuple[int, str]]) -> None:
+    """It needs no app's lock: a task that is being changed is left for the next round."""
+    for start in range(0, len(reasons), BATCH):
+        by_reason = defaultdict(list)
+        for task_id, reason in reasons[start : start + BATCH]:
+            by_reason[reason].append(task_id)
+        for reason, task_ids in by_reason.items():
+            pending = Task.across_tenants.filter(id_in(task_ids), status=Task.Status.PENDING)
+            with transaction.atomic():
+                free = pending.select_for_update(no_key=True, skip_locked=True)
+                ids = list(free.values_list("pk", flat=True))
+                Task.across_tenants.filter(id_in(ids)).update(reason=reason)
