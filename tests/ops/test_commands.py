@@ -65,16 +65,13 @@ def test_a_deployment_has_no_default_secret(run):
 
 
 def test_production_settings_pass_the_deployment_check(run):
+    manage = [sys.executable, ROOT / "manage.py"]
     done = run(
-        "manage", "check", "--deploy", "--fail-level=WARNING", MOBIUS_URL="https://example.com"
+        *("check", "--deploy", "--fail-level=WARNING"),
+        program=manage,
+        MOBIUS_URL="https://example.com",
     )
     assert done.returncode == 0, done.stderr
-
-
-def test_no_model_lacks_a_migration(run, service_environment):
-    manage = [sys.executable, ROOT / "manage.py"]
-    done = run("makemigrations", "--check", "--dry-run", program=manage, **service_environment)
-    assert done.returncode == 0, done.stdout + done.stderr
 
 
 def test_restore_says_why_a_file_is_no_backup(run, tmp_path):

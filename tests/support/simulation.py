@@ -19,9 +19,9 @@ ITERATIONS = 60
 
 
 class Simulation:
-    def __init__(self, manual_clock, **region_fields):
+    def __init__(self, manual_clock, region=None, **region_fields):
         self.clock = manual_clock
-        self.region = make_region(**region_fields)
+        self.region = region or make_region(**region_fields)
         self.after_each_step = []
         self.set_policy(interval_s=120, horizon_s=600, budget_s=0.5)
 

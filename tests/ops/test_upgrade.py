@@ -1,0 +1,131 @@
+"""A database that release 1 filled, migrated to today. See tests/support/release_1.py for its rows.
+
+Each test reads that database through today's models, and its writes are undone.
+"""
+
+import json
+
+import pytest
+from django.apps import apps
+from django.core.management import call_command
+from django.test import Client
+
+from fleet.drivers.mavlink.memory import Memory
+from fleet.models import MavlinkMemory, Region
+from scheduling.models import ResultFile, Task
+from tenants import clock
+from tenants.models import App, Tenant, User
+from tests.support import release_1
+from tests.support.simulation import Simulation
+from tests.support.world import PASSWORD
+
+# (table, column): why a migration may change or drop what release 1 stored there.
+CHANGED_ON_PURPOSE = {}
+
+
+@pytest.fixture(scope="module")
+def stored(service_environment, django_db_blocker):
+    """The rows before they were migrated, by table."""
+    with django_db_blocker.unblock(), release_1.database() as rows:
+        call_command("migrate", verbosity=0)
+        yield rows
+
+
+@pytest.fixture(autouse=True)
+def manual_clock(stored, db):
+    manual = clock.ManualClock(release_1.STOPPED_AT)
+    with clock.use(manual):
+        yield manual
+
+
+def app_named(name):
+    return App.across_tenants.get(name=name)
+
+
+def get(app, route, key=None):
+    headers = {"Authorization": f"Bearer mob_release-1-{key or app}"}
+    return Client().get(f"/api/v1/apps/{app_named(app).pk}/{route}", headers=headers)
+
+
+def test_no_model_lacks_a_migration():
+    call_command("makemigrations", check=True, dry_run=True)
+
+
+def test_no_released_migration_was_edited():
+    assert release_1.migration_checksums() == release_1.MIGRATION_CHECKSUMS
+
+
+def test_every_table_of_ours_had_rows(stored):
+    ours = [table for table in stored if table.startswith(("tenants_", "fleet_", "scheduling_"))]
+    assert len(ours) == 27
+    assert [table for table in ours if not stored[table]] == []
+
+
+def test_every_stored_value_is_still_there(stored):
+    for table, rows in stored.items():
+        today = release_1.rows_of(table)
+        for row in rows:
+            kept = {c: value for c, value in row.items() if (table, c) not in CHANGED_ON_PURPOSE}
+            assert any(kept.items() <= other.items() for other in today), (table, kept)
+
+
+def test_every_row_loads_as_a_model():
+    loaded = {model: list(model._base_manager.all()) for model in apps.get_models()}
+    assert {task.status for task in loaded[Task]} == set(Task.Status)
+
+
+def test_passwords_and_standings_hold(client):
+    client.post("/accounts/login/", {"login": "owner@example.com", "password": PASSWORD})
+    assert client.get(f"/apps/{app_named('air').pk}/tasks/").status_code == 200
+    standings = {tenant.name: (tenant.approved, tenant.declined) for tenant in Tenant.objects.all()}
+    assert standings == {
+        "Approved": (True, False),
+        "Waiting": (False, False),
+        "Declined": (False, True),
+    }
+
+
+def test_keys_work_as_they_did():
+    statuses = [get("air", "", key).status_code for key in ("air", "reader", "revoked")]
+    assert statuses == [200, 200, 401]
+    orders = Client().get(
+        "/api/v1/drone/mission/", headers={"Authorization": "Bearer drn_release-1"}
+    )
+    assert orders.json()["mission"]["stops"]
+
+
+def test_a_tenants_own_properties_stay_its_own():
+    interest_map = json.loads(get("air", "interest-map/").getvalue())
+    features = {feature["id"]: feature["properties"] for feature in interest_map["features"]}
+    own = {"job": "A-7", "arrive_by": "whenever", "dropoff_deadline": "soon"}
+    assert own.items() <= features["later"].items()
+    assert "Åsa's roof 🚁" in get("air", "export.csv").getvalue().decode()
+
+
+def test_a_results_file_is_served():
+    file = ResultFile.across_tenants.get()
+    assert get("photos", f"files/{file.pk}/").getvalue() == release_1.PHOTO
+
+
+def test_the_console_shows_each_region(client):
+    client.force_login(User.objects.get(is_operator=True))
+    pages = ["", "panel/", "drones.json", "drones/", "zones/", "policy/", "rounds/", "charts.json"]
+    for region in Region.objects.all():
+        own = [f"drones/{drone.pk}/" for drone in region.drones.all()]
+        own += [f"rounds/{round_.number}/" for round_ in region.rounds.all()]
+        for page in pages + own:
+            assert client.get(f"/operator/regions/{region.pk}/{page}").status_code == 200, page
+
+
+def test_the_gateway_remembers_its_mavlink_drone():
+    assert Memory.from_json(MavlinkMemory.objects.get().state).marks[0].kind == "visit"
+
+
+def test_a_drone_in_the_air_finishes_its_work(manual_clock, kernels):
+    sim = Simulation(manual_clock, Region.objects.get(name="Cambridge"))
+    under_way = Task.across_tenants.filter(key__in=["on-board", "far"], status__in=Task.OPEN)
+    assert under_way.count() == 2
+    sim.run(3600, step_s=60, until=lambda: not under_way.exists())
+    assert Task.across_tenants.filter(key__in=["on-board", "far"], status="completed").count() == 2
+    numbers = list(app_named("air").events.order_by("seq").values_list("seq", flat=True))
+    assert numbers == list(range(1, len(numbers) + 1))
