@@ -1,9 +1,12 @@
-"""Issuing missions, and reading what is left of them."""
+"""Issuing missions, and reading what is left of them.
+
+Every altitude in a mission counts from the place where the drone took off.
+"""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from fleet.geometry import LonLat, lon_lat, to_point
@@ -23,15 +26,19 @@ class Waypoint:
     start_at: datetime  # as planned, into the strongest wind
     service_s: float
     not_before: datetime | None = None
-    altitude_m: float | None = None  # for the service; legs are at the cruise altitude
+    altitude_m: float | None = None  # for the service; None: at the altitude that it arrives at
     sensors: tuple[str, ...] = ()
     load_kg: float = 0.0
+    # Where the leg starts, at each of `via`, and at `at`. Empty: all at the cruise altitude.
+    altitudes_m: tuple[float, ...] = ()
+    leave_at: datetime | None = None  # the leg is not to be begun before
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {
             "stop_id": str(self.stop_id),
             "start_at": self.start_at.isoformat(),
             "not_before": self.not_before and self.not_before.isoformat(),
+            "leave_at": self.leave_at and self.leave_at.isoformat(),
         }
 
     @classmethod
@@ -43,6 +50,8 @@ class Waypoint:
             "start_at": datetime.fromisoformat(stored["start_at"]),
             "not_before": stored["not_before"] and datetime.fromisoformat(stored["not_before"]),
             "sensors": tuple(stored["sensors"]),
+            "altitudes_m": tuple(stored.get("altitudes_m", ())),
+            "leave_at": (leave_at := stored.get("leave_at")) and datetime.fromisoformat(leave_at),
         }
         return cls(**(stored | parsed))
 
@@ -56,6 +65,24 @@ class Itinerary:
     home: LonLat
     lands_at: datetime
     battery_needed: float
+    altitudes_home_m: tuple[float, ...] = ()
+    leave_home_at: datetime | None = None
+    launch_ground_m: float = 0.0
+    timetable: Sequence[Sequence[float]] = ()
+
+
+class Corner(NamedTuple):
+    at: LonLat
+    altitude_m: float
+
+
+@dataclass(frozen=True, slots=True)
+class Leg:
+    """Go straight up or down to the first corner, wait for `leave_at`, and fly through the rest."""
+
+    corners: tuple[Corner, ...]  # two at least; the first is where the last leg ended
+    leave_at: datetime | None
+    stop: Waypoint | None  # to be served at the last corner; None: land there
 
 
 def lock_region(region_id: UUID) -> Region:
@@ -75,6 +102,21 @@ def remaining_waypoints(mission: Mission) -> list[Waypoint]:
     open_stops = Stop.objects.filter(drone_id=mission.drone_id, state__in=Stop.OPEN)
     open_ids = set(open_stops.values_list("pk", flat=True))
     return [waypoint for waypoint in waypoints_of(mission) if waypoint.stop_id in open_ids]
+
+
+def legs_of(mission: Mission) -> list[Leg]:
+    """One leg to each stop, and the way home."""
+    here, legs = lon_lat(mission.origin), []
+
+    def corners(places: Sequence[LonLat], altitudes_m: Sequence[float]) -> tuple[Corner, ...]:
+        altitudes_m = altitudes_m or [mission.drone.cruise_altitude_m] * len(places)
+        return tuple(map(Corner, places, altitudes_m))
+
+    for stop in waypoints_of(mission):
+        legs.append(Leg(corners((here, *stop.via, stop.at), stop.altitudes_m), stop.leave_at, stop))
+        here = stop.at
+    way_home = (here, *map(lon_lat, mission.via_home), lon_lat(mission.home))
+    return [*legs, Leg(corners(way_home, mission.altitudes_home_m), mission.leave_home_at, None)]
 
 
 def path_of(mission: Mission) -> list[LonLat]:
@@ -112,6 +154,10 @@ def issue(*, drone: Drone, itinerary: Itinerary) -> Mission:
         home=to_point(itinerary.home),
         via_home=list(itinerary.via_home),
         waypoints=[waypoint.to_json() for waypoint in itinerary.waypoints],
+        altitudes_home_m=list(itinerary.altitudes_home_m),
+        leave_home_at=itinerary.leave_home_at,
+        launch_ground_m=itinerary.launch_ground_m,
+        timetable=list(itinerary.timetable),
     )
 
 

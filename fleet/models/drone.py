@@ -5,6 +5,8 @@ from django.contrib.gis.db import models
 from django.contrib.postgres.fields import ArrayField
 from django.core.validators import MaxValueValidator, MinValueValidator
 
+from fleet.geometry import LonLat, lon_lat
+
 DAY_S = 86_400
 
 
@@ -26,6 +28,7 @@ class Drone(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     region = models.ForeignKey("fleet.Region", models.CASCADE, related_name="drones")
     base = models.ForeignKey("fleet.Base", models.RESTRICT, related_name="drones")
+    pad = models.PointField(null=True, blank=True, spatial_index=False)  # see `fleet.pads`
     name = models.CharField(max_length=100)
     duty = models.CharField(max_length=10, choices=Duty, default=Duty.ACTIVE)
 
@@ -49,6 +52,12 @@ class Drone(models.Model):
     )
     takeoff_s = models.FloatField("take-off (s)", default=20.0, validators=between(0, 600))
     landing_s = models.FloatField("landing (s)", default=40.0, validators=between(0, 600))
+    acceleration_mps2 = models.FloatField(
+        "acceleration (m/s²)",
+        default=1.5,
+        validators=between(0.1, 1000),
+        help_text="How briskly it gathers speed and brakes. Every stop costs time for both.",
+    )
     payload_kg = models.FloatField("payload (kg)", default=1.0, validators=between(0, 10_000))
     sensors = ArrayField(models.CharField(max_length=64), default=list, blank=True)
     cruise_altitude_m = models.FloatField(
@@ -75,6 +84,11 @@ class Drone(models.Model):
     ready_since = models.DateTimeField(null=True, editable=False)  # due to leave, and charged
     lost = models.BooleanField(default=False, editable=False)
     notice = models.CharField(max_length=200, blank=True, editable=False)  # for the operator
+    declares_legs = models.BooleanField(default=False, editable=False)  # see `follows_legs`
+
+    # The last time that it came in another drone's way, for the operator.
+    conflict = models.CharField(max_length=300, blank=True, editable=False)
+    conflict_at = models.DateTimeField(null=True, editable=False)
 
     class Meta:
         ordering = ["name"]
@@ -105,6 +119,15 @@ class Drone(models.Model):
     @property
     def has_one_gripper(self) -> bool:
         return self.driver == self.Driver.MAVLINK
+
+    @property
+    def follows_legs(self) -> bool:
+        """Whether it flies a leg's own altitudes and waits. An HTTP drone has to say so."""
+        return self.driver != self.Driver.HTTP or self.declares_legs
+
+    @property
+    def home(self) -> LonLat:
+        return lon_lat(self.pad or self.base.location)
 
     @property
     def simulated(self) -> bool:

@@ -23,6 +23,12 @@ class Mission(models.Model):
     via_home = models.JSONField(default=list)
     # The whole mission as it was issued, one entry a stop: see `fleet.missions.Waypoint`.
     waypoints = models.JSONField(default=list)
+    altitudes_home_m = models.JSONField(default=list)  # like a waypoint's `altitudes_m`
+    leave_home_at = models.DateTimeField(null=True)
+    launch_ground_m = models.FloatField(default=0.0)  # above sea level; 0 without a height model
+    # The airspace that it holds, as rows of longitude, latitude, altitude, and the soonest and
+    # latest time there in seconds after `created_at`. Empty in missions that hold none.
+    timetable = models.JSONField(default=list)
 
     class Meta:
         constraints = [

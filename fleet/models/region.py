@@ -41,6 +41,25 @@ class Region(models.Model):
     )
     terrain_version = models.UUIDField(null=True, editable=False)  # None without a height model
 
+    apart_m = models.FloatField(
+        "distance across (m)",
+        default=30.0,
+        validators=[MinValueValidator(0), MaxValueValidator(500)],
+        help_text="Between two drones at about the same height. With 0 they are not kept apart.",
+    )
+    apart_height_m = models.FloatField(
+        "distance in height (m)",
+        default=10.0,
+        validators=[MinValueValidator(2), MaxValueValidator(100)],
+        help_text="Between two that are nearer than that, and so between levels.",
+    )
+    apart_s = models.FloatField(
+        "distance in time (s)",
+        default=15.0,
+        validators=[MinValueValidator(2), MaxValueValidator(300)],
+        help_text="Between two drones that use the same place.",
+    )
+
     class Meta:
         ordering = ["name"]
 
