@@ -39,6 +39,7 @@ class Record:
     properties: dict[str, Any]
     key: Any = None
     periods: list[Period] | None = None  # set if the format says that this is a zone
+    layers: Sequence[dict[str, Any]] = ()  # for each area, if they have heights of their own
 
 
 @dataclass

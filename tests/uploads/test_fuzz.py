@@ -92,6 +92,14 @@ SEEDS = {
     ),
     "gpx": '<gpx><wpt lat="1" lon="2"><name>a</name></wpt>'
     '<rte><rtept lat="1" lon="2"/></rte></gpx>',
+    "openair": "AC R\nAN a\nAL 500ft AGL\nAH FL65\nAA 2027-05-01T08:00Z/NONE\nV X=47:18 N 8:30 E\n"
+    "V D=-\nDA 1,10,90\nDB 47:19 N 8:30 E, 47:17 N 8:30 E\nDP 47:18:00 N 008:31:00 E\nDC 0.5\n"
+    "V W=1\nDY 47:18 N 8:30 E\nDY 47:19 N 8:30 E",
+    "poly": "#saved by Mission Planner\n47.3 8.5\n47.3 8.51\n47.31 8.51",
+    "radius": files.collection(
+        feature(radius="1 km", lower={"value": 5, "unit": 1}, upper_m=9) | {"geofence_type": "nfz"},
+        feature("MultiLineString", [SQUARE[:3], SQUARE[2:]], buffer_m=5, floor="FL 65"),
+    ),
     "zip": files.zipped({"é.csv": "lat,lon\n1.5,2.5"}),
 }
 

@@ -8,6 +8,8 @@ from scheduling.uploads.formats import (
     gis_layers,
     json_documents,
     missions,
+    openair,
+    polygon_files,
     shapefiles,
     workbook,
     xml_documents,
@@ -113,5 +115,9 @@ def _read_text(reading: Reading, text: str, name: str) -> None:
         json_documents.read(reading, text[script.end() :].rstrip().removesuffix(";"))
     elif JSON.match(text) or name.lower().endswith(("json", ".plan")):
         json_documents.read(reading, text)
+    elif polygon_files.is_poly(text, name):
+        polygon_files.read(reading, text)
+    elif openair.is_openair(text):
+        openair.read(reading, text)
     else:
         delimited.read(reading, text)

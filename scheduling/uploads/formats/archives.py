@@ -8,7 +8,9 @@ from scheduling.uploads.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, check_cou
 from scheduling.uploads.problems import UploadError, quoted
 
 # The first kind that an archive holds is the one that is read.
-KINDS = ".kml .kmz .gpkg .geojson .gpx .plan .waypoints .xlsx .csv .tsv .json .zip .txt"
+KINDS = (
+    ".kml .kmz .gpkg .geojson .gpx .plan .waypoints .openair .poly .xlsx .csv .tsv .json .zip .txt"
+)
 TABLES = (".csv", ".tsv", ".txt")
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, OverflowError, NotImplementedError)
 

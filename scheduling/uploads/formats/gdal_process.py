@@ -7,7 +7,6 @@ It imports nothing of Mobius.
 import json
 import os
 import re
-import resource
 import sqlite3
 import sys
 from contextlib import closing, suppress
@@ -15,7 +14,6 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-MEMORY_BYTES = 2 * 1024**3
 UNDEFINED_CRS = re.compile(r"^$|^undefined|^(LOCAL_CS|ENGCRS)|\[\"undefined", re.IGNORECASE)
 
 Columns = tuple[list[str], Any, list[Any]]  # names, geometries in WKB, and the cells of each name
@@ -27,15 +25,7 @@ class Refusal(Exception):
 
 def main() -> None:
     request = json.load(sys.stdin)
-    for limit, most in (
-        (resource.RLIMIT_DATA, MEMORY_BYTES),
-        (resource.RLIMIT_CPU, request["seconds"]),
-        (resource.RLIMIT_FSIZE, request["max_bytes"]),
-        (resource.RLIMIT_CORE, 0),
-    ):
-        hard = resource.getrlimit(limit)[1]
-        resource.setrlimit(limit, (most if hard < 0 else min(most, hard), hard))
-    os.environ |= {"SHAPE_RESTORE_SHX": "NO" if _has_indexes() else "YES", "PROJ_NETWORK": "OFF"}
+    os.environ["SHAPE_RESTORE_SHX"] = "NO" if _has_indexes() else "YES"
     # pyogrio would load these for features that are not used here, which doubles the start.
     sys.modules |= dict.fromkeys(("pandas", "geopandas", "pyarrow", "pyproj"))  # type: ignore[arg-type]
     warnings: list[str] = []

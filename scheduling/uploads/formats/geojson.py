@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from scheduling.uploads.formats import geozones
+from scheduling.uploads.formats import flight_areas, geozones
 from scheduling.uploads.geometry import from_geojson, members
 from scheduling.uploads.problems import UploadError, located
 from scheduling.uploads.projection import each_to_wgs84
@@ -29,6 +29,7 @@ def read(reading: Reading, features: list[Any], crs: Any) -> None:
             record = Record(where, from_geojson(geometry), properties, feature.get("id"))
             if geozones.is_ed318(geometry, properties):
                 geozones.make_ed318_zone(record, geometry, reading)
+            flight_areas.mark(record, feature, reading)
             declared = geometry.get("crs") or feature.get("crs") or crs
             code = "" if reading.options.crs else _code(declared)
         reading.add(record)

@@ -46,7 +46,7 @@ def read_ed269(reading: Reading, zones: list[Any]) -> None:
                         reading.warnings.add(note, record.where)
                 else:
                     record.shapes.areas += from_geojson(outline).areas
-                _note_floor(volume.get("lowerLimit"), record, reading)
+                _note_layer(volume, record)
             _describe(record, zone, reading)
         reading.add(record)
     to_wgs84(reading.records, reading)
@@ -70,8 +70,17 @@ def make_ed318_zone(record: Record, geometry: dict[str, Any], reading: Reading) 
             record.shapes.areas += [[circle(centre, radius)] for centre in shapes.points]
         else:
             record.shapes.points += shapes.points
-        _note_floor(members(part.get("layer"), "layer").get("lower"), record, reading)
+        layer = members(part.get("layer") or geometry.get("layer"), "layer")
+        _note_layer({"uom": "m"} | layer if layer else record.properties, record)
     _describe(record, record.properties, reading)
+
+
+def is_unrestricted(zone: dict[str, Any], record: Record, reading: Reading) -> bool:
+    """If so, it warns."""
+    kinds = (str(zone.get(name)).upper().replace(" ", "_") for name in ("restriction", "type"))
+    if unrestricted := UNRESTRICTED in kinds:
+        reading.warnings.add("Zones marked NO_RESTRICTION were left out", record.where)
+    return unrestricted
 
 
 def _check_circles(count: int) -> None:
@@ -80,8 +89,7 @@ def _check_circles(count: int) -> None:
 
 def _describe(record: Record, zone: dict[str, Any], reading: Reading) -> None:
     record.properties = {"name": _name(zone.get("name")) or zone.get("identifier")}
-    if UNRESTRICTED in (zone.get("restriction"), zone.get("type")):
-        reading.warnings.add("Zones marked NO_RESTRICTION were left out", record.where)
+    if is_unrestricted(zone, record, reading):
         record.periods = []
         return
     periods = _one_or_many(zone.get("limitedApplicability") or zone.get("applicability"))
@@ -104,10 +112,9 @@ def _period(period: dict[str, Any], record: Record, reading: Reading) -> Period:
     )
 
 
-def _note_floor(height: Any, record: Record, reading: Reading) -> None:
-    if height not in (None, "", 0, "0"):
-        note = "Zones that begin above the ground were read as closed at every height"
-        reading.warnings.add(note, record.where)
+def _note_layer(layer: dict[str, Any], record: Record) -> None:
+    """It gives the heights of the areas that were added last."""
+    record.layers = [*record.layers, *[layer] * (len(record.shapes.areas) - len(record.layers))]
 
 
 def _name(name: Any) -> Any:

@@ -12,7 +12,7 @@ def read(reading: Reading, root: Element) -> None:
     """Waypoints are points and the rest are lines, unless routes are all that was planned."""
     points, label = root.findall("wpt"), "waypoint"
     routes = root.findall("rte")
-    if not points and routes and not reading.options.spacing_m:
+    if not points and routes and not (reading.options.spacing_m or reading.wants_areas):
         reading.warnings.add("The file has no waypoints, so the points of its routes were used")
         points, label, routes = root.findall("rte/rtept"), "route point", []
     for number, point in enumerate(points, 1):

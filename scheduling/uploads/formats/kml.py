@@ -4,6 +4,7 @@ import re
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from scheduling.uploads.formats.kml_times import time_spans
 from scheduling.uploads.geometry import position
 from scheduling.uploads.limits import MAX_CORNERS, check_count
 from scheduling.uploads.numerals import is_blank
@@ -19,12 +20,13 @@ def read(reading: Reading, root: Element) -> None:
     links = (link.findtext("*/href", "") for link in root.iter("NetworkLink"))
     if any(":" in link or _file_name(link) not in packed for link in links):
         reading.warnings.add("Network links are never followed. Upload the file they point to")
-    records = []
+    records, spans = [], time_spans(root) if reading.wants_areas else {}
     for number, placemark in enumerate(root.iter("Placemark"), 1):
         where, shapes = f"placemark {number}", Shapes()
         with located(where):
             _collect(placemark, shapes)
-        records.append(Record(where, shapes, _properties(placemark), placemark.get("id")))
+        properties = spans.get(placemark, {}) | _properties(placemark)
+        records.append(Record(where, shapes, properties, placemark.get("id")))
         reading.add(records[-1])
     to_wgs84(records, reading)
 
