@@ -12,6 +12,6 @@ from fleet.models import Drone
 
 class Driver(Protocol):
     def step(self, drones: Sequence[Drone]) -> None:
-        """Serve all of this driver's drones once, without waiting on any of them."""
+        """Serve one region's drones once, without waiting on any of them. Any thread may call."""
 
     def close(self) -> None: ...

@@ -16,8 +16,10 @@ NOTICE_PREFIX = "MAVLink: "
 
 
 class MavlinkDriver:
-    def __init__(self) -> None:
+    def __init__(self, taken: dict[Address, UUID] | None = None) -> None:
+        """The drivers of a gateway's regions share `taken`: which drone has each address."""
         self._sessions: dict[UUID, Session] = {}
+        self._taken = {} if taken is None else taken
 
     def step(self, drones: Sequence[Drone]) -> None:
         for drone in drones:
@@ -36,6 +38,7 @@ class MavlinkDriver:
         deadline = time.monotonic() + pace.CLOSING_S
         for session in sessions:
             session.mailbox.closing = True
+            del self._taken[session.address]
         for session in sessions:
             session.thread.join(max(deadline - time.monotonic(), 0))
             try:
@@ -57,22 +60,23 @@ class MavlinkDriver:
         if address is None:
             return problem
         if session is None:
-            if self._is_taken(address):
+            if self._taken.setdefault(address, drone.pk) != drone.pk:
                 return "Another drone has the same address."
-            session = self._sessions[drone.pk] = Session(drone, address)
+            try:
+                session = self._sessions[drone.pk] = Session(drone, address)
+            except Exception:
+                del self._taken[address]
+                raise
         session.drone = drone
         session.exchange()
         return session.mailbox.notice
-
-    def _is_taken(self, address: Address) -> bool:
-        return any(session.address == address for session in self._sessions.values())
 
     def _wind_up(self, session: Session) -> None:
         session.mailbox.closing = True
         session.mailbox.telemetry.clear()
         session.deliver()
         if session.is_over:
-            del self._sessions[session.drone.pk]
+            del self._sessions[session.drone.pk], self._taken[session.address]
 
 
 def _show(drone: Drone, notice: str) -> None:

@@ -1,6 +1,7 @@
 import signal
 import threading
 from argparse import ArgumentParser
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -29,8 +30,9 @@ class Command(BaseCommand):
         stop = threading.Event()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: stop.set())
+        mavlink = partial(MavlinkDriver, taken={})
         gateway.run(
-            {Drone.Driver.SIMULATED: SimulatedDriver, Drone.Driver.MAVLINK: MavlinkDriver},
+            {Drone.Driver.SIMULATED: SimulatedDriver, Drone.Driver.MAVLINK: mavlink},
             stop,
             options["region"],
         )
