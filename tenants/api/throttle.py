@@ -2,7 +2,9 @@
 
 import math
 import time
+from uuid import UUID
 
+from django.conf import settings
 from django.core.cache import cache
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
@@ -24,6 +26,11 @@ def wait_s(caller: str, per_minute: int) -> int:
     except ValueError:  # Redis came or went between the two calls
         return 0
     return max(math.ceil(began + WINDOW_S - now), 1) if count > per_minute else 0
+
+
+def file_allowance(app_id: UUID) -> tuple[str, int]:
+    """An app's imports, previews and exports have one count, on its pages and in the API."""
+    return f"app-files:{app_id}", settings.MOBIUS_API_FILES_PER_MINUTE
 
 
 class MinuteThrottle(BaseThrottle):

@@ -7,6 +7,10 @@ MOBIUS_API_REQUESTS_PER_MINUTE = environment.integer(
     "MOBIUS_API_REQUESTS_PER_MINUTE", 3000, least=1
 )
 MOBIUS_API_FILES_PER_MINUTE = environment.integer("MOBIUS_API_FILES_PER_MINUTE", 120, least=1)
+# A web server runs so many heavy requests at once, each in a process: see `tenants.turns`.
+MOBIUS_HEAVY_PROCESSES = environment.integer("MOBIUS_HEAVY_PROCESSES", 3, least=1)
+MOBIUS_UNAPPROVED_STORAGE_MB = environment.integer("MOBIUS_UNAPPROVED_STORAGE_MB", 100)
+FILE_UPLOAD_MAX_MEMORY_SIZE = 256 * 1024  # a larger body waits for its turn on the disk
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [],

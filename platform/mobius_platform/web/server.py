@@ -4,12 +4,25 @@ import sys
 
 import uvicorn
 
+from mobius_platform.web.body_limit import Application
+
 MAX_MESSAGE_BYTES = 4 * 1024 * 1024
+# After each query, a thread waits this long for every busy one. Python's default is 5 ms.
+SWITCH_INTERVAL_S = 0.001
+
+
+def application() -> Application:
+    from mobius_platform import asgi  # first, since it sets up Django
+    from mobius_platform.web.visits import with_visits
+
+    sys.setswitchinterval(SWITCH_INTERVAL_S)
+    return with_visits(asgi.application)
 
 
 def serve(host: str, port: int, *, reload: bool = False) -> None:
     uvicorn.run(
-        "mobius_platform.asgi:application",
+        "mobius_platform.web.server:application",
+        factory=True,
         host=host,
         port=port,
         reload=reload,

@@ -7,11 +7,12 @@ from uuid import UUID
 from django.http import HttpResponseBase
 from drf_spectacular.utils import OpenApiExample, extend_schema
 from rest_framework.parsers import MultiPartParser
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from scheduling.api import queries, shapes
-from scheduling.api.access import AppView, FileThrottle
+from scheduling.api.access import AppView, FileView
 from scheduling.downloads import spooled
 from scheduling.tasks import interest_map
 from scheduling.tasks.exports import feature_collection
@@ -21,6 +22,7 @@ from tenants import events
 from tenants.api.forms import validated
 from tenants.api.parsers import StrictJSONParser
 from tenants.problems import Problem
+from tenants.turns import Weight, has_large_body
 
 ROOF = point_feature("roof-7", (-71.11, 42.36), {"service_s": 20, "owner": "Library"})
 MAP = OpenApiExample("A roof", {"type": "FeatureCollection", "features": [ROOF]}, request_only=True)
@@ -34,6 +36,11 @@ class GeoJSONParser(StrictJSONParser):
 @extend_schema(tags=["interest map"])
 class InterestMap(AppView):
     parser_classes = [StrictJSONParser, GeoJSONParser]
+
+    def weight(self) -> Weight:
+        if self.request.method in SAFE_METHODS:
+            return Weight.LIGHT
+        return Weight.HEAVY if has_large_body(self.request) else Weight.WRITE
 
     @extend_schema(operation_id="get_interest_map", responses=shapes.InterestMap)
     def get(self, request: Request, app_id: UUID) -> HttpResponseBase:
@@ -70,9 +77,8 @@ class InterestMap(AppView):
 
 
 @extend_schema(tags=["interest map"])
-class Imports(AppView):
+class Imports(FileView):
     parser_classes = [MultiPartParser]
-    throttle_classes = [FileThrottle]
 
     @extend_schema(
         operation_id="import_file",
@@ -93,9 +99,8 @@ class Imports(AppView):
 
 
 @extend_schema(tags=["interest map"])
-class ImportPreview(AppView):
+class ImportPreview(FileView):
     parser_classes = [MultiPartParser]
-    throttle_classes = [FileThrottle]
     stores_nothing = True
 
     @extend_schema(

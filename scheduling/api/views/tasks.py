@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from scheduling.api import queries, shapes
-from scheduling.api.access import AppView, FileThrottle
+from scheduling.api.access import AppView, FileView
 from scheduling.api.paging import page
 from scheduling.downloads import export_download
 from scheduling.models import Task
@@ -53,8 +53,7 @@ class TaskCancellation(AppView):
         return Response(_one(self.app, task_id))
 
 
-class _Export(AppView):
-    throttle_classes = [FileThrottle]
+class _Export(FileView):
     kind: str
 
     @extend_schema(tags=["tasks"], parameters=[queries.TaskFilter])
