@@ -25,12 +25,18 @@ class Drone(models.Model):
         GROUNDED = "grounded"  # recalled: comes home and gets no work
         RETIRED = "retired"
 
+    class Work(models.TextChoices):
+        ANY = "any", "Any task"
+        DELIVERIES = "deliveries", "Deliveries only"
+        SENSING = "sensing", "Sensing only"
+
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     region = models.ForeignKey("fleet.Region", models.CASCADE, related_name="drones")
     base = models.ForeignKey("fleet.Base", models.RESTRICT, related_name="drones")
     pad = models.PointField(null=True, blank=True, spatial_index=False)  # see `fleet.pads`
     name = models.CharField(max_length=100)
     duty = models.CharField(max_length=10, choices=Duty, default=Duty.ACTIVE)
+    work = models.CharField(max_length=10, choices=Work, default=Work.ANY)
 
     speed_mps = models.FloatField("airspeed (m/s)", default=12.0, validators=between(0.5, 100))
     endurance_s = models.FloatField(
@@ -111,6 +117,9 @@ class Drone(models.Model):
             return 0.0
         change = abs(altitude_m - self.cruise_altitude_m) / self.cruise_altitude_m
         return change * (self.takeoff_s + self.landing_s)
+
+    def takes(self, *, delivery: bool) -> bool:
+        return self.work != (self.Work.SENSING if delivery else self.Work.DELIVERIES)
 
     def can_carry(self, parcels_kg: Collection[float]) -> bool:
         too_many = self.has_one_gripper and len(parcels_kg) > 1

@@ -11,8 +11,9 @@ from scheduling.reactions.choice import SETTINGS
 from scheduling.tasks.features import Feature, point_feature
 from tenants.events import wire_time
 
-_TIME = forms.DateTimeInput({"type": "datetime-local", "step": 1}, "%Y-%m-%dT%H:%M:%S")
-_PLAIN = ("service_s", "priority", "earliest", "deadline", "sensors", "altitude_m", "load_kg")
+TIME = forms.DateTimeInput({"type": "datetime-local", "step": 1}, "%Y-%m-%dT%H:%M:%S")
+_TIMES = ("earliest", "deadline", "dropoff_deadline")
+_PLAIN = ("service_s", "priority", *_TIMES, "sensors", "altitude_m", "load_kg")
 
 
 class TaskForm(PageForm):
@@ -24,8 +25,9 @@ class TaskForm(PageForm):
     service_s = forms.FloatField(label="Time on the spot (s)", min_value=0)
     priority = forms.FloatField(min_value=0, help_text="Among your own tasks.")
     altitude_m = forms.FloatField(label="Altitude (m)", required=False)
-    earliest = forms.DateTimeField(label="Earliest (UTC)", required=False, widget=_TIME)
-    deadline = forms.DateTimeField(label="Deadline (UTC)", required=False, widget=_TIME)
+    earliest = forms.DateTimeField(label="Earliest (UTC)", required=False, widget=TIME)
+    deadline = forms.DateTimeField(label="Deadline (UTC)", required=False, widget=TIME)
+    dropoff_deadline = forms.DateTimeField(label="Deliver by (UTC)", required=False, widget=TIME)
     sensors = SimpleArrayField(forms.CharField(), required=False, help_text="Separated by commas.")
 
     def __init__(self, request: HttpRequest, task: Task) -> None:
@@ -36,17 +38,20 @@ class TaskForm(PageForm):
         if task.dropoff:
             self.initial.update(dropoff_longitude=task.dropoff.x, dropoff_latitude=task.dropoff.y)
         else:
-            for name in ("dropoff_latitude", "dropoff_longitude", "load_kg"):
+            for name in ("dropoff_latitude", "dropoff_longitude", "dropoff_deadline", "load_kg"):
                 del self.fields[name]
 
     def feature(self) -> Feature:
         values = self.cleaned_data
         given = {name: values[name] for name in _PLAIN if values.get(name) is not None}
-        given |= {name: wire_time(given[name]) for name in {"earliest", "deadline"} & set(given)}
+        given |= {name: wire_time(given[name]) for name in set(_TIMES) & set(given)}
         if self.task.dropoff:
             given["dropoff"] = [values["dropoff_longitude"], values["dropoff_latitude"]]
         at = (values["longitude"], values["latitude"])
-        return point_feature(self.task.key, at, self.task.properties | given)
+        own = dict(self.task.properties)
+        if self.task.dropoff_deadline:
+            del own["dropoff_deadline"]  # the form's field replaces it, also when it is empty
+        return point_feature(self.task.key, at, own | given)
 
 
 class ReactionForm(PageForm):

@@ -10,9 +10,12 @@ from django.core.exceptions import ValidationError
 from fleet.geometry import LonLat
 from frontend.forms.base import PageForm
 from frontend.forms.file_options import FileOptions
+from frontend.forms.tasks import TIME
 from scheduling.tasks.features import point_feature
 from scheduling.tasks.imports import Draft, read_file, sample
 from scheduling.uploads import limits
+from tenants import clock
+from tenants.events import wire_time
 from tenants.models import App
 
 COLUMN = "column_"
@@ -70,6 +73,7 @@ class UploadForm(PageForm, FileOptions):
     )
     sensors = SimpleArrayField(forms.CharField(), required=False)
     load_kg = forms.FloatField(label="Load (kg)", min_value=0, initial=1, required=False)
+    dropoff_deadline = forms.DateTimeField(label="Deliver by (UTC)", required=False, widget=TIME)
 
     def draft(self, app: App) -> Draft:
         values = self.cleaned_data
@@ -110,6 +114,11 @@ class UploadForm(PageForm, FileOptions):
             return Draft([point_feature(_key(at), at, given) for at in dict.fromkeys(places)])
         if len(places) % 2:
             raise ValidationError("Now click where that parcel is to be dropped off.")
+        if due := self.cleaned_data["dropoff_deadline"]:
+            if due < (now := clock.now()):
+                problem = f"That has passed: it is now {now:%Y-%m-%d %H:%M} UTC."
+                raise ValidationError({"dropoff_deadline": problem})
+            given["dropoff_deadline"] = wire_time(due)
         return Draft(
             [
                 point_feature(f"{_key(at)} to {_key(to)}", at, given | {"dropoff": list(to)})

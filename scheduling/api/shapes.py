@@ -58,6 +58,11 @@ class Terms(Serializer[Any]):
     altitude_m = _term("altitude_m", "Above the launch. Default: the drone's cruise altitude.")
     dropoff = Place(help_text="Makes it a delivery to this longitude and latitude.", **OPTIONAL)
     load_kg = _term("load_kg", "A parcel's weight. Default 1.")
+    dropoff_deadline = fields.JSONField(
+        help_text="A time with a zone, by which a delivery's drop-off starts. Any other value is "
+        "kept as the app's own.",
+        **OPTIONAL,
+    )
 
 
 class Point(Serializer[Any]):
@@ -125,6 +130,7 @@ class Task(Terms):
     reason = fields.CharField(allow_blank=True, help_text="Why it waits, or why it failed.")
     outlook = fields.CharField(help_text="A line for people: when, why not, or how it ended.")
     eta = fields.DateTimeField(allow_null=True)
+    dropoff_deadline = fields.DateTimeField(allow_null=True, help_text="If one was understood.")
     attempts = fields.IntegerField(help_text="Those that failed.")
     properties = fields.DictField()
     result = fields.DictField(allow_null=True)

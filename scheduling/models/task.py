@@ -1,4 +1,5 @@
 import uuid
+from datetime import datetime
 from typing import Any, ClassVar, Self
 
 from django.contrib.gis.db import models
@@ -8,6 +9,11 @@ from tenants.scoping import TenantManager
 
 OPEN_STATUSES = ["pending", "scheduled", "in_progress"]
 IS_OPEN = models.Q(status__in=OPEN_STATUSES)
+
+
+def due_before(time: datetime) -> models.Q:
+    """Tasks that have to start, or to be dropped off, before `time`."""
+    return models.Q(deadline__lt=time) | models.Q(dropoff_deadline__lt=time)
 
 
 class Task(models.Model):
@@ -33,6 +39,7 @@ class Task(models.Model):
     priority = models.FloatField(default=1.0)
     earliest = models.DateTimeField(null=True, blank=True)
     deadline = models.DateTimeField(null=True, blank=True)  # for the start of service
+    dropoff_deadline = models.DateTimeField(null=True, blank=True)  # `properties` has it as sent
     sensors = ArrayField(models.CharField(max_length=64), default=list, blank=True)
     altitude_m = models.FloatField(null=True, blank=True)
     load_kg = models.FloatField(default=1.0)
@@ -75,6 +82,11 @@ class Task(models.Model):
                 fields=["deadline"],
                 condition=IS_OPEN & models.Q(deadline__isnull=False),
                 name="open_deadlines",
+            ),
+            models.Index(
+                fields=["dropoff_deadline"],
+                condition=IS_OPEN & models.Q(dropoff_deadline__isnull=False),
+                name="open_dropoff_deadlines",
             ),
             models.Index(
                 fields=["app"],

@@ -25,9 +25,8 @@ def _again(ended: QuerySet[Task], minutes: float | None) -> Iterator[Spec]:
     latest = {spec.key: (spec, *state) for spec, state in rows}
     for spec, status, ended_at in latest.values():
         due: datetime = ended_at + timedelta(minutes=minutes or 0)
-        if status == Task.Status.COMPLETED and not (
-            spec.deadline and spec.deadline < max(due, clock.now())
-        ):
+        deadlines = filter(None, (spec.deadline, spec.dropoff_deadline))
+        if status == Task.Status.COMPLETED and all(d >= max(due, clock.now()) for d in deadlines):
             yield spec._replace(earliest=due) if minutes else spec
 
 

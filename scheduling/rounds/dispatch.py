@@ -93,6 +93,8 @@ def is_current(flight: Flight, fitted: Fit | None) -> bool:
         return fitted is None and mission is None
     if flight.has_unwanted_stops or fitted.errands != flight.errands:
         return False
+    if not drone.airborne and flight.departs_at != mission.depart_at:
+        return False
     # A drone that is to land where it is would otherwise be told so anew at every step.
     is_home = is_at_base(fitted.home, [lon_lat(mission.home)])
     can_leave = drone.airborne or flight.charging or drone.battery >= mission.battery_needed

@@ -6,7 +6,7 @@ zones may have changed, so every leg is timed again here, and what no longer fit
 
 import uuid
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from fleet.geometry import LonLat, lon_lat
@@ -79,11 +79,22 @@ def fit(fleet: Fleet, flight: Flight, errands: Sequence[Errand]) -> Fit | None:
     left = list(errands) if flight.can_work else []
     while left:
         timed = _time(flight, left, base, find_way)
+        if isinstance(timed, Fit) and timed.spare_s < -ROUNDING_S and flight.charging:
+            timed = _time_better_charged(timed, base, find_way)
         if isinstance(timed, Fit) and timed.spare_s >= -ROUNDING_S:
             return timed
         misfit = timed if isinstance(timed, Errand) else _least_binding(left)
         left = [errand for errand in left if errand.task.pk != misfit.task.pk]
     return _way_down(fleet, flight) if flight.drone.airborne else None
+
+
+def _time_better_charged(short: Fit, home: LonLat, find_way: FindWay) -> Fit:
+    """Leaving as much later as the missing charge takes, unless that misses a deadline."""
+    flight, drone = short.flight, short.flight.drone
+    charging_s = -short.spare_s / drone.endurance_s * drone.recharge_s
+    later = replace(flight, departs_at=flight.time_at(short.departs_s + charging_s))
+    timed = _time(later, short.errands, home, find_way)
+    return timed if isinstance(timed, Fit) else short
 
 
 def _least_binding(errands: list[Errand]) -> Errand:
@@ -145,7 +156,7 @@ def _time(
         return travel_s(Travel(), flight.ground_speed_mps, *path)
 
     here, sortie = flight.position, flight.sortie()
-    if errands and not drone.airborne and (opens := errands[0].task.earliest):
+    if errands and not drone.airborne and (opens := errands[0].not_before):
         # Waiting on the ground costs nothing.
         first_leg = (here, *(find_way(here, errands[0].place) or ()), errands[0].place)
         wait_s = flight.seconds_to(opens) - flying_s(*first_leg) - drone.takeoff_s
@@ -169,8 +180,8 @@ def _time(
             starts_s = flight.seconds_to(errand.started_at)
         else:
             starts_s = now_s + flying_s(here, *via, errand.place)
-            if errand.kind != Stop.Kind.DROPOFF and task.earliest:
-                starts_s = max(starts_s, flight.seconds_to(task.earliest))
+            if errand.not_before:
+                starts_s = max(starts_s, flight.seconds_to(errand.not_before))
             if _is_too_late(flight, errand, starts_s):
                 return errand
         ends_s = max(starts_s + service_s, now_s)
@@ -185,10 +196,11 @@ def _time(
 
 
 def _is_too_late(flight: Flight, errand: Errand, starts_s: float) -> bool:
-    if errand.kind == Stop.Kind.DROPOFF or errand.task.deadline is None:
-        return False
+    task, deadline = errand.task, errand.task.deadline
+    if errand.kind == Stop.Kind.DROPOFF:  # a parcel that has been fetched is delivered, late or not
+        deadline = None if task.status == task.Status.IN_PROGRESS else task.dropoff_deadline
     slack_s = LATE_S if errand.stop_id else ROUNDING_S
-    return starts_s > flight.seconds_to(errand.task.deadline) + slack_s
+    return deadline is not None and starts_s > flight.seconds_to(deadline) + slack_s
 
 
 def _waypoint(flight: Flight, leg: Leg) -> Waypoint:
@@ -202,7 +214,7 @@ def _waypoint(flight: Flight, leg: Leg) -> Waypoint:
         via=leg.via,
         start_at=flight.time_at(leg.starts_s),
         service_s=task.service_s,
-        not_before=None if errand.kind == Stop.Kind.DROPOFF else task.earliest,
+        not_before=errand.not_before,
         altitude_m=task.altitude_m,
         sensors=as_carried(task.sensors, flight.drone.sensors),
         load_kg=0.0 if is_visit else task.load_kg,

@@ -31,6 +31,12 @@ class Errand:
     kind: str
     stop_id: UUID | None = None
     started_at: datetime | None = None
+    held_until: datetime | None = None  # the plan wants the drone to stay where work is expected
+
+    @property
+    def not_before(self) -> datetime | None:
+        opens = None if self.kind == Stop.Kind.DROPOFF else self.task.earliest
+        return max(filter(None, (opens, self.held_until)), default=None)
 
     @cached_property
     def place(self) -> LonLat:
@@ -51,6 +57,7 @@ class Flight:
     ground_speed_mps: float  # into the strongest wind
     charging: bool
     mission: Mission | None
+    departs_at: datetime | None = None  # as planned; without it, once the battery is full
     errands: list[Errand] = field(default_factory=list)  # those that are still wanted
     has_unwanted_stops: bool = False
     parcels: list[Task] = field(default_factory=list)
@@ -83,9 +90,14 @@ class Flight:
             height = max(drone.altitude_m / drone.cruise_altitude_m, 0.0)
             climb_s = (1 - height) * drone.takeoff_s if height < AT_CRUISE else 0.0
             return battery.in_flight(battery.drained(drone.battery, climb_s - reported_s), climb_s)
-        if self.charging:
+        if self.departs_at:
+            not_before_s = max(self.seconds_to(self.departs_at), not_before_s)
+        if not self.charging:
+            return battery.from_ground(drone.battery, not_before_s)
+        if not self.departs_at:
             return battery.from_charger(drone.battery, reported_s, not_before_s)
-        return battery.from_ground(drone.battery, not_before_s)
+        charge = battery.charged(drone.battery, max(not_before_s - reported_s, 0.0))
+        return battery.from_ground(charge, not_before_s)
 
     def seconds_to(self, time: datetime) -> float:
         return (time - self.now).total_seconds()
@@ -137,9 +149,10 @@ def read_fleet(region: Region) -> Fleet:
             mission=missions.get(drone.pk),
             parcels=[parcel for parcel in parcels if parcel.carrier_id == drone.pk],
         )
+        flight.departs_at = flight.mission and flight.mission.depart_at
         for waypoint in waypoints_of(flight.mission) if flight.mission else []:
             if stop := stops.get(waypoint.stop_id):
-                _add_errand(flight, stop, tasks_by_id.get(stop.task_id))
+                _add_errand(flight, stop, tasks_by_id.get(stop.task_id), waypoint.not_before)
         flights.append(flight)
 
     longest_flight_s = max((drone.endurance_s for drone in drones), default=0.0)
@@ -147,9 +160,10 @@ def read_fleet(region: Region) -> Fleet:
     return Fleet(region, policy, now, read_sky(region, now=now, until=last_landing), bases, flights)
 
 
-def _add_errand(flight: Flight, stop: Stop, task: Task | None) -> None:
+def _add_errand(flight: Flight, stop: Stop, task: Task | None, not_before: datetime | None) -> None:
     if task and _is_wanted(flight, stop, task):
-        flight.errands.append(Errand(task, stop.kind, stop.pk, stop.started_at))
+        held_until = None if not_before == task.earliest else not_before
+        flight.errands.append(Errand(task, stop.kind, stop.pk, stop.started_at, held_until))
     else:
         flight.has_unwanted_stops = True
 
@@ -160,7 +174,8 @@ def _is_wanted(flight: Flight, stop: Stop, task: Task) -> bool:
         return task.status in Task.OPEN and (to_be_picked_up or task.carrier_id == flight.drone.pk)
     if stop.state == Stop.State.STARTED:
         return task.status == Task.Status.IN_PROGRESS and task.carrier_id is None
-    return task.status == Task.Status.SCHEDULED
+    takes_it = flight.drone.takes(delivery=stop.kind == Stop.Kind.PICKUP)
+    return task.status == Task.Status.SCHEDULED and takes_it
 
 
 def _is_charging(drone: Drone, bases: list[LonLat], now: datetime) -> bool:

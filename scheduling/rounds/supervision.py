@@ -12,6 +12,7 @@ from fleet.models import Drone, Region, Stop
 from fleet.reports import report_notice
 from scheduling.changes import log_change
 from scheduling.models import Round, Task
+from scheduling.models.task import due_before
 from scheduling.rounds.backlog import flyable_tasks
 from scheduling.rounds.dispatch import (
     ask_for_round,
@@ -125,11 +126,11 @@ def _adrift(region: Region) -> QuerySet[Stop]:
 def _overdue(region: Region) -> QuerySet[Task]:
     now = clock.now()
     return Task.across_tenants.filter(
+        due_before(now),
         Q(status=Task.Status.PENDING)
-        | Q(status=Task.Status.SCHEDULED, deadline__lt=now - lateness_allowed()),
+        | Q(due_before(now - lateness_allowed()), status=Task.Status.SCHEDULED),
         app__region=region,
         status__in=Task.OPEN,
-        deadline__lt=now,
     )
 
 

@@ -29,6 +29,7 @@ class Spec(NamedTuple):
     sensors: list[str]
     altitude_m: float | None
     load_kg: float
+    dropoff_deadline: datetime | None = None  # what was read from `properties`, which keeps it
 
     def is_same_flight(self, other: "Spec") -> bool:
         return self[3:] == other[3:]

@@ -30,6 +30,7 @@ def records(tasks: QuerySet[Task], *, after_id: int = 0, limit: int = BATCH) -> 
         | dict(zip(STATE, state, strict=False))
         | {n: at and wire_time(at) for n, at in zip(TIMES, state[len(STATE) :], strict=True)}
         | terms(spec)
+        | {"dropoff_deadline": spec.dropoff_deadline and wire_time(spec.dropoff_deadline)}
         | {"properties": spec.properties, "files": files[state[0]]}
         for spec, state in rows
     ]

@@ -18,16 +18,17 @@ UPDATE_BATCH = 2000  # keeps each document far below the 256 MB that jsonb holds
 
 _COPY = """
 COPY scheduling_task (app_id, created_at, status, key, priority, properties, location, dropoff,
-                      service_s, earliest, deadline, sensors, altitude_m, load_kg) FROM STDIN
+                      service_s, earliest, deadline, sensors, altitude_m, load_kg,
+                      dropoff_deadline) FROM STDIN
 """
 
 # Each row looks up its own new values, without a join: see `tenants.bulk.id_in`.
 _UPDATE = """
 UPDATE scheduling_task AS task
 SET (priority, properties, service_s, earliest, deadline, sensors, altitude_m, load_kg,
-     location, dropoff, status, reason, eta) = (
+     dropoff_deadline, location, dropoff, status, reason, eta) = (
     SELECT priority, properties, service_s, earliest, deadline, sensors, altitude_m, load_kg,
-        ST_SetSRID(ST_MakePoint(lon, lat), 4326),
+        dropoff_deadline, ST_SetSRID(ST_MakePoint(lon, lat), 4326),
         ST_SetSRID(ST_MakePoint(dropoff_lon, dropoff_lat), 4326),
         CASE WHEN replan THEN 'pending' ELSE task.status END,
         CASE WHEN replan THEN '' ELSE task.reason END,
@@ -35,7 +36,8 @@ SET (priority, properties, service_s, earliest, deadline, sensors, altitude_m, l
     FROM jsonb_to_record(%s::jsonb -> task.id::text) AS new(
         replan boolean, priority float8, properties jsonb, lon float8, lat float8,
         dropoff_lon float8, dropoff_lat float8, service_s float8, earliest timestamptz,
-        deadline timestamptz, sensors text[], altitude_m float8, load_kg float8))
+        deadline timestamptz, sensors text[], altitude_m float8, load_kg float8,
+        dropoff_deadline timestamptz))
 WHERE id = ANY(%s::bigint[])
 """
 
@@ -62,6 +64,7 @@ def insert(app_id: UUID, specs: Sequence[Spec]) -> None:
                     spec.sensors or "{}",
                     spec.altitude_m,
                     spec.load_kg,
+                    spec.dropoff_deadline,
                 )
             )
     if len(specs) > MANY:

@@ -161,7 +161,16 @@ def _spec(key: str, feature: dict[str, Any]) -> Spec:
         _sensors(given.get("sensors")),
         _number(given, "altitude_m", None),
         _number(given, "load_kg", 1.0),
+        None if dropoff is None else _dropoff_deadline(given),
     )
+
+
+def _dropoff_deadline(given: dict[str, Any]) -> datetime | None:
+    """Apps were free to use this name for anything, so what is no time stays theirs alone."""
+    try:
+        return _time(given, "dropoff_deadline")
+    except _Fault:
+        return None
 
 
 def _is_between(value: Any, least: float, most: float) -> bool:

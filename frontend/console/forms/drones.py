@@ -19,6 +19,7 @@ SPECS = (
     "cruise_altitude_m",
     "payload_kg",
     "sensors",
+    "work",
 )
 
 
@@ -58,6 +59,7 @@ class DroneForm(Editor):
         initial=["camera"],
         help_text="Names between commas, spelled as apps ask for them.",
     )
+    work = forms.ChoiceField(label="Flies", choices=Drone.Work.choices, required=False)
 
     def __init__(self, *args: Any, region: Region, like: Drone | None = None, **kwargs: Any):
         """A new drone starts with the figures of `like`, at an altitude that is still free."""
@@ -67,6 +69,9 @@ class DroneForm(Editor):
         super().__init__(*args, **kwargs)
         bases: Any = self.fields["base"]
         bases.queryset = region.bases.all()
+
+    def clean_work(self) -> str:
+        return str(self.cleaned_data["work"] or Drone.Work.ANY)
 
     def specs(self) -> list[forms.BoundField]:
         return [self[name] for name in SPECS]

@@ -37,3 +37,7 @@ class Battery:
     def from_charger(self, charge: float, at_s: float, not_before_s: float = 0.0) -> Sortie:
         """For a vehicle that has `charge` at its base at `at_s`, and leaves once it is full."""
         return self.from_ground(1.0, max(at_s + self.ready_in_s(charge), not_before_s))
+
+    def charged(self, charge: float, seconds: float) -> float:
+        """After so long on the charger."""
+        return 1.0 if seconds >= self.ready_in_s(charge) else charge + seconds / self.recharge_s
