@@ -9,6 +9,7 @@ from uuid import UUID
 from django.db.models import QuerySet
 
 from fleet.models import Drone
+from fleet.sensors import folded
 from scheduling.engine import problem
 from scheduling.models import Task
 from scheduling.tasks.features import with_coordinates
@@ -68,7 +69,7 @@ def engine_task(
         service_s=task.service_s + vertical_s,
         earliest_s=earliest_s,
         latest_s=latest_s,
-        sensors=frozenset(task.sensors),
+        sensors=folded(task.sensors),
         dropoff=dropoff,
         load=task.load_kg + tare_kg,
         pinned=str(carrier) if carrier else None,

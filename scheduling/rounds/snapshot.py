@@ -8,6 +8,7 @@ from uuid import UUID
 
 from fleet.geometry import lon_lat
 from fleet.models import Drone, Region
+from fleet.sensors import folded
 from scheduling.engine.plan import Route, StopKind
 from scheduling.engine.plan import Stop as PlannedStop
 from scheduling.engine.problem import App, Problem, Vehicle
@@ -148,7 +149,7 @@ def _rested(flight: Flight, tare_kg: float) -> Vehicle:
         available_s=sortie.available_s,
         return_by_s=max(sortie.return_by_s - CUSHION * drone.endurance_s, 0.0),
         capacity=drone.payload_kg + tare_kg,
-        sensors=frozenset(drone.sensors),
+        sensors=folded(drone.sensors),
     )
 
 
