@@ -61,7 +61,9 @@ services:
     command: mobius gateway
 
   postgis:
-    image: postgis/postgis:17-3.5
+    build:
+      context: .
+      dockerfile: postgis.Dockerfile
     command: postgres -c jit=off -c max_connections=200 -c shared_buffers=256MB -c random_page_cost=1.1
     restart: unless-stopped
     shm_size: 256mb
@@ -71,9 +73,6 @@ services:
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it in docker/.env}
     volumes:
       - postgis:/var/lib/postgresql/data
-      # Hides the image's script for a geocoder and other extras; `migrate` enables PostGIS.
-      - type: tmpfs
-        target: /docker-entrypoint-initdb.d
     healthcheck:
       test: pg_isready --host 127.0.0.1 --username mobius
       interval: 2s

@@ -55,7 +55,7 @@ def test_the_containers_commands_serve_a_task_behind_a_tls_proxy(tmp_path, stack
 
     children = {}
     for name, service in SERVICES.items():
-        if "build" in service:
+        if service.get("build") == SERVICES["web"]["build"]:
             here = service["command"].replace("0.0.0.0", "127.0.0.1").replace("8000", str(port))
             command = [*MOBIUS, *shlex.split(here)[1:]]
             children[name] = folder.child(name, command, environment=environment)
