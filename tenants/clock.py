@@ -15,6 +15,7 @@ from django.utils import timezone
 from tenants.models import ClockSetting
 
 REREAD_S = 5.0
+REREAD_AT_SPEED_S = 1.0  # a speed runs out unless its renewal is seen
 
 
 class Clock(Protocol):
@@ -33,7 +34,7 @@ class StoredClock:
 
     def speed(self) -> float:
         setting = self._current()
-        return setting.speed if setting else 1.0
+        return setting.speed if setting and not _overrun(setting, timezone.now()) else 1.0
 
     def forget(self) -> None:
         self._stale_at = 0.0
@@ -41,7 +42,8 @@ class StoredClock:
     def _current(self) -> ClockSetting | None:
         if time.monotonic() >= self._stale_at:
             self._setting = ClockSetting.objects.first()
-            self._stale_at = time.monotonic() + REREAD_S
+            at_speed = self._setting and self._setting.speed != 1
+            self._stale_at = time.monotonic() + (REREAD_AT_SPEED_S if at_speed else REREAD_S)
         return self._setting
 
 
@@ -85,11 +87,19 @@ def use(clock: Clock) -> Iterator[None]:
 
 
 @transaction.atomic
-def set_speed(new_speed: float) -> None:
-    """Change the pace from now on. The clock never jumps, so it keeps any lead it has gained."""
+def set_speed(new_speed: float, *, for_s: float | None = None) -> None:
+    """Change the pace from now on, or for some seconds of wall time.
+
+    The clock never jumps, so it keeps any lead it has gained.
+    """
     wall_time = timezone.now()
     platform_time = _reading(ClockSetting.objects.select_for_update().first(), wall_time)
-    setting = {"wall_time": wall_time, "platform_time": platform_time, "speed": new_speed}
+    setting = {
+        "wall_time": wall_time,
+        "platform_time": platform_time,
+        "speed": new_speed,
+        "speed_until": None if for_s is None else wall_time + timedelta(seconds=for_s),
+    }
     ClockSetting.objects.update_or_create(pk=1, defaults=setting)
     _stored.forget()
 
@@ -97,4 +107,11 @@ def set_speed(new_speed: float) -> None:
 def _reading(setting: ClockSetting | None, wall_time: datetime) -> datetime:
     if setting is None:
         return wall_time
-    return setting.platform_time + (wall_time - setting.wall_time) * setting.speed
+    overrun = _overrun(setting, wall_time)
+    at_speed = wall_time - setting.wall_time - overrun
+    return setting.platform_time + at_speed * setting.speed + overrun
+
+
+def _overrun(setting: ClockSetting, wall_time: datetime) -> timedelta:
+    """How long ago its speed ran out."""
+    return max(wall_time - (setting.speed_until or wall_time), timedelta())

@@ -8,6 +8,7 @@ class ClockSetting(models.Model):
     wall_time = models.DateTimeField()
     platform_time = models.DateTimeField()
     speed = models.FloatField()
+    speed_until = models.DateTimeField(null=True)  # wall time; past it, the speed is 1
 
     class Meta:
         constraints = [

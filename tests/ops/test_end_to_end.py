@@ -94,6 +94,13 @@ def test_it_is_healthy_and_listens_on_loopback_alone(platform):
     assert [socket.laddr.ip for socket in listening] == ["127.0.0.1"] * 3
 
 
+def test_the_clock_keeps_its_speed_only_for_a_few_seconds_at_a_time(platform):
+    query = "SELECT speed, speed_until, speed_until - wall_time FROM tenants_clocksetting"
+    [(speed, first_end, lease)] = platform.rows(query)
+    assert (speed, lease.total_seconds()) == (40, 5)
+    wait_for(lambda: platform.rows(query)[0][1] > first_end, "a renewal")
+
+
 def test_a_second_start_is_refused(platform):
     second = platform.mobius("up")
     assert second.returncode == 1

@@ -4,11 +4,13 @@ Each test reads that database through today's models, and its writes are undone.
 """
 
 import json
+from datetime import timedelta
 
 import pytest
 from django.apps import apps
 from django.core.management import call_command
 from django.test import Client
+from django.utils import timezone
 
 from fleet.drivers.mavlink.memory import Memory
 from fleet.models import MavlinkMemory, Region
@@ -83,6 +85,14 @@ def test_passwords_and_standings_hold(client):
         "Waiting": (False, False),
         "Declined": (False, True),
     }
+
+
+def test_a_killed_demos_clock_goes_on_from_its_last_record_at_the_speed_of_life(monkeypatch):
+    killed_at = release_1.STARTED_AT + (release_1.STOPPED_AT - release_1.STARTED_AT) / 10
+    monkeypatch.setattr(timezone, "now", lambda: killed_at + timedelta(days=1))
+    stored_clock = clock.StoredClock()
+    assert stored_clock.now() == release_1.STOPPED_AT + timedelta(days=1)
+    assert stored_clock.speed() == 1
 
 
 def test_keys_work_as_they_did():

@@ -22,8 +22,11 @@ from django.db.migrations.executor import MigrationExecutor
 
 from tests.support.deployment import ROOT
 
+STARTED_AT = datetime(2026, 6, 1, 9, tzinfo=UTC)
 STOPPED_AT = datetime(2026, 6, 1, 9, 3, 30, tzinfo=UTC)
 PHOTO = b"pixels"
+# The clock as a demo leaves it when it is killed.
+KILLED_DEMO = "UPDATE tenants_clocksetting SET wall_time = %s, platform_time = %s, speed = 10"
 LAST_MIGRATIONS = [
     ("account", "0009_emailaddress_unique_primary_email"),
     ("auth", "0012_alter_user_first_name_max_length"),
@@ -63,6 +66,7 @@ def database():
         MigrationExecutor(connection).migrate(LAST_MIGRATIONS)
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute(Path(__file__).with_suffix(".sql").read_text("utf-8"))
+            cursor.execute(KILLED_DEMO, [STARTED_AT, STARTED_AT])
         tables = set(connection.introspection.table_names()) - {"spatial_ref_sys"}
         rows = {table: rows_of(table) for table in tables}
         default_storage.save(rows["scheduling_resultfile"][0]["content"], ContentFile(PHOTO))

@@ -28,3 +28,16 @@ def test_another_process_reads_the_same_time(wall):
     clock.set_speed(10)
     wall.advance(6)
     assert clock.StoredClock().now() == clock.now() != wall.now()
+
+
+def test_a_speed_that_is_not_renewed_runs_out(wall):
+    start = wall.now()
+    clock.set_speed(10, for_s=5)
+    wall.advance(4)
+    clock.set_speed(10, for_s=5)
+    wall.advance(4)
+    assert (clock.now(), clock.speed()) == (start + timedelta(seconds=80), 10)
+    wall.advance(3601)
+    assert (clock.now(), clock.speed()) == (start + timedelta(seconds=90 + 3600), 1)
+    clock.set_speed(10, for_s=5)
+    assert clock.now() == start + timedelta(seconds=90 + 3600)

@@ -6,14 +6,13 @@ import os
 import shlex
 import socket
 import sys
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, suppress
 from functools import partial
 from http.client import HTTPConnection
 
 from django.conf import settings
 from django.core.management import call_command
-from django.db import DatabaseError, OperationalError, connection
+from django.db import DatabaseError, connection
 
 from mobius_platform import environment, processes
 from mobius_platform.commands import arguments
@@ -22,6 +21,7 @@ from mobius_platform.local import ports, services
 from mobius_platform.local.child import Child, stop
 from mobius_platform.local.folder import DataFolder
 from mobius_platform.local.supervisor import Supervisor
+from mobius_platform.monitoring.files import bucket_problem
 
 DEFAULT_PORT = 8000
 DEMO_SPEED = 10.0
@@ -42,7 +42,9 @@ def main(argv: list[str]) -> None:
         _say(f"Starting Mobius in {folder.path} ...")
         with services.own_services(folder) as servers:
             _prepare(folder)
-            with _clock_at(options.speed):
+            from mobius_platform.local.pace import clock_at  # needs the models
+
+            with clock_at(options.speed):
                 _run(folder, servers, port, options)
     _say("Mobius has stopped.")
 
@@ -83,6 +85,8 @@ def _prepare(folder: DataFolder) -> None:
     compiler.start()
     try:
         services.set_up_django()
+        if problem := bucket_problem():
+            raise SetupError(f"MOBIUS_FILES_URL cannot be used: {problem}")
         try:
             call_command("migrate", interactive=False, verbosity=0)
         except DatabaseError as error:
@@ -90,19 +94,6 @@ def _prepare(folder: DataFolder) -> None:
         compiler.finish()
     finally:
         stop([compiler])
-
-
-@contextmanager
-def _clock_at(speed: float) -> Iterator[None]:
-    from tenants import clock
-
-    clock.set_speed(speed)
-    try:
-        yield
-    finally:
-        connection.close()  # PostgreSQL may have restarted since
-        with suppress(OperationalError):
-            clock.set_speed(1)
 
 
 def _run(folder: DataFolder, servers: list[Child], port: int, options: argparse.Namespace) -> None:
