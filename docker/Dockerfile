@@ -11,7 +11,7 @@ RUN apt-get update \
 COPY requirements.txt /src/
 RUN pip install --no-cache-dir --no-deps --requirement /src/requirements.txt
 COPY . /src
-RUN pip install --no-cache-dir --no-deps /src
+RUN pip install --no-cache-dir --no-deps /src /src/sdk
 
 USER mobius
 WORKDIR /data

@@ -4,7 +4,9 @@ import argparse
 import sys
 from importlib import import_module
 from importlib.metadata import version
+from pathlib import Path
 
+from mobius_platform import client_command, printing
 from mobius_platform.errors import SetupError
 
 COMMANDS = {
@@ -23,6 +25,8 @@ COMMANDS = {
 
 def main(argv: list[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
+    printing.approximate_what_cannot_be_shown()
+    client_command.add_beside(Path(sys.argv[0]))
     listing = [f"  {name:9}{summary}" for name, (_, summary) in COMMANDS.items()]
     parser = argparse.ArgumentParser(
         prog="mobius",

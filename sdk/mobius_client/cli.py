@@ -73,15 +73,20 @@ def _features(name: str) -> list[Feature]:
     return list(document["features"])
 
 
+def _text(argument: str) -> str:
+    """Bytes that the locale cannot read, as under an ASCII one, are taken for UTF-8."""
+    return argument.encode(errors="surrogateescape").decode()
+
+
 def _json_object(text: str) -> dict[str, Any]:
     try:
-        return {**json.loads(text)}
+        return {**json.loads(_text(text))}
     except (ValueError, TypeError):
         raise argparse.ArgumentTypeError(f"{text!r} is not a JSON object") from None
 
 
 def _assignment(text: str) -> tuple[str, str]:
-    name, equals, value = text.partition("=")
+    name, equals, value = _text(text).partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE")
     return name, value
@@ -108,15 +113,16 @@ def _parser() -> argparse.ArgumentParser:
     patch = command("patch", help="add and change the tasks in a GeoJSON file")
     for writer in (replace, patch):
         writer.add_argument("file", help="a FeatureCollection, or - for standard input")
-    patch.add_argument("--cancel", nargs="+", default=[], metavar="KEY")
+    patch.add_argument("--cancel", nargs="+", type=_text, default=[], metavar="KEY")
     add = command("add", help="add or change one task")
-    add.add_argument("key")
+    add.add_argument("key", type=_text)
     add.add_argument("longitude", type=float)
     add.add_argument("latitude", type=float)
     add.add_argument("--properties", type=_json_object, default={}, metavar="JSON")
     for writer in (replace, patch, add):
         writer.add_argument("--seen", type=int, help="leave alone keys completed after this event")
-    command("cancel", help="cancel tasks").add_argument("keys", nargs="+", metavar="KEY")
+    cancel = command("cancel", help="cancel tasks")
+    cancel.add_argument("keys", nargs="+", type=_text, metavar="KEY")
 
     upload = command("upload", help="add the tasks in a file of any format the platform reads")
     upload.add_argument("file")

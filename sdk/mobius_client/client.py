@@ -111,8 +111,9 @@ class Client:
 
     def upload(self, path: FilePath, *, seen: int | None = None, **options: Any) -> dict[str, Any]:
         """Add the tasks in a file. `options` are `mode`, `axes`, `dates`, `crs` and `mapping`."""
-        file = Path(path).name, Path(path).read_bytes()
-        form = {name: json.dumps(v) if isinstance(v, dict) else v for name, v in options.items()}
+        name = Path(path).name.encode(errors="surrogateescape").decode(errors="replace")
+        file = name, Path(path).read_bytes()
+        form = {key: json.dumps(v) if isinstance(v, dict) else v for key, v in options.items()}
         route = f"imports/?seen={self._seen(seen)}"
         return self._api.json("POST", route, files={"file": file}, data=form)
 

@@ -4,7 +4,9 @@ import json
 import re
 import subprocess
 import sys
+import sysconfig
 import tomllib
+import venv
 import zipfile
 
 import pytest
@@ -21,26 +23,52 @@ def run(*command, cwd):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-@pytest.fixture(scope="module")
-def wheel(tmp_path_factory):
-    out = tmp_path_factory.mktemp("dist")
-    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", out, ROOT, cwd=out)
+def build(source, out):
+    run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", out, cwd=source)
     return next(out.glob("*.whl"))
 
 
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    return build(ROOT, tmp_path_factory.mktemp("dist"))
+
+
+@pytest.fixture(scope="module")
+def client_wheel(tmp_path_factory):
+    return build(ROOT / "sdk", tmp_path_factory.mktemp("dist"))
+
+
 def test_the_wheel_holds_every_file_of_every_package(wheel):
-    packages = [
-        ROOT / name for name in PROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
-    ]
+    packages = ["platform/mobius_platform", "tenants", "fleet", "scheduling", "frontend"]
     files = {
-        str(path.relative_to(package.parent))
+        str(path.relative_to((ROOT / package).parent))
         for package in packages
-        for path in package.rglob("*")
+        for path in (ROOT / package).rglob("*")
         if path.is_file() and "__pycache__" not in path.parts
     }
     data = ["scheduling/emulation/scenarios/aerial.toml", "scheduling/emulation/report.html"]
     assert {*data, "frontend/templates/base.html", "frontend/static/mobius/js/map.js"} <= files
     assert files <= set(zipfile.ZipFile(wheel).namelist())
+
+
+def test_either_wheel_works_once_the_other_is_uninstalled(wheel, client_wheel, tmp_path):
+    venv.create(tmp_path)
+    scripts, (packages,) = tmp_path / "bin", tmp_path.glob("lib/*/site-packages")
+    # This lends it the dependencies, but not the checkout: .pth files in there are not read.
+    (packages / "lent.pth").write_text(sysconfig.get_path("purelib"))
+
+    def pip(*arguments):
+        run(scripts / "python", "-m", "pip", "--disable-pip-version-check", *arguments, cwd="/")
+
+    alone = ["--no-deps", "--no-index", "--no-compile", "--ignore-installed"]
+    pip("install", *alone, client_wheel, wheel)
+    pip("uninstall", "--yes", "mobius-platform")
+    run(scripts / "mobius-client", "--help", cwd="/")
+
+    pip("install", *alone, wheel)
+    pip("uninstall", "--yes", "mobius-client")
+    run(scripts / "mobius", "--version", cwd="/")
+    run(scripts / "mobius-client", "--help", cwd="/")
 
 
 def pins(name):

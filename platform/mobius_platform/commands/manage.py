@@ -6,6 +6,7 @@ from contextlib import nullcontext
 
 from django.core.management import execute_from_command_line
 
+from mobius_platform import printing
 from mobius_platform.commands.arguments import add_data_dir
 from mobius_platform.local.services import any_services, set_up_django, use_data_dir
 
@@ -19,6 +20,7 @@ def main(argv: list[str]) -> None:
     parser = argparse.ArgumentParser(prog="mobius manage", add_help=False, allow_abbrev=False)
     add_data_dir(parser)
     ours, djangos = parser.parse_known_args(argv)
+    printing.use_utf8_when_redirected()
     use_data_dir(ours.data_dir)
     os.environ.setdefault("MOBIUS_LOG_FORMAT", "text")
     if djangos[:1] == ["runserver"]:
