@@ -1,6 +1,7 @@
 """What drivers tell the platform. Each report is one transaction, and may safely be repeated."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from datetime import timedelta
 from typing import Any, Protocol
 from uuid import UUID
@@ -33,7 +34,10 @@ class Listener(Protocol):
 
     def started(self, stop: Stop) -> bool: ...
 
-    def done(self, stop: Stop, result: dict[str, Any], files: Sequence["File[Any]"]) -> None: ...
+    def stored(self, files: Sequence["File[Any]"]) -> AbstractContextManager[Sequence[Any]]:
+        """Around that transaction. It gives the files as `done` takes them."""
+
+    def done(self, stop: Stop, result: dict[str, Any], files: Sequence[Any]) -> None: ...
 
     def failed(self, stop: Stop, reason: str) -> None: ...
 
@@ -125,17 +129,18 @@ def report_started(*, drone: Drone, stop_id: UUID) -> bool:
     return wanted
 
 
-@transaction.atomic
 def report_done(
     *, drone: Drone, stop_id: UUID, result: dict[str, Any], files: Sequence["File[Any]"] = ()
 ) -> bool:
     """False if the stop's outcome was already known."""
-    stop = _locked_stop(drone, stop_id)
-    if stop.state in (Stop.State.DONE, Stop.State.FAILED):
-        return False
-    _listener().done(stop, result, files)
-    stop.state = Stop.State.DONE
-    stop.save(update_fields=["state"])
+    listener = _listener()
+    with listener.stored(files) as stored, transaction.atomic():
+        stop = _locked_stop(drone, stop_id)
+        if stop.state in (Stop.State.DONE, Stop.State.FAILED):
+            return False
+        listener.done(stop, result, stored)
+        stop.state = Stop.State.DONE
+        stop.save(update_fields=["state"])
     return True
 
 

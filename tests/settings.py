@@ -3,10 +3,11 @@
 import os
 
 for name in list(os.environ):
-    if name.startswith(("MOBIUS_", "CELERY_")) or name in ("DATABASE_URL", "REDIS_URL"):
+    if name.startswith(("MOBIUS_", "CELERY_", "AWS_")) or name in ("DATABASE_URL", "REDIS_URL"):
         del os.environ[name]
 os.environ["MOBIUS_SECRET_KEY"] = os.urandom(32).hex()
 os.environ["MOBIUS_URL"] = "http://localhost"
+os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 os.environ["MOBIUS_LOG_FORMAT"] = "text"
 
 from mobius_platform.settings import *  # noqa: E402

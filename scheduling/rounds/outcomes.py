@@ -2,15 +2,12 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
-from pathlib import PurePosixPath
 from typing import Any
-
-from django.core.files import File
 
 from fleet.geometry import is_at_base, lon_lat
 from fleet.models import Drone, Stop
-from scheduling.models import Task
-from scheduling.rounds import ledger
+from scheduling.models import ResultFile, Task
+from scheduling.rounds import ledger, result_files
 from scheduling.rounds.dispatch import apps_being_served, release_unassigned
 from scheduling.rounds.fitting import LATE_S
 from scheduling.rounds.flights import Errand
@@ -27,6 +24,8 @@ def lateness_allowed() -> timedelta:
 
 
 class TaskOutcomes:
+    stored = staticmethod(result_files.stored)
+
     def started(self, stop: Stop) -> bool:
         task = _locked_task(stop)
         if task is None:
@@ -41,7 +40,7 @@ class TaskOutcomes:
         _update(task, status=Task.Status.IN_PROGRESS)
         return True
 
-    def done(self, stop: Stop, result: dict[str, Any], files: Sequence["File[Any]"]) -> None:
+    def done(self, stop: Stop, result: dict[str, Any], files: Sequence[ResultFile]) -> None:
         task = _locked_task(stop)
         if task is None:
             return
@@ -102,23 +101,23 @@ def _has_parcel(task: Task, stop: Stop) -> bool:
     return pickups.filter(state__in=Stop.OPEN).exists()
 
 
-def _load(task: Task, stop: Stop, result: dict[str, Any], files: Sequence["File[Any]"]) -> None:
+def _load(task: Task, stop: Stop, result: dict[str, Any], files: Sequence[ResultFile]) -> None:
     if task.carrier_id or task.status == Task.Status.COMPLETED:
         return
     _update(task, carrier=stop.drone)
     if task.status in Task.OPEN:
         _update(task, status=Task.Status.IN_PROGRESS, reason="", simulated=stop.drone.simulated)
         _update(task, result={"pickup": result} if result else None)
-        _store(task, files)
+        _attach(task, files)
 
 
 def _complete(
-    task: Task, drone: Drone, result: dict[str, Any], files: Sequence["File[Any]"]
+    task: Task, drone: Drone, result: dict[str, Any], files: Sequence[ResultFile]
 ) -> None:
     result = (task.result or {}) | result
     simulated = drone.simulated or result.get("simulated") is True
     _update(task, result=result, simulated=simulated)
-    _store(task, files)
+    _attach(task, files)
     stored = [file.to_wire() for file in task.files.all()]
     end_tasks(
         app_id=task.app_id,
@@ -129,14 +128,10 @@ def _complete(
     ledger.credit(task.app_id)
 
 
-def _store(task: Task, files: Sequence["File[Any]"]) -> None:
+def _attach(task: Task, files: Sequence[ResultFile]) -> None:
     for file in files:
-        task.files.create(
-            name=PurePosixPath(file.name or "file").name[-200:],
-            content_type=(getattr(file, "content_type", "") or "application/octet-stream")[:100],
-            size=file.size,
-            content=File(file, name="result"),
-        )
+        file.task = task
+        file.save(force_insert=True)
 
 
 def _update(task: Task, **values: Any) -> None:

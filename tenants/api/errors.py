@@ -17,6 +17,7 @@ from rest_framework.response import Response
 from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
+from tenants.outages import FileStorageError
 from tenants.problems import Problem
 
 logger = logging.getLogger(__name__)
@@ -86,8 +87,9 @@ def handle(error: Exception, context: dict[str, Any]) -> Response:
         response.data = {"error": {"code": code, "message": _encodable(str(error))}}
         return response
     logger.error("The API failed to answer", exc_info=error)
-    if isinstance(error, OperationalError | InterfaceError):
-        response = _answer(503, "unavailable", "The database is away. Try again shortly.")
+    if isinstance(error, OperationalError | InterfaceError | FileStorageError):
+        what = "file storage" if isinstance(error, FileStorageError) else "database"
+        response = _answer(503, "unavailable", f"The {what} is away. Try again shortly.")
         response["Retry-After"] = "5"
         return response
     return _answer(500, "server_error", "The server failed. Its log has the cause.")

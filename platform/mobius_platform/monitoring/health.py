@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 
 from django.conf import settings
+from django.core.cache import cache
 from django.db import DatabaseError, InterfaceError
 from redis import Redis, RedisError
 
 from fleet import gateway
 from fleet.models import Drone
+from mobius_platform.monitoring.files import bucket_problem
 from mobius_platform.monitoring.progress import read_progress
 
 OK = "ok"
+BUCKET_S = 30
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,17 @@ def check_health() -> Health:
         "rounds": f"stalled in {stalled} of {len(progress)} regions" if stalled else OK,
         "gateway": "silent" if needs_gateway and not gateway.is_running() else OK,
     }
+    if settings.MOBIUS_FILES_URL:
+        checks["files"] = _check_bucket()
     return Health(checks, ready=redis == OK and (not stalled or stalled < len(progress)))
+
+
+def _check_bucket() -> str:
+    """Anyone may ask, and a bucket charges by the request, so the answer is kept for a while."""
+    finding = cache.get_or_set(
+        "bucket-health", lambda: "unreachable or refused" if bucket_problem() else OK, BUCKET_S
+    )
+    return str(finding)
 
 
 def connect_to_redis() -> Redis:

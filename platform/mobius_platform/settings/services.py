@@ -5,11 +5,13 @@ from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 
-from mobius_platform import environment
+from mobius_platform import addresses, environment
 
 # Without these variables nothing can be reached, rather than some other program's server.
 _database_url = environment.text("DATABASE_URL", "postgis://%2Fset-DATABASE_URL/mobius")
-REDIS_URL = environment.text("REDIS_URL", "redis://set-REDIS_URL.invalid")
+REDIS_URL = addresses.verified_redis_url(
+    environment.text("REDIS_URL", "redis://set-REDIS_URL.invalid")
+)
 
 # Under ASGI each request has a new thread, so only a pool can keep connections open.
 _pool_size = environment.integer("MOBIUS_DATABASE_POOL", 0)
@@ -19,6 +21,8 @@ _database: dict[str, Any] = dict(
         engine="mobius_platform.database",
         conn_max_age=0 if _pool_size else 600,
         conn_health_checks=not _pool_size,  # the backend checks pooled ones
+        # They outlive a transaction, and behind PgBouncer the next one may be in another session.
+        disable_server_side_cursors=True,
     )
 )
 _database["OPTIONS"] = {"connect_timeout": 10, **_database.get("OPTIONS", {})}
@@ -54,6 +58,11 @@ CHANNEL_LAYERS = {
 MOBIUS_DATA_DIR = environment.data_dir()
 # No route serves this folder: a download goes through a view that checks who is asking.
 MEDIA_ROOT = MOBIUS_DATA_DIR / "files"
+MOBIUS_FILES_URL = environment.text("MOBIUS_FILES_URL")
+STORAGES = {
+    "default": addresses.file_storage(MOBIUS_FILES_URL),
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
 

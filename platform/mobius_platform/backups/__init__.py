@@ -1,0 +1,1 @@
+"""A backup is one tar file: a dump of the database, and the stored files."""
