@@ -38,7 +38,8 @@ SELECT %(app_id)s, %(last_seq)s + number, type, %(time)s, data FROM news
 def lock_apps(app_ids: Iterable[UUID]) -> None:
     """Take the lock under which an app's tasks and log change, until the transaction ends.
 
-    Only a holder of the region's lock may take several, and it takes the region's first.
+    Only a holder of the region's lock may take several, and it takes the region's first. Drones'
+    reports wait for it, so do no more than a batch (see `tenants.bulk`) while you hold it.
     """
     apps = App.across_tenants.filter(pk__in=set(app_ids)).order_by("pk")
     list(apps.select_for_update(no_key=True).values_list("pk"))
@@ -50,16 +51,16 @@ def last_seq(app_id: UUID) -> int:
 
 def append(app_id: UUID, events: Iterable[NewEvent]) -> range:
     """Log `events` in the caller's transaction; returns their sequence numbers."""
+    lock_apps([app_id])
     return append_rows(app_id, _LISTED, {"events": json.dumps(list(events))})
 
 
 def append_rows(app_id: UUID, query: str, values: dict[str, Any]) -> range:
     """Log the rows of an SQL statement: `number`, which counts from 1, `type` and `data`.
 
-    Beside `values`, the statement may use `app_id`, `time` and `last_seq`.
+    Beside `values`, the statement may use `app_id`, `time` and `last_seq`. The caller holds the
+    app's lock: a database sequence would leave gaps, and is not in commit order.
     """
-    # A database sequence would leave gaps, and is not in commit order. The lock gives both.
-    lock_apps([app_id])
     last = last_seq(app_id)
     with connection.cursor() as cursor:
         cursor.execute(

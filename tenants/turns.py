@@ -11,11 +11,12 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.conf import settings
 from django.db import close_old_connections
+from django.db.models import Count, QuerySet, Sum
 from django.http import HttpRequest, HttpResponseBase
 
 from tenants.models import Tenant
@@ -23,7 +24,8 @@ from tenants.models import Tenant
 PATIENCE_S = 60.0
 RETRY_AFTER_S = 5
 LOOK_UP_S = 0.5  # how soon a waiting request notices that its client has gone
-LIGHT_BODY_BYTES = 256 * 1024
+LIGHT_BODY_BYTES, LIGHT_ANSWER_BYTES = 256 * 1024, 1_000_000
+LIGHT_ROWS = 3000
 VISIT, SENT_APART = "mobius.visit", "mobius.sent_apart"  # keys of the ASGI scope
 
 
@@ -149,6 +151,14 @@ def in_turn(
             return view()
         finally:
             close_old_connections()
+
+
+def weight_of_reading(rows: QuerySet[Any]) -> Weight:
+    """For rows that have a `size`. It looks at no more of them than it has to."""
+    first = rows.order_by().values("size")[:LIGHT_ROWS]
+    found = first.aggregate(count=Count("size"), total=Sum("size", default=0))
+    is_light = found["count"] < LIGHT_ROWS and found["total"] <= LIGHT_ANSWER_BYTES
+    return Weight.LIGHT if is_light else Weight.HEAVY
 
 
 def was_sent_apart(request: HttpRequest) -> bool:

@@ -169,6 +169,16 @@ class Region(Serializer[Any]):
     no_fly_zones = Zone(many=True)
 
 
+class Storage(Serializer[Any]):
+    """For all of the tenant's apps together."""
+
+    quota_bytes = fields.IntegerField(help_text="Past it, tasks are refused. Results never are.")
+    used_bytes = fields.IntegerField()
+    tasks_bytes = fields.IntegerField(help_text="With their results. An open task counts twice.")
+    events_bytes = fields.IntegerField()
+    files_bytes = fields.IntegerField()
+
+
 class App(Serializer[Any]):
     id = fields.UUIDField()
     name = fields.CharField()
@@ -176,6 +186,7 @@ class App(Serializer[Any]):
     tenant = fields.CharField()
     approved = fields.BooleanField(help_text="Only an approved tenant's tasks fly.")
     max_open_tasks = fields.IntegerField(help_text="For all of the tenant's apps together.")
+    storage = Storage()
     region = Region()
     counts = fields.DictField(child=fields.IntegerField(), help_text="Tasks by status.")
     share = fields.FloatField(help_text="Its fraction of the fleet in the last round; 0 if idle.")

@@ -1,3 +1,4 @@
+from scheduling.models.map_batch import MapBatch
 from scheduling.models.policy import Change, Policy
 from scheduling.models.reaction import Reaction
 from scheduling.models.round import Account, Allocation, Round, Schedule
@@ -8,6 +9,7 @@ __all__ = [
     "Account",
     "Allocation",
     "Change",
+    "MapBatch",
     "Policy",
     "Reaction",
     "ResultFile",

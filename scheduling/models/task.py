@@ -4,11 +4,14 @@ from typing import Any, ClassVar, Self
 
 from django.contrib.gis.db import models
 from django.contrib.postgres.fields import ArrayField
+from django.db.models.functions import Coalesce
 
+from tenants.models.storage import text_bytes
 from tenants.scoping import TenantManager
 
 OPEN_STATUSES = ["pending", "scheduled", "in_progress"]
 IS_OPEN = models.Q(status__in=OPEN_STATUSES)
+ROW_BYTES, SENSOR_BYTES = 300, 32  # a bare task with its index entries; each of its sensors
 
 
 def due_before(time: datetime) -> models.Q:
@@ -57,6 +60,16 @@ class Task(models.Model):
     simulated = models.BooleanField(default=False, db_default=False)
     ended_at = models.DateTimeField(null=True, blank=True)
     ended_seq = models.PositiveBigIntegerField(null=True, blank=True)  # the event that says so
+    size = models.GeneratedField(  # in bytes, for the tenant's storage and to measure out batches
+        expression=ROW_BYTES
+        + text_bytes("key")
+        + text_bytes("properties")
+        + Coalesce(text_bytes("result"), 0)
+        + SENSOR_BYTES
+        * models.Func("sensors", function="cardinality", output_field=models.IntegerField()),
+        output_field=models.IntegerField(),
+        db_persist=True,
+    )
 
     across_tenants: ClassVar[models.Manager["Task"]] = models.Manager()
     objects: ClassVar[TenantManager[Self]] = TenantManager("app__tenant")

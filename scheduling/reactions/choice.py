@@ -6,6 +6,7 @@ from django.db import transaction
 from django.db.models import Max, Min
 
 from scheduling.models import Reaction, Task
+from scheduling.tasks.revision import lock_maps
 from tenants import events
 from tenants.models import App
 from tenants.problems import Problem
@@ -40,7 +41,7 @@ def reaction_of(app: App) -> dict[str, Any]:
 def set_reaction(*, app: App, kind: str, **settings: Any) -> None:
     """Setting the same reaction again changes nothing. Any other counts its cap afresh."""
     _check(app, kind, settings)
-    events.lock_apps([app.pk])
+    lock_maps(app)
     old = Reaction.across_tenants.filter(app=app, kind=kind).first()
     if old and old.settings == settings:
         return

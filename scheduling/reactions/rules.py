@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 
 from fleet.geometry import SPHERE
 from scheduling.models import Reaction, Task
 from scheduling.tasks.features import Spec, stored_specs
 from scheduling.tasks.results import flatten
 from tenants import clock
+from tenants.bulk import id_in
 
 
 def follow_ups(reaction: Reaction, ended: QuerySet[Task]) -> Iterator[Spec]:
@@ -21,12 +22,13 @@ def follow_ups(reaction: Reaction, ended: QuerySet[Task]) -> Iterator[Spec]:
 
 def _again(ended: QuerySet[Task], minutes: float | None) -> Iterator[Spec]:
     """A key goes on until it is cancelled, fails or meets its deadline."""
-    rows = stored_specs(ended.order_by("ended_seq"), "status", "ended_at")
-    latest = {spec.key: (spec, *state) for spec, state in rows}
-    for spec, status, ended_at in latest.values():
+    completed = ended.filter(status=Task.Status.COMPLETED).order_by("ended_seq")
+    by_key = ended.filter(key__in=set(completed.values_list("key", flat=True))).values("key")
+    latest = by_key.annotate(last=Max("pk")).values_list("last", flat=True)
+    for spec, (ended_at,) in stored_specs(completed.filter(id_in(latest)), "ended_at"):
         due: datetime = ended_at + timedelta(minutes=minutes or 0)
         deadlines = filter(None, (spec.deadline, spec.dropoff_deadline))
-        if status == Task.Status.COMPLETED and all(d >= max(due, clock.now()) for d in deadlines):
+        if all(d >= max(due, clock.now()) for d in deadlines):
             yield spec._replace(earliest=due) if minutes else spec
 
 

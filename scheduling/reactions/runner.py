@@ -10,7 +10,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from scheduling.models import Reaction, Task
 from scheduling.reactions.rules import follow_ups
-from scheduling.tasks import interest_map, validation
+from scheduling.tasks import batches, interest_map, validation
 from scheduling.tasks.features import Spec, as_feature
 from scheduling.tasks.revision import lock_maps
 from tenants import clock, events
@@ -39,31 +39,33 @@ def _due() -> QuerySet[Reaction]:
 
 @transaction.atomic
 def _run(app: App) -> None:
-    if not lock_maps(app, wait=False):  # supervision must not wait for a large map
-        return
-    events.lock_apps([app.pk])
+    """It takes the app's lock only as any patch does, so results keep arriving meanwhile."""
+    if not lock_maps(app, wait=False) or batches.unfinished(app.tenant_id).exists():
+        return  # supervision must not wait for a large map
+    upto = events.last_seq(app.pk)
     reaction = _due().select_related("app__region").filter(pk=app.pk).first()
     if reaction is None:
         return
     try:
-        features = [as_feature(spec) for spec in _new_tasks(reaction)]
+        features = [as_feature(spec) for spec in _new_tasks(reaction, upto)]
         reaction.added += interest_map.patch(app=reaction.app, features=features).added
     except ValidationError as error:
         reaction.problem, reaction.retry_at = error.messages[0], clock.now() + RETRY_AFTER
     else:
-        reaction.cursor, reaction.problem, reaction.retry_at = events.last_seq(app.pk), "", None
+        reaction.cursor, reaction.problem, reaction.retry_at = upto, "", None
     reaction.save()
 
 
-def _new_tasks(reaction: Reaction) -> list[Spec]:
+def _new_tasks(reaction: Reaction, upto: int) -> list[Spec]:
     """Those that the region covers, that are not open already, and that fit under the cap."""
     app = reaction.app
     room = reaction.settings["cap"] - reaction.added if "cap" in reaction.settings else None
     if room == 0:
         return []
-    wished = follow_ups(reaction, app.tasks.filter(ended_seq__gt=reaction.cursor))
+    wished = follow_ups(reaction, app.tasks.filter(ended_seq__range=(reaction.cursor + 1, upto)))
     specs = {spec.key: spec for spec in islice(wished, validation.MAX_FEATURES)}
-    still_open = interest_map.open_keys(app, list(specs))
-    new = [spec for key, spec in specs.items() if key not in still_open]
+    were_open = interest_map.open_keys(app, list(specs))  # first: they may end at any moment
+    were_open.update(app.tasks.filter(ended_seq__gt=upto).values_list("key", flat=True))
+    new = [spec for key, spec in specs.items() if key not in were_open]
     outside = {index for index, _, _ in validation.places_outside(app.region, new)}
     return [spec for index, spec in enumerate(new) if index not in outside][:room]

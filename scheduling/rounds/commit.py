@@ -13,6 +13,7 @@ from scheduling.rounds.dispatch import dispatch
 from scheduling.rounds.fitting import Fit
 from scheduling.rounds.flights import Errand, Fleet, Flight
 from scheduling.rounds.snapshot import Snapshot, split_mission
+from scheduling.tasks import batches
 from tenants import events
 
 BUSY = "not_selected"
@@ -40,7 +41,8 @@ def commit(round_: Round, fleet: Fleet, snapshot: Snapshot, plan: Plan) -> list[
     taken = {errand.task.pk for errands in kept.values() for errand in errands}
     routes = {UUID(route.vehicle): route.stops for route in plan.routes}
     planned_ids = {int(stop.task) for stops in routes.values() for stop in stops}
-    tasks = flyable_tasks(fleet.region.pk).filter(status__in=Task.WAITING).in_bulk(planned_ids)
+    waiting = flyable_tasks(fleet.region.pk).filter(status__in=Task.WAITING)
+    tasks = batches.settled(waiting).in_bulk(planned_ids)
     free = {task_id: task for task_id, task in tasks.items() if task_id not in taken}
 
     errands = {}

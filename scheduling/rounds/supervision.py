@@ -1,18 +1,16 @@
 """What cannot wait for the next round: silence, deadlines, low batteries and new zones."""
 
-from collections import defaultdict
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from fleet import missions
 from fleet.models import Drone, Region, Stop
 from fleet.reports import report_notice
 from scheduling.changes import log_change
-from scheduling.models import Round, Task
-from scheduling.models.task import due_before
+from scheduling.models import MapBatch, Round
 from scheduling.rounds.backlog import flyable_tasks
 from scheduling.rounds.dispatch import (
     ask_for_round,
@@ -26,7 +24,8 @@ from scheduling.rounds.fitting import fit
 from scheduling.rounds.flights import Fleet, Flight, read_fleet
 from scheduling.rounds.outcomes import lateness_allowed
 from scheduling.rounds.runner import fail
-from scheduling.tasks.lifecycle import end_tasks
+from scheduling.tasks import batches
+from scheduling.tasks.expiry import expire_some
 from tenants import clock
 
 LOST_AFTER_S = 60.0
@@ -41,6 +40,7 @@ def supervise(region_id: UUID) -> None:
     if region is None:
         return
     _abandon_dead_round(region)
+    settle_tasks(region_id)
     _notice_first_tasks(region)
     fleet = read_fleet(region)
     fitted_to = schedule_of(region_id).airspace
@@ -48,7 +48,6 @@ def supervise(region_id: UUID) -> None:
         fleet.digest() != fitted_to
         or any(_is_silent(flight) or _is_amiss(fleet, flight) for flight in fleet.flights)
         or any(map(_will_not_leave, fleet.flights))
-        or _overdue(region).exists()
         or _adrift(region).exists()
     ):
         return
@@ -64,8 +63,14 @@ def supervise(region_id: UUID) -> None:
                 _ground(region, flight.drone)
             elif flight.can_work and flight.drone.airborne and flight.mission is None:
                 ask_for_round(region_id, "a drone is back in touch")
-        _expire(region)
+        _adrift(region).update(state=Stop.State.DROPPED)
         refit(region)
+
+
+def settle_tasks(region_id: UUID) -> bool:
+    """A little of what is left over from large changes, and of what has expired. True if any."""
+    left_over = batches.do_next(MapBatch.across_tenants.filter(app__region=region_id))
+    return expire_some(region_id, lateness_allowed()) or left_over
 
 
 def _is_amiss(fleet: Fleet, flight: Flight) -> bool:
@@ -121,26 +126,6 @@ def _adrift(region: Region) -> QuerySet[Stop]:
     on_the_ground = region.drones.filter(lost=False, airborne=False)
     idle = on_the_ground.exclude(missions__state="active")
     return Stop.objects.filter(drone__in=idle, state__in=Stop.OPEN)
-
-
-def _overdue(region: Region) -> QuerySet[Task]:
-    now = clock.now()
-    return Task.across_tenants.filter(
-        due_before(now),
-        Q(status=Task.Status.PENDING)
-        | Q(due_before(now - lateness_allowed()), status=Task.Status.SCHEDULED),
-        app__region=region,
-        status__in=Task.OPEN,
-    )
-
-
-def _expire(region: Region) -> None:
-    _adrift(region).update(state=Stop.State.DROPPED)
-    by_app: dict[UUID, list[int]] = defaultdict(list)
-    for task_id, app_id in _overdue(region).values_list("pk", "app_id"):
-        by_app[app_id].append(task_id)
-    for app_id, task_ids in by_app.items():
-        end_tasks(app_id=app_id, task_ids=task_ids, status=Task.Status.EXPIRED)
 
 
 @transaction.atomic

@@ -11,8 +11,9 @@ from django.db.models import QuerySet
 
 from scheduling.models import Task
 from scheduling.tasks.features import point_feature
-from scheduling.tasks.records import BATCH, Record, all_records
+from scheduling.tasks.records import Record, all_records
 from scheduling.tasks.results import flatten
+from tenants.bulk import in_parts
 
 CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "geojson": "application/geo+json"}
 MAX_OWN_COLUMNS = 500  # for properties, and again for results
@@ -58,7 +59,8 @@ def as_csv(tasks: QuerySet[Task]) -> Iterator[str]:
 
 def _own_columns(tasks: QuerySet[Task], document: str) -> list[str]:
     names: dict[str, None] = {}
-    for value in tasks.order_by("pk").values_list(document, flat=True).iterator(BATCH):
+    parts = (part.values_list(document, flat=True) for part in in_parts(tasks))
+    for value in chain.from_iterable(parts):
         names.update((name, None) for name, _ in flatten(value, f"{document}."))
         if len(names) >= MAX_OWN_COLUMNS:
             break

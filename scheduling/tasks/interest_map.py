@@ -1,19 +1,20 @@
 """An app's interest map is its open tasks. Each change is made whole, or refused whole."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import QuerySet
 
 from scheduling.models import Reaction, Task
-from scheduling.tasks import validation
+from scheduling.tasks import batches, validation
 from scheduling.tasks.features import Feature, as_feature, stored_specs
 from scheduling.tasks.lifecycle import end_tasks
 from scheduling.tasks.revision import MapChange as MapChange
 from scheduling.tasks.revision import lock_maps, read_present, revise
 from tenants import events
-from tenants.bulk import collector_paused
+from tenants.bulk import collector_paused, in_parts
 from tenants.models import App
 from tenants.problems import Problem
 
@@ -22,8 +23,36 @@ FEW_KEYS = 1000  # past this, reading all of an app's open tasks is quicker than
 
 
 def read(app: App) -> Iterable[Feature]:
-    tasks = app.tasks.filter(status__in=Task.OPEN).order_by("pk")
-    return (as_feature(spec) for spec, _ in stored_specs(tasks))
+    """Go through it inside `reading`."""
+    parts = in_parts(app.tasks.filter(status__in=Task.OPEN))
+    return (as_feature(spec) for part in parts for spec, _ in stored_specs(part))
+
+
+@contextmanager
+def reading(app: App) -> Iterator[None]:
+    """A transaction that sees the map at one moment, with no change half made. It locks nothing."""
+    is_outermost = not connection.in_atomic_block
+    while True:
+        with transaction.atomic(), connection.cursor() as cursor:
+            if is_outermost:
+                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+            if not batches.unfinished(app.tenant_id).filter(app=app).exists():
+                yield
+                return
+        batches.finish(app.tenant_id)
+
+
+@contextmanager
+def _writing(app: App) -> Iterator[None]:
+    """A transaction under `lock_maps`. The batches of any change are done before it and after."""
+    is_written = False
+    while not is_written:
+        with transaction.atomic():
+            lock_maps(app)
+            if not batches.unfinished(app.tenant_id).exists():
+                yield
+                is_written = True
+        batches.finish(app.tenant_id)
 
 
 def open_keys(app: App, keys: Sequence[str]) -> set[str]:
@@ -37,8 +66,7 @@ def replace(*, app: App, features: Any, seen: int | None = None) -> MapChange:
     """Make `features` the whole map: any other open task is cancelled."""
     validation.check_seen(seen)
     specs = validation.read_features(app, features)
-    with transaction.atomic():
-        lock_maps(app)
+    with _writing(app):
         present, wanted = read_present(app, app.tasks.all()), {spec.key for spec in specs}
         change = revise(present, specs, [key for key in present.ids if key not in wanted], seen)
         change.not_open.clear()  # they ended meanwhile, and no one had named them
@@ -53,17 +81,15 @@ def patch(*, app: App, features: Any = (), cancel: Any = (), seen: int | None = 
     specs = validation.read_features(app, features)
     unwanted = validation.read_cancelled_keys(cancel, specs)
     keys = [*(spec.key for spec in specs), *unwanted]
-    with transaction.atomic():
-        lock_maps(app)
+    with _writing(app):
         return revise(read_present(app, _at_least(app, keys)), specs, unwanted, seen)
 
 
-@transaction.atomic
 def change_task(*, task: Task, feature: Feature) -> None:
     """Unlike a patch, this never asks for an ended task again."""
-    lock_maps(task.app)
-    _lock_waiting(task)
-    patch(app=task.app, features=[feature | {"id": task.key}])
+    with _writing(task.app):
+        _lock_waiting(task)
+        patch(app=task.app, features=[feature | {"id": task.key}])
 
 
 @transaction.atomic

@@ -37,10 +37,11 @@ def end_tasks(
     status: str,
     reason: str = "",
     details: dict[str, Any] | None = None,
+    among: Sequence[str] = Task.OPEN,
 ) -> int:
-    """End those of the app's tasks that are still open; `details` go into each event."""
+    """End those of the app's tasks whose status is still `among`; `details` go into each event."""
     events.lock_apps([app_id])
-    tasks = Task.across_tenants.filter(id_in(task_ids), app_id=app_id, status__in=Task.OPEN)
+    tasks = Task.across_tenants.filter(id_in(task_ids), app_id=app_id, status__in=among)
     ids = sorted(tasks.values_list("pk", flat=True))
     extra = (details or {}) | ({"reason": reason} if reason else {})
     values = {"ids": ids, "status": status, "reason": reason, "extra": json.dumps(extra)}

@@ -8,22 +8,21 @@ from django.db.models import QuerySet
 
 from scheduling.models import ResultFile, Task
 from scheduling.tasks.features import stored_specs, terms
+from tenants.bulk import in_parts
 from tenants.events import wire_time
 
 Record = dict[str, Any]
 
-BATCH = 2000
 STATE = ("id", "status", "reason", "attempts", "result", "simulated", "ended_seq")
 TIMES = ("eta", "created_at", "ended_at")
 
 
-def records(tasks: QuerySet[Task], *, after_id: int = 0, limit: int = BATCH) -> list[Record]:
-    """The first `limit` after that id, oldest first."""
-    page = tasks.filter(pk__gt=after_id).order_by("pk")[:limit]
-    rows = list(stored_specs(page, *STATE, *TIMES))
+def records(tasks: QuerySet[Task]) -> list[Record]:
+    rows = list(stored_specs(tasks, *STATE, *TIMES))
     files = defaultdict(list)
     stored = ResultFile.across_tenants.filter(task__in=[state[0] for _, state in rows])
-    for file in stored.select_related("task").order_by("name", "pk"):
+    with_task = stored.select_related("task").defer("task__properties", "task__result")
+    for file in with_task.order_by("name", "pk"):
         files[file.task_id].append(file.to_wire())
     return [
         {"key": spec.key, "location": [spec.lon, spec.lat]}
@@ -37,7 +36,6 @@ def records(tasks: QuerySet[Task], *, after_id: int = 0, limit: int = BATCH) -> 
 
 
 def all_records(tasks: QuerySet[Task]) -> Iterator[Record]:
-    after_id = 0
-    while batch := records(tasks, after_id=after_id):
-        yield from batch
-        after_id = batch[-1]["id"]
+    """Oldest first, with only a few in memory at a time."""
+    for part in in_parts(tasks):
+        yield from records(part)

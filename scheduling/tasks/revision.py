@@ -1,25 +1,27 @@
 """From the open tasks that an app has to those that it wants.
 
 Rounds and reports wait for the app's lock, so the slow work comes before it is taken: comparing,
-and storing new tasks, which no one else sees until the commit. Only writers of maps open tasks or
-change their specs, and they take turns under a lock of their own.
+and storing new tasks and `batches`, which no one else sees until the commit. Only writers of maps
+open tasks or change their specs, and they take turns under a lock of their own.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, islice
 
 from django.db import connection
 from django.db.models import QuerySet
 
-from scheduling.models import Task
-from scheduling.tasks import storage
+from scheduling.models import MapBatch, Task
+from scheduling.tasks import batches, quotas, storage
 from scheduling.tasks.features import Spec, stored_specs
-from scheduling.tasks.lifecycle import end_tasks
 from tenants import events
-from tenants.bulk import id_in
-from tenants.models import App, Tenant
-from tenants.problems import Problem
+from tenants.bulk import id_in, in_batches
+from tenants.models import App
 from tenants.strict_json import is_same
+
+FEW_BATCHES = 2  # are carried out at once: one of edits and one of cancellations
 
 
 @dataclass
@@ -40,6 +42,8 @@ class Present:
     app: App
     seq: int
     ids: dict[str, int]  # by key
+    sizes: dict[str, int]
+    begun: set[str]
 
 
 def lock_maps(app: App, *, wait: bool = True) -> bool:
@@ -51,57 +55,85 @@ def lock_maps(app: App, *, wait: bool = True) -> bool:
 
 
 def read_present(app: App, tasks: QuerySet[Task]) -> Present:
-    """The caller holds `lock_maps`, from here until after `revise`."""
-    seq = events.last_seq(app.pk)
-    return Present(app, seq, dict(tasks.filter(status__in=Task.OPEN).values_list("key", "pk")))
+    """The caller holds `lock_maps`, from here until after `revise`, and has no batch left over."""
+    present = Present(app, events.last_seq(app.pk), {}, {}, set())
+    rows = tasks.filter(status__in=Task.OPEN).values_list("key", "pk", "size", "status")
+    for key, task_id, size, status in rows:
+        present.ids[key], present.sizes[key] = task_id, size
+        if status == Task.Status.IN_PROGRESS:
+            present.begun.add(key)
+    return present
 
 
 def revise(
     present: Present, specs: Sequence[Spec], unwanted: Sequence[str], seen: int | None
 ) -> MapChange:
-    """The outcome is what it would be had everything happened under the app's lock."""
+    """Once its batches are done, the outcome is as if all had happened under the app's lock."""
     app, change = present.app, MapChange()
-    known = [spec for spec in specs if spec.key in present.ids]
-    edits = _edits(present, known)
+    known = {spec.key: spec for spec in specs if spec.key in present.ids}
+    edits = dict(_edits(present, known))
     new = _not_yet_served(app, [s for s in specs if s.key not in present.ids], seen, change)
-    if new:
-        _check_quota(app, growth=len(new) - len((present.ids.keys() & unwanted) - _begun(app)))
+    leaving = present.ids.keys() & unwanted
+    quotas.check(
+        app,
+        more_tasks=len(new) - len(leaving - present.begun),
+        more_size=sum(map(quotas.size_of, new)) + sum(edit.growth for edit in edits.values()),
+    )
     storage.insert(app.pk, new)
+    touched = edits.keys() | leaving
+    is_put_off = _put_off(_divide(present, edits, leaving, touched - present.begun))
 
     events.lock_apps([app.pk])
-    ended, begun = _ended_since(present), _begun(app)
-    again = _not_yet_served(app, [spec for spec in known if spec.key in ended], seen, change)
+    ended, begun, scheduled = _read_progress(present)
+    # A drone may begin a scheduled task at any moment, so those are never put off.
+    now = scheduled | present.begun if is_put_off else touched
+    for batch in _divide(present, edits, leaving, now):
+        batches.carry_out(batch)
+    again = _not_yet_served(app, [known[k] for k in sorted(ended & known.keys())], seen, change)
     storage.insert(app.pk, again)
-    change.added = len(new) + len(again)
-    change.unchanged = sum(spec.key not in ended and spec.key not in edits for spec in known)
-    change.too_late = [key for key in (*edits, *unwanted) if key in begun]
-    change.not_open = [key for key in unwanted if key not in present.ids or key in ended]
 
     closed = ended | begun
-    if ids := [present.ids[key] for key in unwanted if key in present.ids and key not in closed]:
-        change.cancelled = end_tasks(app_id=app.pk, task_ids=ids, status=Task.Status.CANCELLED)
-    changes = [edit for key, edit in edits.items() if key not in closed]
-    storage.update(changes)
-    change.changed = len(changes)
+    change.added = len(new) + len(again)
+    change.changed = len(edits) - sum(key in edits for key in closed)
+    change.unchanged = len(known) - len(edits) - sum(k in known and k not in edits for k in ended)
+    change.cancelled = len(leaving) - len(leaving & closed)
+    change.too_late = [key for key in (*edits, *unwanted) if key in begun] if begun else []
+    change.not_open = [key for key in unwanted if key not in leaving or key in ended]
     return change
 
 
-def _edits(present: Present, specs: Sequence[Spec]) -> dict[str, storage.Edit]:
+def _divide(
+    present: Present, edits: dict[str, storage.Edit], leaving: set[str], keys: Collection[str]
+) -> Iterator[MapBatch]:
+    cancelled = {present.ids[key]: present.sizes[key] for key in keys if key in leaving}
+    return batches.divide(present.app.pk, (edits[key] for key in keys if key in edits), cancelled)
+
+
+def _put_off(work: Iterator[MapBatch]) -> bool:
+    """Stores the batches, unless they are few."""
+    first = list(islice(work, FEW_BATCHES + 1))
+    if len(first) <= FEW_BATCHES:
+        return False
+    for batch in chain(first, work):
+        batch.save()
+    return True
+
+
+def _edits(present: Present, specs: dict[str, Spec]) -> Iterator[tuple[str, storage.Edit]]:
     """By key, for those of `specs` that differ from their stored task."""
-    if not specs:
-        return {}
-    tasks = Task.across_tenants.filter(id_in(present.ids[spec.key] for spec in specs))
-    stored = {spec.key: spec for spec, _ in stored_specs(tasks)}
-    return {
-        spec.key: (present.ids[spec.key], spec, not spec.is_same_flight(stored[spec.key]))
-        for spec in specs
-        if not _is_unchanged(stored[spec.key], spec)
-    }
-
-
-def _is_unchanged(old: Spec, new: Spec) -> bool:
-    same_terms = old.is_same_flight(new) and old.priority == new.priority
-    return same_terms and is_same(old.properties, new.properties)
+    for keys in in_batches(((key, present.sizes[key]) for key in specs), times=4):
+        tasks = Task.across_tenants.filter(id_in(present.ids[key] for key in keys))
+        stored = {spec.key: spec for spec, _ in stored_specs(tasks)}
+        for key in keys:
+            old, new = stored[key], specs[key]
+            same_flight = old.is_same_flight(new)
+            same_properties = is_same(old.properties, new.properties)
+            if same_flight and same_properties and old.priority == new.priority:
+                continue
+            same_size = same_properties and len(old.sensors) == len(new.sensors)
+            growth = 0 if same_size else quotas.size_of(new) - quotas.size_of(old)
+            size = present.sizes[key] + max(growth, 0)
+            yield key, storage.Edit(present.ids[key], new, not same_flight, size, growth)
 
 
 def _not_yet_served(app: App, specs: list[Spec], seen: int | None, change: MapChange) -> list[Spec]:
@@ -114,23 +146,12 @@ def _not_yet_served(app: App, specs: list[Spec], seen: int | None, change: MapCh
     return [spec for spec in specs if spec.key not in completed]
 
 
-def _begun(app: App) -> set[str]:
-    return set(app.tasks.filter(status=Task.Status.IN_PROGRESS).values_list("key", flat=True))
-
-
-def _ended_since(present: Present) -> set[str]:
-    ended = present.app.tasks.filter(ended_seq__gt=present.seq).values_list("key", "pk")
-    return {key for key, task_id in ended if present.ids.get(key) == task_id}
-
-
-def _check_quota(app: App, growth: int) -> None:
-    if growth <= 0:
-        return
-    tenant = Tenant.objects.get(pk=app.tenant_id)
-    total = Task.objects.of(tenant).filter(status__in=Task.OPEN).count() + growth
-    if total > tenant.max_open_tasks:
-        message = (
-            f"This would make {total:,} open tasks, and the tenant's quota is "
-            f"{tenant.max_open_tasks:,}. Cancel some, or ask an operator to raise it."
-        )
-        raise Problem(message, "quota_exceeded")
+def _read_progress(present: Present) -> tuple[set[str], set[str], set[str]]:
+    """The keys of `present` that have ended since, that have begun, and that are scheduled."""
+    tasks = present.app.tasks.values_list("key", "pk", "status")
+    assigned = tasks.filter(status__in=[Task.Status.SCHEDULED, Task.Status.IN_PROGRESS])
+    keys: dict[str, set[str]] = defaultdict(set)
+    for key, task_id, status in assigned.union(tasks.filter(ended_seq__gt=present.seq), all=True):
+        if present.ids.get(key) == task_id:
+            keys[status if status in Task.OPEN else "ended"].add(key)
+    return keys["ended"], keys[Task.Status.IN_PROGRESS], keys[Task.Status.SCHEDULED]

@@ -4,6 +4,7 @@ import json
 import struct
 from collections.abc import Sequence
 from datetime import datetime
+from typing import NamedTuple
 from uuid import UUID
 
 from django.db import connection
@@ -11,10 +12,16 @@ from django.db import connection
 from scheduling.tasks.features import Spec
 from tenants import clock
 
-Edit = tuple[int, Spec, bool]  # a task's id, its new spec, and whether it must be planned again
-
 MANY = 1000
-UPDATE_BATCH = 2000  # keeps each document far below the 256 MB that jsonb holds
+
+
+class Edit(NamedTuple):
+    task_id: int
+    spec: Spec
+    replan: bool
+    size: int  # of the task before or after, whichever is larger
+    growth: int
+
 
 _COPY = """
 COPY scheduling_task (app_id, created_at, status, key, priority, properties, location, dropoff,
@@ -38,7 +45,7 @@ SET (priority, properties, service_s, earliest, deadline, sensors, altitude_m, l
         dropoff_lon float8, dropoff_lat float8, service_s float8, earliest timestamptz,
         deadline timestamptz, sensors text[], altitude_m float8, load_kg float8,
         dropoff_deadline timestamptz))
-WHERE id = ANY(%s::bigint[])
+WHERE id = ANY(%s::bigint[]) AND status IN ('pending', 'scheduled')
 """
 
 _as_json = json.JSONEncoder(ensure_ascii=False, default=datetime.isoformat).encode
@@ -71,14 +78,14 @@ def insert(app_id: UUID, specs: Sequence[Spec]) -> None:
         connection.check_constraints()  # or the commit would, row by row, under the app's lock
 
 
-def update(changes: Sequence[Edit]) -> None:
+def as_document(edits: Sequence[Edit]) -> str:
+    return _as_json({edit.task_id: edit.spec._asdict() | {"replan": edit.replan} for edit in edits})
+
+
+def update(task_ids: Sequence[int], document: str) -> None:
+    """Gives these tasks the values that the document has for them, unless they have begun."""
     with connection.cursor() as cursor:
-        for start in range(0, len(changes), UPDATE_BATCH):
-            rows = {
-                task_id: spec._asdict() | {"replan": replan}
-                for task_id, spec, replan in changes[start : start + UPDATE_BATCH]
-            }
-            cursor.execute(_UPDATE, [_as_json(rows), list(rows)])
+        cursor.execute(_UPDATE, [document, list(task_ids)])
 
 
 def _point(lon: float | None, lat: float | None) -> str | None:

@@ -2,6 +2,7 @@ from tenants.models.access import AccessRules
 from tenants.models.app import ApiKey, App
 from tenants.models.clock import ClockSetting
 from tenants.models.event import Event
+from tenants.models.storage import StorageEntry
 from tenants.models.tenant import Invitation, Member, Role, Tenant
 from tenants.models.user import User
 
@@ -14,6 +15,7 @@ __all__ = [
     "Invitation",
     "Member",
     "Role",
+    "StorageEntry",
     "Tenant",
     "User",
 ]

@@ -2,7 +2,10 @@ from typing import ClassVar, Self
 
 from django.db import models
 
+from tenants.models.storage import text_bytes
 from tenants.scoping import TenantManager
+
+ROW_BYTES = 150  # with its index entries
 
 
 class Event(models.Model):
@@ -13,6 +16,11 @@ class Event(models.Model):
     type = models.CharField(max_length=40)
     time = models.DateTimeField()
     data = models.JSONField()
+    size = models.GeneratedField(  # what it counts for in the tenant's storage
+        expression=text_bytes("data") + ROW_BYTES,
+        output_field=models.IntegerField(),
+        db_persist=True,
+    )
 
     across_tenants: ClassVar[models.Manager["Event"]] = models.Manager()
     objects: ClassVar[TenantManager[Self]] = TenantManager("app__tenant")

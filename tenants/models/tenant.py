@@ -21,6 +21,7 @@ class Tenant(models.Model):
     )
     max_open_tasks = models.PositiveIntegerField(default=100_000)
     max_apps = models.PositiveIntegerField(default=20)
+    max_stored_mb = models.PositiveIntegerField(default=10_240, db_default=10_240)  # once approved
     created_at = models.DateTimeField(auto_now_add=True)
     deleted_at = models.DateTimeField(null=True, blank=True)  # see `scheduling.removal`
 

@@ -14,15 +14,15 @@ PAGE_EVENTS = 200
 PAGE_BYTES = 256 * 1024  # a page ends with the event that passes this
 
 _NEXT_PAGES = """
-    SELECT cursor.app, page.seq, page.type, page.time, page.data, page.bytes
+    SELECT cursor.app, page.seq, page.type, page.time, page.data::text, page.bytes
     FROM unnest(%s::uuid[], %s::bigint[]) AS cursor (app, after), LATERAL (
-        SELECT *, sum(octet_length(data)) OVER (ORDER BY seq) AS bytes
+        SELECT *, sum(size) OVER (ORDER BY seq) AS bytes
         FROM (
-            SELECT seq, type, time, data::text FROM tenants_event
+            SELECT seq, type, time, data, size FROM tenants_event
             WHERE app_id = cursor.app AND seq > cursor.after ORDER BY seq LIMIT %s
         ) AS events
     ) AS page
-    WHERE page.bytes - octet_length(page.data) < %s
+    WHERE page.bytes - page.size < %s
     ORDER BY page.seq
 """
 

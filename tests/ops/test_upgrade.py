@@ -112,6 +112,13 @@ def test_a_tenants_own_properties_stay_its_own():
     assert "Åsa's roof 🚁" in get("air", "export.csv").getvalue().decode()
 
 
+def test_what_was_stored_is_counted():
+    storage = get("photos", "").json()["storage"]
+    assert storage["files_bytes"] == len(release_1.PHOTO)
+    assert min(storage["tasks_bytes"], storage["events_bytes"]) > 0
+    assert storage["used_bytes"] < storage["quota_bytes"]
+
+
 def test_a_results_file_is_served():
     file = ResultFile.across_tenants.get()
     assert get("photos", f"files/{file.pk}/").getvalue() == release_1.PHOTO

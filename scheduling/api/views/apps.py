@@ -1,5 +1,6 @@
 """The app itself, and its reaction."""
 
+from dataclasses import asdict
 from typing import Any
 from uuid import UUID
 
@@ -15,9 +16,10 @@ from scheduling import reactions
 from scheduling.api import shapes
 from scheduling.api.access import AppView
 from scheduling.models import Task
-from tenants import clock, events
+from tenants import clock, events, storage
 from tenants.models import App
 from tenants.problems import Problem
+from tenants.turns import Weight
 
 
 @extend_schema(tags=["apps"])
@@ -38,6 +40,9 @@ class AppDetail(AppView):
 
 @extend_schema(tags=["apps"], responses=shapes.Reaction)
 class ReactionDetail(AppView):
+    def weight(self) -> Weight:
+        return Weight.WRITE if self.request.method == "PUT" else Weight.LIGHT
+
     @extend_schema(operation_id="get_reaction")
     def get(self, request: Request, app_id: UUID) -> Response:
         """What the platform does by itself as results arrive."""
@@ -69,12 +74,18 @@ def _summary(app: App) -> dict[str, Any]:
         "tenant": app.tenant.name,
         "approved": app.tenant.approved,
         "max_open_tasks": app.tenant.max_open_tasks,
+        "storage": _storage(storage.use_of(app.tenant)),
         "region": _region(app.region),
         "counts": dict.fromkeys(Task.Status.values, 0) | dict(counts),
         "share": app.account.fleet_share if hasattr(app, "account") else 0.0,
         "last_seq": events.last_seq(app.pk),
         "now": clock.now(),
     }
+
+
+def _storage(use: storage.Use) -> dict[str, int]:
+    parts = {"quota": use.quota, "used": use.total} | asdict(use)
+    return {f"{name}_bytes": size for name, size in parts.items()}
 
 
 def _region(region: Region) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from rest_framework.response import Response
 from scheduling.api import queries, shapes
 from scheduling.api.access import AppView, FileView
 from scheduling.downloads import spooled
+from scheduling.models import Task
 from scheduling.tasks import interest_map
 from scheduling.tasks.exports import feature_collection
 from scheduling.tasks.features import point_feature
@@ -22,7 +23,7 @@ from tenants import events
 from tenants.api.forms import validated
 from tenants.api.parsers import StrictJSONParser
 from tenants.problems import Problem
-from tenants.turns import Weight, has_large_body
+from tenants.turns import Weight, has_large_body, weight_of_reading
 
 ROOF = point_feature("roof-7", (-71.11, 42.36), {"service_s": 20, "owner": "Library"})
 MAP = OpenApiExample("A roof", {"type": "FeatureCollection", "features": [ROOF]}, request_only=True)
@@ -39,15 +40,16 @@ class InterestMap(AppView):
 
     def weight(self) -> Weight:
         if self.request.method in SAFE_METHODS:
-            return Weight.LIGHT
+            return weight_of_reading(self.app.tasks.filter(status__in=Task.OPEN))
         return Weight.HEAVY if has_large_body(self.request) else Weight.WRITE
 
     @extend_schema(operation_id="get_interest_map", responses=shapes.InterestMap)
     def get(self, request: Request, app_id: UUID) -> HttpResponseBase:
         """The open tasks."""
-        seq = events.last_seq(self.app.pk)  # first: a task that ends meanwhile comes after it
-        pieces = feature_collection(interest_map.read(self.app), seq=seq)
-        return spooled(pieces, content_type="application/json")
+        with interest_map.reading(self.app):
+            seq = events.last_seq(self.app.pk)
+            pieces = feature_collection(interest_map.read(self.app), seq=seq)
+            return spooled(pieces, content_type="application/json")
 
     @extend_schema(
         operation_id="replace_interest_map",

@@ -2,6 +2,7 @@
 
 from uuid import UUID
 
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
@@ -11,7 +12,7 @@ from rest_framework.response import Response
 
 from scheduling.api import queries, shapes
 from scheduling.api.access import AppView, FileView
-from scheduling.api.paging import page
+from scheduling.api.paging import PagedView
 from scheduling.downloads import export_download
 from scheduling.models import Task
 from scheduling.tasks import interest_map
@@ -23,17 +24,20 @@ from tenants.models import App
 
 
 @extend_schema(tags=["tasks"])
-class TaskList(AppView):
+class TaskList(PagedView):
+    parameter, column = "cursor", "id"
+
+    def select(self) -> tuple[QuerySet[Task], int]:
+        query = validated(queries.TaskQuery, self.request.query_params)
+        tasks = queries.filtered(self.app.tasks.filter(pk__gt=query["cursor"]), query)
+        return tasks, query["limit"]
+
     @extend_schema(
         operation_id="list_tasks", parameters=[queries.TaskQuery], responses=shapes.TaskPage
     )
     def get(self, request: Request, app_id: UUID) -> Response:
         """Tasks, oldest first. A key that was asked for again has one for each time."""
-        query = validated(queries.TaskQuery, request.query_params)
-        tasks = queries.filtered(self.app.tasks.all(), query)
-        rows = records(tasks, after_id=query["cursor"], limit=query["limit"] + 1)
-        shown = [_with_outlook(self.app, row) for row in rows]
-        return page(request, shown, limit=query["limit"], parameter="cursor", column="id")
+        return self.paged([_with_outlook(self.app, row) for row in records(self.page.rows)])
 
 
 @extend_schema(tags=["tasks"])

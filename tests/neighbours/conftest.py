@@ -1,0 +1,1 @@
+from tests.rounds.conftest import sim  # noqa: F401
