@@ -5,12 +5,14 @@ from functools import wraps
 from typing import Any
 from uuid import UUID
 
+from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.cache import never_cache
 
+from tenants import users
 from tenants.models import App, Member, Role, User
 
 View = Callable[..., HttpResponseBase]
@@ -45,6 +47,11 @@ def operators_only(view: View) -> View:
     def guarded(request: UserRequest, **arguments: Any) -> HttpResponseBase:
         if not request.user.is_operator:
             raise PermissionDenied("These pages are for operators.")
+        if not users.may_operate(request.user):
+            if request.headers.get("HX-Request"):
+                return HttpResponse(status=403, headers={"HX-Refresh": "true"})
+            messages.warning(request, "Operators must turn on two-factor sign-in first.")
+            return redirect("mfa_index")
         return view(request, **arguments)
 
     return signed_in(guarded)

@@ -5,6 +5,7 @@ from uuid import UUID
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from tenants import keys
 from tenants.models import App, Member, Role, Tenant, User
 
 MAX_UNAPPROVED_TENANTS = 5
@@ -38,14 +39,26 @@ def change_role(*, member: Member, role: str) -> None:
     lock_tenant(member.tenant)
     if role != Role.OWNER:
         _require_another_owner(member)
+        end_invitations(member)
     member.tenant.members.filter(pk=member.pk).update(role=Role(role))
 
 
 @transaction.atomic
-def remove_member(*, member: Member) -> None:
+def remove_member(*, member: Member, revoke_keys: bool = False) -> None:
+    """Keys are a choice, because the tenant's programs may be running on them."""
     lock_tenant(member.tenant)
     _require_another_owner(member)
+    end_invitations(member)
+    if revoke_keys:
+        keys.revoke_keys(keys.keys_made_by(member.user).filter(app__tenant=member.tenant))
     member.tenant.members.filter(pk=member.pk).delete()
+
+
+def end_invitations(member: Member) -> None:
+    """Those that they made, or, as an owner, may have made. One could bring them back in."""
+    member.tenant.invitations.filter(created_by=member.user).delete()
+    if member.role == Role.OWNER:
+        member.tenant.invitations.filter(created_by=None).delete()
 
 
 def _require_another_owner(member: Member) -> None:

@@ -15,9 +15,11 @@ MAX_OPEN = 50
 
 
 @transaction.atomic
-def invite(*, tenant: Tenant, email: str, role: str) -> str:
+def invite(*, tenant: Tenant, email: str, role: str, by: User | None = None) -> str:
     """The link's secret. An earlier invitation to the same address stops working."""
     lock_tenant(tenant)
+    if by and not tenant.members.filter(user=by, role=Role.OWNER).exists():
+        raise ValidationError(f"You are no longer an owner of {tenant}.")
     email = email.strip().lower()
     if tenant.members.filter(user__email__iexact=email).exists():
         raise ValidationError({"email": "That person is already a member."})
@@ -25,7 +27,7 @@ def invite(*, tenant: Tenant, email: str, role: str) -> str:
     if tenant.invitations.count() >= MAX_OPEN:
         raise ValidationError(f"{MAX_OPEN} invitations are unanswered. Withdraw some first.")
     token = new_token("inv")
-    tenant.invitations.create(email=email, role=Role(role), digest=token.digest)
+    tenant.invitations.create(email=email, role=Role(role), digest=token.digest, created_by=by)
     return token.secret
 
 

@@ -11,6 +11,7 @@ from frontend.console.views import (
     regions,
     rounds,
     tenants,
+    users,
     zone_uploads,
     zones,
 )
@@ -20,6 +21,7 @@ BASE = REGION + "bases/<int:base_id>/"
 DRONE = REGION + "drones/<uuid:drone_id>/"
 ZONE = REGION + "zones/<int:zone_id>/"
 TENANT = "tenants/<uuid:tenant_id>/"
+USER = "users/<int:user_id>/"
 
 ROUTES: list[tuple[str, View, str]] = [
     ("", regions.home, "home"),
@@ -28,6 +30,10 @@ ROUTES: list[tuple[str, View, str]] = [
     ("tenants/", tenants.index, "tenants"),
     (TENANT, tenants.edit, "tenant"),
     (TENANT + "approval/", tenants.approval, "tenant_approval"),
+    (TENANT + "members/<int:member_id>/owner/", tenants.make_owner, "tenant_owner"),
+    ("users/", users.index, "users"),
+    (USER, users.page, "user"),
+    (USER + "command/", users.command, "user_command"),
     ("regions/", regions.index, "regions"),
     ("regions/new/", regions.add, "region_add"),
     (REGION, live.page, "live"),

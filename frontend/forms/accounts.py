@@ -1,5 +1,6 @@
 from typing import Any
 
+from allauth.account.adapter import get_adapter
 from django import forms
 
 from fleet.models import Region
@@ -19,6 +20,30 @@ class RoleForm(PageForm):
 class InvitationForm(RoleForm):
     email = forms.EmailField(max_length=254)
     field_order = ["email", "role"]
+
+
+class PasswordForm(PageForm):
+    """For what someone at another's open browser must not do."""
+
+    password = forms.CharField(
+        label="Your password",
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "current-password"}),
+    )
+
+    def __init__(self, request: UserRequest, **options: Any) -> None:
+        super().__init__(request, **options)
+        self.user = request.user
+
+    def clean_password(self) -> None:
+        """A wrong one counts as a failed login."""
+        if not get_adapter().reauthenticate(self.user, self.cleaned_data["password"]):
+            raise forms.ValidationError("This is not your password.")
+
+
+class AddressForm(PasswordForm):
+    email = forms.EmailField(label="New address", max_length=254)
+    field_order = ["email", "password"]
 
 
 class KeyForm(PageForm):

@@ -51,3 +51,8 @@ def map_tiles() -> str:
 @register.simple_tag
 def sends_email() -> bool:
     return bool(settings.MOBIUS_SENDS_EMAIL)
+
+
+@register.simple_tag
+def public_url() -> str:
+    return str(settings.MOBIUS_URL)

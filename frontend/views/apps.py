@@ -11,12 +11,14 @@ from frontend.forms.accounts import AppForm, KeyForm, NameForm
 from frontend.snippet import python_snippet, shell_snippet
 from scheduling.models import Task
 from tenants import accounts, keys
-from tenants.models import App
+from tenants.models import AccessRules, App
 
 
 def home(request: HttpRequest) -> HttpResponse:
     if not request.user.is_authenticated:
-        return render(request, "pages/welcome.html")
+        return render(
+            request, "pages/welcome.html", {"open_sign_up": AccessRules.current().open_sign_up}
+        )
     if request.user.is_operator and not request.user.memberships.exists():
         return redirect("console:home")
     return redirect("apps")
@@ -62,7 +64,7 @@ def rename(request: MemberRequest, app: App) -> HttpResponse:
 def key_list(request: MemberRequest, app: App) -> HttpResponse:
     form, secret = KeyForm(request), None
     if form.is_valid():
-        _, secret = keys.create_key(app=app, **form.cleaned_data)
+        _, secret = keys.create_key(app=app, by=request.user, **form.cleaned_data)
     writing_key = None if form.data.get("read_only") else secret
     context = {
         "app": app,
@@ -70,7 +72,10 @@ def key_list(request: MemberRequest, app: App) -> HttpResponse:
         "secret": secret,
         "shell_snippet": shell_snippet(app, writing_key),
         "python_snippet": python_snippet(app, writing_key),
-        "keys": app.keys.filter(revoked_at=None).order_by("-created_at"),
+        "keys": app.keys.filter(revoked_at=None)
+        .select_related("created_by")
+        .order_by("-created_at"),
+        "member_ids": set(app.tenant.members.values_list("user", flat=True)),
     }
     return render(request, "pages/keys.html", context)
 

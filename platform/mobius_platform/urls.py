@@ -9,7 +9,7 @@ urlpatterns = [
     path("metrics", monitoring.metrics),
     path("api/v1/drone/", include("fleet.drivers.http.urls")),
     path("api/v1/", include("scheduling.api.urls")),
-    path("accounts/", include("allauth.urls")),
+    path("accounts/", include("frontend.account_urls")),
     path("operator/", include("frontend.console.urls")),
     path("", include("frontend.urls")),
 ]

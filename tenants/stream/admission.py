@@ -72,7 +72,8 @@ def _login(app_id: UUID, headers: Mapping[str, str]) -> Credential:
     member = Member.across_tenants.filter(user=user, tenant__apps=app_id).first()
     if member is None:
         raise no_such_app()
-    return LoginCredential(member.pk, request.session.session_key or "", user.password)
+    session_key = request.session.session_key or ""
+    return LoginCredential(member.pk, session_key, user.get_session_auth_hash())
 
 
 def _is_our_page(origin: str, host: str) -> bool:

@@ -18,7 +18,7 @@ class KeyCredential:
 class LoginCredential:
     member_id: int
     session_key: str = field(repr=False)
-    password_hash: str = field(repr=False)
+    auth_hash: str = field(repr=False)
 
 
 Credential = KeyCredential | LoginCredential
@@ -40,7 +40,7 @@ def still_valid(credentials: Collection[Credential]) -> dict[Credential, bool]:
         signed_in = set(sessions.values_list("pk", flat=True))
         for login in logins:
             member = members.get(login.member_id)
-            same_password = member and member.user.password == login.password_hash
-            if member and same_password and login.session_key in signed_in:
+            still_current = member and member.user.get_session_auth_hash() == login.auth_hash
+            if member and still_current and login.session_key in signed_in:
                 valid[login] = member.can_write
     return valid

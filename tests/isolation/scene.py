@@ -58,6 +58,7 @@ class Scene:
         self.ids = {
             "tenant_id": app.tenant_id,
             "member_id": make_user(app.tenant, "viewer").memberships.get().pk,
+            "user_id": users["viewer"].pk,
             "invitation_id": app.tenant.invitations.get().pk,
             "secret": link,
             "app_id": app.pk,

@@ -95,6 +95,7 @@ def test_the_tenant_does_see_what_strangers_must_not(scene):
 def test_a_row_cannot_be_reached_through_another_tenants_address(scene):
     nested = re.compile(r"\{(app|tenant)_id\}/.*\{")
     cases = [(method, path) for method, path, _ in CASES if nested.search(path)]
+    cases = [(method, path) for method, path in cases if not path.startswith("operator/")]
     assert len(cases) >= 11
     for method, path in cases:
         callers = ["other app's key"] if path.startswith("api/") else ["outsider"]

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 from frontend.access import UserRequest
 from frontend.console.forms.tenants import TenantForm
 from frontend.console.views.responses import attempt, back, posted, show
-from scheduling.editing import tenants
+from scheduling.editing import tenants, users
 from scheduling.models import Task
 from tenants.models import Member, Role, Tenant
 
@@ -58,6 +58,13 @@ def approval(request: UserRequest, tenant_id: UUID) -> HttpResponse:
     done = f"{tenant} is approved." if approved else f"The tasks of {tenant} do not fly."
     attempt(request, tenants.set_approved, done, tenant=tenant, approved=approved)
     return back(request, "console:tenants")
+
+
+@require_POST
+def make_owner(request: UserRequest, tenant_id: UUID, member_id: int) -> HttpResponse:
+    member = get_object_or_404(Member.across_tenants, tenant_id=tenant_id, pk=member_id)
+    attempt(request, users.make_owner, f"{member.user} is now an owner.", member=member)
+    return redirect("console:tenant", tenant_id)
 
 
 def _owners(tenant: Tenant) -> list[str]:

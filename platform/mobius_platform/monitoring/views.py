@@ -7,6 +7,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, REGISTRY, generate_lates
 
 from mobius_platform.monitoring.health import check_health
 from mobius_platform.monitoring.metrics import PlatformCollector
+from tenants.users import may_operate
 
 
 @require_safe
@@ -38,7 +39,7 @@ def _verdict(ok: bool, checks: dict[str, str]) -> HttpResponse:
 def metrics(request: HttpRequest) -> HttpResponse:
     token, given = settings.MOBIUS_METRICS_TOKEN, request.headers.get("Authorization", "")
     has_token = bool(token) and constant_time_compare(given, f"Bearer {token}")
-    if not (has_token or getattr(request.user, "is_operator", False)):
+    if not (has_token or (request.user.is_authenticated and may_operate(request.user))):
         advice = "Log in as an operator, or send MOBIUS_METRICS_TOKEN as a Bearer token.\n"
         return HttpResponse(advice, "text/plain", 401, headers={"WWW-Authenticate": "Bearer"})
     body = generate_latest(PlatformCollector()) + generate_latest(REGISTRY)

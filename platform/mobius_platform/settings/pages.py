@@ -31,7 +31,10 @@ ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_SIGNUP_FORM_CLASS = "frontend.forms.signup.SignupForm"
+ACCOUNT_ADAPTER = "frontend.sign_in.AccountAdapter"
 ACCOUNT_CHANGE_EMAIL = True
+ACCOUNT_EMAIL_NOTIFICATIONS = True
+ACCOUNT_REAUTHENTICATION_METHODS = {"password", "mfa"}
 ACCOUNT_EMAIL_SUBJECT_PREFIX = "Mobius: "
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_EMAIL_VERIFICATION = "none"
@@ -41,4 +44,11 @@ ACCOUNT_RATE_LIMITS = {
     "invite": "20/h/user",
     "signup": "20/m/ip",
     "reset_password": "20/m/ip,5/m/key",
+    "untrusted_reset": "3/d/key,10/d/ip",
+    "change_address": "5/h/user",
 }
+
+MFA_ADAPTER = "frontend.sign_in.TwoFactorAdapter"
+MFA_ALLOW_UNVERIFIED_EMAIL = True  # sign-up confirms no address
+MFA_TOTP_ISSUER = "Mobius"
+MFA_TOTP_TOLERANCE = 1  # a code that changed while it was being typed still counts

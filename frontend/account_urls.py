@@ -1,0 +1,12 @@
+"""allauth's pages, behind those of ours that replace or add to them."""
+
+from django.urls import include, path
+
+from frontend.access import signed_in
+from frontend.views import account
+
+urlpatterns = [
+    path("email/", signed_in(account.change_address), name="account_email"),
+    path("email/<str:secret>/", signed_in(account.confirm_address), name="address_confirm"),
+    path("", include("allauth.urls")),
+]
