@@ -73,7 +73,8 @@ def in_app(view: View, roles: Collection[str]) -> View:
 
     @wraps(view)
     def guarded(request: MemberRequest, app_id: UUID, **arguments: Any) -> HttpResponseBase:
-        app = get_object_or_404(App.across_tenants.select_related("tenant", "region"), pk=app_id)
+        apps = App.across_tenants.filter(deleted_at=None).select_related("tenant", "region")
+        app = get_object_or_404(apps, pk=app_id)
         _admit(request, app.tenant_id, roles)
         return view(request, app, **arguments)
 

@@ -3,10 +3,11 @@
 from django.urls import include, path
 
 from frontend.access import signed_in
-from frontend.views import account
+from frontend.views import account, removal
 
 urlpatterns = [
     path("email/", signed_in(account.change_address), name="account_email"),
     path("email/<str:secret>/", signed_in(account.confirm_address), name="address_confirm"),
+    path("delete/", signed_in(removal.delete_own_account), name="account_delete"),
     path("", include("allauth.urls")),
 ]

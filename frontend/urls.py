@@ -2,7 +2,7 @@ from django.urls import path
 from django.views.decorators.gzip import gzip_page
 
 from frontend.access import MEMBERS, OWNERS, WRITERS, in_app, in_tenant, signed_in
-from frontend.views import apps, live, tasks, team, upload
+from frontend.views import apps, live, removal, tasks, team, upload
 
 TENANT = "tenants/<uuid:tenant_id>/"
 MEMBER = TENANT + "members/<int:member_id>/"
@@ -16,6 +16,7 @@ urlpatterns = [
     path("tenants/new/", signed_in(team.add_tenant), name="tenant_add"),
     path(TENANT, in_tenant(team.page, MEMBERS), name="team"),
     path(TENANT + "rename/", in_tenant(team.rename, OWNERS), name="tenant_rename"),
+    path(TENANT + "delete/", in_tenant(removal.delete_tenant, OWNERS), name="tenant_delete"),
     path(MEMBER + "role/", in_tenant(team.change_role, OWNERS), name="member_role"),
     path(MEMBER + "remove/", in_tenant(team.remove_member, MEMBERS), name="member_remove"),
     path(INVITATION + "withdraw/", in_tenant(team.withdraw, OWNERS), name="invitation_withdraw"),
@@ -25,6 +26,8 @@ urlpatterns = [
     path(APP + "live.json", in_app(live.state, MEMBERS), name="app_live"),
     path(APP + "dots.json", gzip_page(in_app(live.dots, MEMBERS)), name="app_dots"),
     path(APP + "rename/", in_app(apps.rename, WRITERS), name="app_rename"),
+    path(APP + "delete/", in_app(removal.delete_app, OWNERS), name="app_delete"),
+    path(APP + "export.zip", in_app(removal.export, MEMBERS), name="app_zip"),
     path(APP + "keys/", in_app(apps.key_list, WRITERS), name="app_keys"),
     path(APP + "keys/<int:key_id>/revoke/", in_app(apps.revoke_key, WRITERS), name="key_revoke"),
     path(APP + "upload/", in_app(upload.page, WRITERS), name="app_upload"),

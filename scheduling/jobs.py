@@ -31,6 +31,7 @@ def tick() -> None:
             run_round.apply_async((str(schedule.pk),), expires=REQUEUE_AFTER.total_seconds())
 
     unwatched = Schedule.objects.filter(Q(watched_at=None) | Q(watched_at__lt=now - WATCH_EVERY))
+    unwatched = unwatched.filter(region__archived_at=None)
     # The longest unwatched go first, so that an overloaded worker still reaches every region.
     for region_id in unwatched.order_by("watched_at").values_list("pk", flat=True):
         watch.apply_async((str(region_id),), expires=WATCH_EVERY.total_seconds())

@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from fleet import missions
 from fleet.models import Drone, Region
 from scheduling.changes import log_change
+from scheduling.editing.rows import require_in_service
 from scheduling.models import Task
 from scheduling.rounds.dispatch import ask_for_round, command, refit
 from scheduling.rounds.supervision import NO_TAKE_OFF
@@ -57,6 +58,7 @@ def retire(*, drone: Drone, user: User | None) -> None:
 def set_paused(*, region: Region, paused: bool, user: User | None) -> None:
     """A paused region plans no rounds and starts no flights. Those in the air fly on."""
     with command(region.pk) as locked:
+        require_in_service(locked)
         region.paused = paused
         if locked.paused == paused:
             return
@@ -80,6 +82,7 @@ def _set_duty(
     region: Region, drones: QuerySet[Drone], duty: str, user: User | None, subject: str
 ) -> None:
     with command(region.pk) as locked:
+        require_in_service(locked)
         drones.filter(notice__startswith=NO_TAKE_OFF).update(notice="")
         if drones.update(duty=duty):
             refit(locked)

@@ -31,7 +31,7 @@ def create_tenant(*, owner: User, name: str) -> Tenant:
 
 
 def rename_tenant(*, tenant: Tenant, name: str) -> None:
-    Tenant.objects.filter(pk=tenant.pk).update(name=name)
+    Tenant.objects.filter(pk=tenant.pk, deleted_at=None).update(name=name)
 
 
 @transaction.atomic
@@ -70,7 +70,9 @@ def _require_another_owner(member: Member) -> None:
 @transaction.atomic
 def register_app(*, tenant: Tenant, name: str, kind: str, region_id: UUID) -> App:
     tenant = lock_tenant(tenant)
-    if tenant.apps.count() >= tenant.max_apps:
+    if tenant.deleted_at:
+        raise ValidationError("This tenant has been deleted.")
+    if tenant.apps.filter(deleted_at=None).count() >= tenant.max_apps:
         raise ValidationError(
             f"{tenant} has reached its limit on apps ({tenant.max_apps}). An operator can raise it."
         )
@@ -83,9 +85,9 @@ def rename_app(*, app: App, name: str) -> None:
     lock_tenant(app.tenant)
     if name != app.name:
         _require_free_name(app.tenant, name)
-    app.tenant.apps.filter(pk=app.pk).update(name=name)
+    app.tenant.apps.filter(pk=app.pk, deleted_at=None).update(name=name)
 
 
 def _require_free_name(tenant: Tenant, name: str) -> None:
-    if tenant.apps.filter(name=name).exists():
+    if tenant.apps.filter(name=name, deleted_at=None).exists():
         raise ValidationError({"name": f"{tenant} already has an app of that name."})

@@ -37,9 +37,9 @@ def keys_made_by(user: User | None) -> QuerySet[ApiKey]:
 
 
 def find_key(secret: str) -> ApiKey | None:
-    live_keys = ApiKey.across_tenants.filter(revoked_at=None)
+    live_keys = ApiKey.across_tenants.filter(revoked_at=None, app__deleted_at=None)
     key = live_keys.select_related("app__tenant").filter(digest=digest_of(secret)).first()
     now = timezone.now()
     if key and (key.last_used_at is None or now - key.last_used_at > LAST_USED_PRECISION):
-        live_keys.filter(pk=key.pk).update(last_used_at=now)
+        ApiKey.across_tenants.filter(pk=key.pk).update(last_used_at=now)
     return key

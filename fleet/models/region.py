@@ -13,6 +13,7 @@ class Region(models.Model):
     name = models.CharField(max_length=100, unique=True)
     area = models.PolygonField()
     paused = models.BooleanField(default=False)
+    archived_at = models.DateTimeField(null=True, editable=False)  # then it is paused, too
     max_wind_mps = models.FloatField(
         "strongest wind (m/s)",
         default=0.0,

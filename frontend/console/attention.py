@@ -13,12 +13,14 @@ from fleet.geometry import is_at_base, lon_lat
 from fleet.models import Drone, Region
 from frontend.console.wording import duration
 from scheduling.models import Round
+from scheduling.removal.sweep import apps_to_empty
 from scheduling.rounds.flights import SLOWEST_MPS
 from scheduling.rounds.sky import read_sky
 from tenants import clock
 from tenants.models import Tenant
 
 PATIENCE_S = 45.0  # of wall time, before a late round or a silent worker counts as stalled
+ERASED_WITHIN = timedelta(hours=1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +36,8 @@ def matters() -> list[Matter]:
     """For the whole platform, in a number of queries that does not grow with the regions."""
     finished = Round.objects.filter(region=OuterRef("pk")).exclude(state=Round.State.PLANNING)
     regions = (
-        Region.objects.select_related("schedule", "policy")
+        Region.objects.filter(archived_at=None)
+        .select_related("schedule", "policy")
         .prefetch_related("bases", "drones")
         .annotate(last_round_id=Subquery(finished.order_by("-number").values("pk")[:1]))
         .defer("area")
@@ -42,7 +45,7 @@ def matters() -> list[Matter]:
     last_ids = [region.last_round_id for region in regions]
     failed = Round.objects.filter(pk__in=last_ids, state=Round.State.FAILED).defer("search")
     failures = {round_.region_id: round_ for round_ in failed}
-    found = list(_tenants())
+    found = [*_tenants(), *_deletions()]
     for region in regions:
         found += _rounds(region, failures.get(region.pk))
         for drone in region.drones.all():
@@ -65,6 +68,13 @@ def _tenants() -> Iterator[Matter]:
     if count := Tenant.objects.filter(approved=False, declined=False).count():
         title = "A tenant awaits approval" if count == 1 else f"{count} tenants await approval"
         yield Matter("warning", title, "Their tasks do not fly yet.", reverse("console:tenants"))
+
+
+def _deletions() -> Iterator[Matter]:
+    if apps_to_empty().filter(deleted_at__lt=timezone.now() - ERASED_WITHIN).exists():
+        advice = "Check for a parcel still on board, the background worker, and the file storage."
+        url = reverse("console:changes")
+        yield Matter("warning", "A deleted app is not yet erased", advice, url)
 
 
 def _rounds(region: Region, failed: Round | None) -> Iterator[Matter]:

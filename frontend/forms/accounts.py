@@ -41,6 +41,22 @@ class PasswordForm(PageForm):
             raise forms.ValidationError("This is not your password.")
 
 
+class ConfirmationForm(PageForm):
+    """For what cannot be undone."""
+
+    name = forms.CharField(widget=forms.TextInput({"autocomplete": "off"}))
+
+    def __init__(self, request: UserRequest, *, name: str) -> None:
+        super().__init__(request)
+        self.expected = name
+        self.fields["name"].label = f"To confirm, type “{name}”"
+
+    def clean_name(self) -> None:
+        # A page shows several spaces as one.
+        if self.cleaned_data["name"].split() != self.expected.split():
+            raise forms.ValidationError("That is not the name. Nothing was deleted.")
+
+
 class AddressForm(PasswordForm):
     email = forms.EmailField(label="New address", max_length=254)
     field_order = ["email", "password"]
@@ -65,7 +81,7 @@ class AppForm(NameForm):
         super().__init__(request, **options)
         memberships = request.user.memberships.filter(role__in=WRITERS)
         self.tenants = Tenant.objects.filter(members__in=memberships)
-        self.regions = Region.objects.all()
+        self.regions = Region.objects.filter(archived_at=None)
         self.fields["region"] = _choice_of(self.regions)
         self.fields["tenant"] = _choice_of(self.tenants)
 

@@ -1,7 +1,7 @@
 """The list of apps, registering one, and its keys."""
 
 from django.contrib import messages
-from django.db.models import Count
+from django.db.models import Count, Prefetch
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -30,9 +30,10 @@ def index(request: UserRequest) -> HttpResponse:
     open_counts = dict(
         own_tasks.filter(status__in=Task.OPEN).values_list("app").annotate(Count("pk"))
     )
+    apps = App.across_tenants.filter(deleted_at=None).select_related("region", "account")
     tenants = [
         (member, [(app, open_counts.get(app.pk, 0)) for app in member.tenant.apps.all()])
-        for member in memberships.prefetch_related("tenant__apps__region", "tenant__apps__account")
+        for member in memberships.prefetch_related(Prefetch("tenant__apps", apps))
     ]
     return render(request, "pages/apps.html", {"tenants": tenants})
 

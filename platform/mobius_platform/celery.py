@@ -44,6 +44,11 @@ def _configuration() -> dict[str, Any]:
         "beat_schedule": {
             "tick": {"task": "scheduling.jobs.tick", "schedule": 1.0, "options": {"expires": 2}},
             "prune": {"task": "mobius_platform.jobs.prune", "schedule": crontab(minute="17")},
+            "erase": {
+                "task": "mobius_platform.jobs.erase",
+                "schedule": 10.0,
+                "options": {"expires": 10},
+            },
         },
     }
 

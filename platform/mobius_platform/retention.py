@@ -1,4 +1,4 @@
-"""Deletes what is only of passing interest. Tasks, results, events and the ledger stay."""
+"""Deletes what has grown old. Tenants' data stays unless it is given a limit; the ledger stays."""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -10,6 +10,8 @@ from django.utils import timezone
 
 from fleet.models import Mission, Stop, Telemetry
 from scheduling.models import Round, WhatIf
+from scheduling.removal import ageing
+from scheduling.removal.remains import drop_remains
 from tenants import clock
 
 BATCH = 5000  # keeps each transaction short
@@ -30,6 +32,13 @@ def prune() -> dict[str, int]:
     if before := _cutoff(settings.MOBIUS_KEEP_ROUNDS_DAYS):
         rounds = Round.objects.filter(started_at__lt=before)
         counts["rounds"] = _delete(rounds.filter(number__lt=F("region__schedule__last_number")))
+    if before := _cutoff(settings.MOBIUS_KEEP_FILES_DAYS):
+        counts["files"] = ageing.erase_old_files(before)
+    if before := _cutoff(settings.MOBIUS_KEEP_TASKS_DAYS):
+        counts["tasks"] = ageing.erase_old_tasks(before)
+    if before := _cutoff(settings.MOBIUS_KEEP_EVENTS_DAYS):
+        counts["events"] = ageing.erase_old_events(before)
+    counts["deleted apps"] = drop_remains()
     return counts
 
 

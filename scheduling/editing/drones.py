@@ -11,7 +11,15 @@ from fleet.geometry import lon_lat
 from fleet.models import Drone, Region, SimulatedDrone
 from fleet.reports import LIVE_FIELDS, report_notice
 from scheduling.changes import log_change
-from scheduling.editing.rows import Edits, assign, editing, require_unused_name, reread, store
+from scheduling.editing.rows import (
+    Edits,
+    assign,
+    editing,
+    require_in_service,
+    require_unused_name,
+    reread,
+    store,
+)
 from scheduling.models import Task
 from scheduling.rounds.dispatch import ask_for_round, command, refit
 from tenants.models import User
@@ -22,6 +30,7 @@ REPORTED_FIELDS = (*LIVE_FIELDS, "notice")
 
 def add_drone(*, region: Region, user: User | None, **values: Any) -> Drone:
     with editing(region.pk) as locked:
+        require_in_service(locked)
         drone = Drone(region=locked)
         edits = _checked_edits(drone, values)
         store(drone, edits, kind="drone", region=locked, user=user)

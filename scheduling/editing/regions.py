@@ -6,12 +6,16 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from fleet import missions
 from fleet.drivers.simulated import Conditions
-from fleet.models import Region
+from fleet.models import Drone, Region
 from scheduling.changes import log_change
 from scheduling.editing.rows import assign, editing, require_unused_name, store
+from scheduling.models import Task
 from scheduling.policies import policy_of
-from scheduling.rounds.dispatch import command, schedule_of
+from scheduling.removal.sweep import apps_to_empty
+from scheduling.rounds.dispatch import command, refit, schedule_of
+from tenants import clock
 from tenants.models import User
 
 MAX_SPAN_DEG = 10.0
@@ -34,13 +38,45 @@ def change_region(*, region: Region, user: User | None, **values: Any) -> Region
 
 def delete_region(*, region: Region, user: User | None) -> None:
     with command(region.pk) as locked:
-        if locked.apps.exists():
-            raise ValidationError(f"Apps work in {locked}, so it cannot be deleted. Pause it.")
+        if locked.apps.filter(deleted_at=None).exists():
+            raise ValidationError(f"Apps work in {locked}, so it cannot be deleted. Archive it.")
+        if apps_to_empty().filter(region=locked).exists():
+            raise ValidationError(f"Deleted apps of {locked} are still being erased. Try later.")
         if locked.drones.exists():
             raise ValidationError(f"{locked} still has drones. Delete them first.")
         locked.changes.update(region=None)  # the log outlives the region
         log_change(user=user, subject=f"Deleted the region {locked}")
+        locked.apps.all().delete()
         locked.delete()
+
+
+def archive_region(*, region: Region, user: User | None) -> None:
+    """Its drones retire, and `removal.sweep` cancels its open tasks. What is stored stays."""
+    with command(region.pk) as locked:
+        if locked.archived_at:
+            return
+        fleet = locked.drones.exclude(duty=Drone.Duty.RETIRED)
+        if drone := fleet.filter(airborne=True).first():
+            first = "Retire it" if drone.lost else "Recall it, and let it land,"
+            raise ValidationError(f"{drone} is in the air. {first} before you archive {locked}.")
+        if parcel := Task.across_tenants.filter(carrier__in=fleet).first():
+            raise ValidationError(f"{parcel.carrier} has a parcel on board. Retire it first.")
+        for drone in fleet:
+            missions.withdraw(drone=drone)
+        fleet.update(duty=Drone.Duty.RETIRED)
+        locked.paused, locked.archived_at = True, clock.now()
+        locked.save(update_fields=["paused", "archived_at"])
+        refit(locked)
+        log_change(user=user, region=locked, subject="Archived the region")
+
+
+def restore_region(*, region: Region, user: User | None) -> None:
+    """It comes back paused, with its drones still retired."""
+    with command(region.pk) as locked:
+        if locked.archived_at:
+            locked.archived_at = None
+            locked.save(update_fields=["archived_at"])
+            log_change(user=user, region=locked, subject="Restored the region")
 
 
 def change_conditions(*, region: Region, user: User | None, **values: float) -> None:

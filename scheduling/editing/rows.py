@@ -41,6 +41,11 @@ def refit_now(region_id: UUID) -> None:
         logger.exception("Could not refit the missions of region %s after an edit", region_id)
 
 
+def require_in_service(region: Region) -> None:
+    if region.archived_at:
+        raise ValidationError(f"{region} is archived. Restore it first, under Settings.")
+
+
 def reread(rows: QuerySet[Row], row: Row) -> Row:
     """The row as it is now that the lock is held."""
     if current := rows.filter(pk=row.pk).first():

@@ -18,6 +18,7 @@ REASONS = {
     "in_no_fly_zone": "It lies in a no-fly zone.",
     "no_drones": "No drone is on duty.",
     "drone_retired": "The drone that had it was retired.",
+    "region_archived": "The region was archived.",
 }
 
 

@@ -36,6 +36,8 @@ class _Fault(Exception):
 
 def read_features(app: App, features: Any) -> list[Spec]:
     _check_list(features, "features")
+    if features and app.region.archived_at:
+        raise Problem(f"The region {app.region} is archived, and takes no tasks.")
     specs: dict[str, Spec] = {}
     problems = []
     for index, feature in enumerate(features):

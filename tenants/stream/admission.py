@@ -69,11 +69,12 @@ def _login(app_id: UUID, headers: Mapping[str, str]) -> Credential:
     user = get_user(request)
     if not user.is_authenticated:
         raise Refusal(401, "unauthenticated", "Send the header Authorization: Bearer KEY.")
-    member = Member.across_tenants.filter(user=user, tenant__apps=app_id).first()
+    members = Member.across_tenants.filter(tenant__apps=app_id, tenant__apps__deleted_at=None)
+    member = members.filter(user=user).first()
     if member is None:
         raise no_such_app()
     session_key = request.session.session_key or ""
-    return LoginCredential(member.pk, session_key, user.get_session_auth_hash())
+    return LoginCredential(app_id, member.pk, session_key, user.get_session_auth_hash())
 
 
 def _is_our_page(origin: str, host: str) -> bool:

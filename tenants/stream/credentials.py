@@ -2,11 +2,12 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from uuid import UUID
 
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
-from tenants.models import ApiKey, Member
+from tenants.models import ApiKey, App, Member
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class KeyCredential:
 
 @dataclass(frozen=True)
 class LoginCredential:
+    app_id: UUID
     member_id: int
     session_key: str = field(repr=False)
     auth_hash: str = field(repr=False)
@@ -38,8 +40,10 @@ def still_valid(credentials: Collection[Credential]) -> dict[Credential, bool]:
             pk__in=[login.session_key for login in logins], expire_date__gt=timezone.now()
         )
         signed_in = set(sessions.values_list("pk", flat=True))
+        apps = App.across_tenants.filter(pk__in={login.app_id for login in logins}, deleted_at=None)
+        app_ids = set(apps.values_list("pk", flat=True))
         for login in logins:
-            member = members.get(login.member_id)
+            member = members.get(login.member_id) if login.app_id in app_ids else None
             still_current = member and member.user.get_session_auth_hash() == login.auth_hash
             if member and still_current and login.session_key in signed_in:
                 valid[login] = member.can_write

@@ -69,7 +69,7 @@ def _panel(region: Region) -> dict[str, Any]:
         "drones": fleet,
         "open_tasks": flyable_tasks(region.pk).count(),
         "has_base": region.bases.exists(),
-        "has_apps": region.apps.exists(),
+        "has_apps": region.apps.filter(deleted_at=None).exists(),
         "flying": sum(drone.airborne and not drone.lost for drone in fleet),
         "any_on_duty": any(drone.duty == Drone.Duty.ACTIVE for drone in fleet),
         "any_recalled": any(drone.duty == Drone.Duty.GROUNDED for drone in fleet),

@@ -25,12 +25,14 @@ COMMANDS: dict[str, tuple[Callable[..., None], str]] = {
     "pause": (partial(operations.set_paused, paused=True), "Paused. Drones in the air fly on."),
     "unpause": (partial(operations.set_paused, paused=False), "The region is running again."),
     "plan": (operations.plan_now, "A round will be planned in a moment."),
+    "archive": (regions.archive_region, "Archived. Its open tasks are being cancelled."),
+    "restore": (regions.restore_region, "Restored. Resume its drones, and then the region."),
 }
 
 
 @require_safe
 def home(request: UserRequest) -> HttpResponse:
-    match list(Region.objects.values_list("pk", flat=True)[:2]):
+    match list(Region.objects.filter(archived_at=None).values_list("pk", flat=True)[:2]):
         case [only]:
             return redirect("console:live", only)
     return index(request)
@@ -40,6 +42,7 @@ def home(request: UserRequest) -> HttpResponse:
 def index(request: UserRequest) -> HttpResponse:
     waiting = Task.across_tenants.filter(status__in=Task.OPEN).values_list("app__region")
     open_tasks = dict(waiting.annotate(Count("pk")))
+    listed = Region.objects.order_by("-archived_at", "name")  # those in service come first
     rows = [
         {
             "region": region,
@@ -48,7 +51,7 @@ def index(request: UserRequest) -> HttpResponse:
             "simulated": any(drone.simulated for drone in fleet),
             "open_tasks": open_tasks.get(region.pk, 0),
         }
-        for region in Region.objects.defer("area").prefetch_related("drones")
+        for region in listed.defer("area").prefetch_related("drones")
     ]
     return show(request, "regions", rows=rows)
 

@@ -14,10 +14,15 @@ from fleet.models import Drone, Region
 from frontend.access import UserRequest
 from frontend.console.attention import matters
 from tenants import clock
+from tenants.models import Tenant
 
 
 def region_or_404(region_id: UUID) -> Region:
     return get_object_or_404(Region, pk=region_id)
+
+
+def tenant_or_404(tenant_id: UUID) -> Tenant:
+    return get_object_or_404(Tenant, pk=tenant_id, deleted_at=None)
 
 
 def posted(request: HttpRequest) -> Any:
@@ -34,7 +39,7 @@ def show(
     request: HttpRequest, template: str, region: Region | None = None, **context: Any
 ) -> HttpResponse:
     """A whole page, with the console's navigation."""
-    regions = list(Region.objects.only("name")[:2])
+    regions = list(Region.objects.filter(archived_at=None).only("name")[:2])
     frame = {
         "region": region,
         "only_region": regions[0] if len(regions) == 1 else None,

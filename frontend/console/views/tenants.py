@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from frontend.access import UserRequest
 from frontend.console.forms.tenants import TenantForm
-from frontend.console.views.responses import attempt, back, posted, show
+from frontend.console.views.responses import attempt, back, posted, show, tenant_or_404
 from scheduling.editing import tenants, users
 from scheduling.models import Task
 from tenants.models import Member, Role, Tenant
@@ -20,11 +20,12 @@ PAGE_SIZE = 50
 
 @require_safe
 def index(request: UserRequest) -> HttpResponse:
-    found = Tenant.objects.order_by("declined", "approved", "name", "pk")
+    found = Tenant.objects.filter(deleted_at=None).order_by("declined", "approved", "name", "pk")
     if search := request.GET.get("q", "").replace("\0", "").strip():
         members = Member.across_tenants.filter(user__email__icontains=search)
         found = found.filter(Q(name__icontains=search) | Q(pk__in=members.values("tenant")))
-    listed = found.annotate(app_count=Count("apps")).prefetch_related("members__user")
+    app_count = Count("apps", filter=Q(apps__deleted_at=None))
+    listed = found.annotate(app_count=app_count).prefetch_related("members__user")
     page = Paginator(listed, PAGE_SIZE).get_page(request.GET.get("page"))
     open_tasks = _open_tasks("app__tenant", list(page))
     rows = [(tenant, _owners(tenant), open_tasks.get(tenant.pk, 0)) for tenant in page]
@@ -32,13 +33,17 @@ def index(request: UserRequest) -> HttpResponse:
 
 
 def edit(request: UserRequest, tenant_id: UUID) -> HttpResponse:
-    tenant = get_object_or_404(Tenant, pk=tenant_id)
+    tenant = tenant_or_404(tenant_id)
     form = TenantForm(posted(request), row=tenant)
     if form.submit(tenants.change_tenant, tenant=tenant, user=request.user):
         messages.success(request, f"Saved {tenant}. The next round uses its share.")
         return redirect("console:tenants")
     open_tasks = _open_tasks("app", [tenant])
-    apps = tenant.apps.select_related("region", "account").defer("region__area")
+    apps = (
+        tenant.apps.filter(deleted_at=None)
+        .select_related("region", "account")
+        .defer("region__area")
+    )
     return show(
         request,
         "tenant",
@@ -51,7 +56,7 @@ def edit(request: UserRequest, tenant_id: UUID) -> HttpResponse:
 
 @require_POST
 def approval(request: UserRequest, tenant_id: UUID) -> HttpResponse:
-    tenant = get_object_or_404(Tenant, pk=tenant_id)
+    tenant = tenant_or_404(tenant_id)
     if request.POST.get("command") not in ("approve", "decline"):
         raise BadRequest("`command` must be approve or decline.")
     approved = request.POST["command"] == "approve"

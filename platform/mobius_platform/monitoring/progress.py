@@ -25,7 +25,7 @@ class Progress:
 def read_progress() -> list[Progress]:
     committed = Round.objects.filter(region=OuterRef("pk"), state=Round.State.COMMITTED)
     latest = Subquery(committed.order_by("-number").values("pk")[:1])
-    regions = list(Region.objects.defer("area").annotate(round_id=latest))
+    regions = list(Region.objects.filter(archived_at=None).defer("area").annotate(round_id=latest))
     rounds = Round.objects.defer("search").in_bulk([r.round_id for r in regions if r.round_id])
     policies, schedules = Policy.objects.in_bulk(), Schedule.objects.in_bulk()
     return [

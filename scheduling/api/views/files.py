@@ -46,7 +46,7 @@ class FileDownload(AppView):
             super().check_permissions(request)
         else:
             own_apps = App.across_tenants.filter(tenant__members__user=request.user.pk)
-            self.app = get_object_or_404(own_apps, pk=self.kwargs["app_id"])
+            self.app = get_object_or_404(own_apps, pk=self.kwargs["app_id"], deleted_at=None)
 
     @extend_schema(operation_id="get_file", responses={(200, "*/*"): OpenApiTypes.BINARY})
     def get(self, request: Request, app_id: UUID, file_id: UUID) -> HttpResponseBase:

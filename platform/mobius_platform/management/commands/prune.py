@@ -3,11 +3,13 @@ from typing import Any
 from django.core.management.base import BaseCommand
 
 from mobius_platform import retention
+from scheduling.removal.sweep import sweep
 
 
 class Command(BaseCommand):
-    help = "Delete old telemetry and round details now. Beat also does so every hour."
+    help = "Erase what was deleted or has grown old, now. The background worker also does so."
 
     def handle(self, *args: Any, **options: Any) -> None:
+        self.stdout.write(f"rows of deleted apps and archived regions: {sweep()}")
         for kind, count in retention.prune().items():
             self.stdout.write(f"{kind}: {count}")

@@ -1,0 +1,80 @@
+"""The pages that delete, for owners and for operators. Only a member is offered the export."""
+
+import tempfile
+
+from django.contrib import messages
+from django.contrib.auth import logout
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils.text import slugify
+
+from frontend.access import MemberRequest, UserRequest
+from frontend.forms.accounts import ConfirmationForm, PasswordForm
+from scheduling.downloads import Download
+from scheduling.removal import deletion
+from scheduling.tasks.bundle import write_bundle
+from tenants.keys import keys_made_by
+from tenants.models import App, Tenant, User
+
+ERASING = "What it stored is being erased."
+
+
+def export(request: MemberRequest, app: App) -> HttpResponseBase:
+    file = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
+    write_bundle(app, file)
+    file.seek(0)
+    return Download(file, as_attachment=True, filename=f"{slugify(app.name) or 'app'}.zip")
+
+
+def delete_app(request: UserRequest, app: App, then: str = "apps") -> HttpResponse:
+    form = ConfirmationForm(request, name=app.name)
+    if form.is_valid():
+        deletion.delete_app(app=app, user=request.user)
+        messages.success(request, f"Deleted {app}. {ERASING}")
+        return redirect(then)
+    context = {"form": form, "app": app, "then": then}
+    return render(request, "pages/delete_app.html", context | _offer(request, app.tenant, [app]))
+
+
+def delete_tenant(request: UserRequest, tenant: Tenant, then: str = "apps") -> HttpResponse:
+    form = ConfirmationForm(request, name=tenant.name)
+    if form.is_valid():
+        deletion.delete_tenant(tenant=tenant, user=request.user)
+        messages.success(request, f"Deleted {tenant}. {ERASING}")
+        return redirect(then)
+    context = {"form": form, "tenant": tenant, "then": then}
+    apps = list(tenant.apps.filter(deleted_at=None))
+    return render(request, "pages/delete_tenant.html", context | _offer(request, tenant, apps))
+
+
+def delete_own_account(request: UserRequest) -> HttpResponse:
+    return delete_account(request, request.user, "home")
+
+
+def delete_account(request: UserRequest, account: User, then: str) -> HttpResponse:
+    own = account == request.user
+    form = PasswordForm(request) if own else ConfirmationForm(request, name=account.email)
+    if form.is_valid():
+        with form.showing_refusal():
+            revoke = "revoke_keys" in request.POST
+            deletion.delete_account(account=account, user=request.user, revoke_keys=revoke)
+            if own:
+                logout(request)
+            messages.success(request, f"Deleted the account {account}.")
+            return redirect("home" if own else then)
+    alone = deletion.tenants_of_only(account)
+    context = {
+        "form": form,
+        "account": account,
+        "then": then,
+        "tenants": alone,
+        "apps": App.across_tenants.filter(tenant__in=alone, deleted_at=None),
+        "may_export": own,
+        "ownerless": deletion.tenants_left_without_owner(account),
+        "keys": keys_made_by(account).exclude(app__tenant__in=alone),
+    }
+    return render(request, "pages/delete_account.html", context)
+
+
+def _offer(request: UserRequest, tenant: Tenant, apps: list[App]) -> dict[str, object]:
+    return {"apps": apps, "may_export": tenant.members.filter(user=request.user).exists()}

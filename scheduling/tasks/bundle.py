@@ -1,0 +1,51 @@
+"""All that an app has stored, as one ZIP file."""
+
+import json
+import re
+import shutil
+from collections.abc import Iterable, Iterator
+from typing import IO
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+from scheduling.models import ResultFile
+from scheduling.tasks import exports
+from tenants.events import wire_event
+from tenants.models import App
+
+EVENTS_AT_ONCE = 200
+
+
+def write_bundle(app: App, into: IO[bytes]) -> None:
+    with ZipFile(into, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+        for kind in exports.CONTENT_TYPES:
+            _write_text(archive, f"tasks.{kind}", exports.export(app.tasks.all(), kind))
+        _write_text(archive, "events.jsonl", _event_lines(app))
+        files = ResultFile.across_tenants.filter(task__app=app).order_by("task_id", "pk")
+        missing = [file.pk for file in files if not _write_file(archive, file)]
+        if missing:
+            _write_text(archive, "missing-files.txt", (f"{file_id}\n" for file_id in missing))
+
+
+def _write_text(archive: ZipFile, name: str, pieces: Iterable[str]) -> None:
+    with archive.open(name, "w", force_zip64=True) as entry:
+        for piece in pieces:
+            entry.write(piece.encode())
+
+
+def _event_lines(app: App) -> Iterator[str]:
+    after = 0
+    while page := list(app.events.filter(seq__gt=after).order_by("seq")[:EVENTS_AT_ONCE]):
+        yield "".join(json.dumps(wire_event(event)) + "\n" for event in page)
+        after = page[-1].seq
+
+
+def _write_file(archive: ZipFile, file: ResultFile) -> bool:
+    """Under the id that its address has in the tables. Photos are not worth compressing."""
+    name = re.sub(r"[^\w.-]", "_", file.name).strip(".") or "file"  # a drone chose it
+    try:
+        content = file.content.storage.open(file.content.name or "")
+    except FileNotFoundError:
+        return False
+    with content, archive.open(ZipInfo(f"files/{file.pk}/{name}"), "w") as entry:
+        shutil.copyfileobj(content, entry)
+    return True
