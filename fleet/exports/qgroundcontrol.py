@@ -4,7 +4,7 @@ from typing import Any
 from pymavlink.dialects.v20 import common as mav
 
 from fleet.drivers.mavlink.firmware import BY_NAME
-from fleet.drivers.mavlink.items import Item, build_items
+from fleet.drivers.mavlink.items import Item, build_program
 from fleet.drivers.mavlink.route import whole_route
 from fleet.models import Mission
 
@@ -16,9 +16,9 @@ def qgc_plan(mission: Mission, autopilot: str = "ardupilot") -> dict[str, Any]:
     if autopilot not in BY_NAME:
         raise ValueError(f"The autopilot must be one of: {', '.join(BY_NAME)}.")
     firmware, drone, route = BY_NAME[autopilot], mission.drone, whole_route(mission)
-    items, _ = build_items(
-        route, drone, firmware, now=mission.depart_at, altitude_m=None, launch_point=route.start
-    )
+    items = build_program(
+        route, mission, firmware, now=mission.depart_at, altitude_m=None, launch_point=route.start
+    ).items
     # QGroundControl makes ArduPilot's home item itself.
     numbered = enumerate(items[firmware.first_seq :], start=1)
     return {

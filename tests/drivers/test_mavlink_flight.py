@@ -7,49 +7,26 @@ from django.db import OperationalError
 from pymavlink.dialects.v20 import common as mav
 
 from fleet import missions, reports
-from fleet.drivers.mavlink import pace
 from fleet.drivers.mavlink.driver import MavlinkDriver
 from fleet.drivers.mavlink.route import NO_ALTITUDE
 from fleet.geometry import distance_m
-from fleet.models import MavlinkMemory, Stop
+from fleet.models import Stop
 from scheduling.models import Task
 from tenants import clock
 from tests.support.autopilot import Autopilot
+from tests.support.flying import (
+    A,
+    B,
+    C,
+    await_new_mission,
+    gripper_actions,
+    hover_at,
+    is_at,
+    passed,
+    set_off,
+)
 from tests.support.sorties import delivery, issue, statuses, task_of, visit
 from tests.support.world import BASE, near
-
-A, B, C = near(100), near(200), near(200, 100)
-
-
-def is_at(field, place):
-    return distance_m(field.autopilot.position, place) < 1
-
-
-def passed(field, place):
-    return any(distance_m(point, place) < 1 for point in field.autopilot.track)
-
-
-def hover_at(field, place):
-    field.fly(lambda: is_at(field, place) and field.autopilot.hovers)
-
-
-def gripper_actions(field):
-    return [
-        (action, pytest.approx(place), altitude_m)
-        for command, action, place, altitude_m in field.autopilot.actions
-        if command == mav.MAV_CMD_DO_GRIPPER
-    ]
-
-
-def set_off(field, *places, **fields):
-    stops = [visit(field.app, place, **fields) for place in places]
-    issue(field.drone, *stops)
-    field.take_off()
-    return stops
-
-
-def await_new_mission(field, uploads):
-    field.wait(lambda: field.autopilot.uploads > uploads and field.autopilot.mode == "mission")
 
 
 @pytest.mark.parametrize("firmware", ["ardupilot", "px4"])
@@ -126,7 +103,7 @@ def test_a_straight_recall_that_cannot_be_uploaded_returns_to_launch(either):
     either.autopilot.capacity = 0
     issue(either.drone, origin=A, via_home=[C])
     either.hear("NO_SPACE")
-    assert either.autopilot.mode == "hold"
+    assert either.autopilot.mode == ("mission" if either.autopilot.is_px4 else "hold")
 
     issue(either.drone, origin=A)
     either.wait(lambda: either.autopilot.mode == "return")
@@ -191,7 +168,10 @@ def test_a_pilot_keeps_control_until_handing_it_back(either):
 
 @pytest.mark.parametrize(
     ("firmware", "takeover"),
-    [("ardupilot", {"mode": "manual"}), ("px4", {"status": mav.MAV_STATE_CRITICAL})],
+    [
+        ("ardupilot", {"mode": "manual"}),
+        ("px4", {"mode": "hold", "status": mav.MAV_STATE_CRITICAL}),
+    ],
 )
 def test_a_takeover_during_an_upload_is_final(open_field, firmware, takeover):
     field = open_field(Autopilot(firmware))
@@ -256,23 +236,6 @@ def test_a_restarted_gateway_carries_on_without_a_command(either):
     either.land()
     assert [task_of(stop).result["position_confirmed"] for stop in stops] == [False, True]
     assert (len(either.autopilot.commands), either.autopilot.uploads) == (commands, uploads)
-
-
-@pytest.mark.parametrize(("claims_ago", "mode"), [(0, "mission"), (2, "hold")])
-def test_a_drone_left_hovering_by_a_dead_gateway_goes_on_unless_that_was_long_ago(
-    field, claims_ago, mode
-):
-    set_off(field, B)
-    field.autopilot.capacity = 0
-    issue(field.drone, visit(field.app, A))
-    field.hear("NO_SPACE")
-    field.driver.close()
-    memory = MavlinkMemory.objects.get()
-    memory.state["held_at"] -= claims_ago * pace.HOLD_CLAIM_S
-    memory.save()
-    field.autopilot.capacity = 700
-    field.wait(lambda: field.autopilot.mode == "mission" or "has control" in field.drone.notice)
-    assert field.autopilot.mode == mode
 
 
 def test_a_database_outage_loses_no_result(field, monkeypatch):

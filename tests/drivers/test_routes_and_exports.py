@@ -11,6 +11,7 @@ from shapely.geometry import shape
 from fleet.drivers.mavlink.route import GRIPPER_FULL, route_of
 from fleet.exports import geojson, qgc_plan
 from fleet.missions import path_of
+from tenants import clock
 from tests.support.sorties import delivery, issue, visit
 from tests.support.world import BASE, make_app, make_drone, make_region, near
 
@@ -45,7 +46,7 @@ def test_a_route_keeps_to_the_missions_legs_and_serves_what_is_open(
     mission, stops, chosen, east_m, north_m
 ):
     wanted = [stops[index].stop_id for index in sorted(chosen)]
-    route = route_of(mission, wanted, near(east_m, north_m))
+    route = route_of(mission, wanted, near(east_m, north_m), clock.now())
     corridor = LineString(path_of(mission)).buffer(1e-6)
     places = [point.at for point in route.points]
     assert all(corridor.covers(LineString(leg)) for leg in pairwise(places))
@@ -54,14 +55,14 @@ def test_a_route_keeps_to_the_missions_legs_and_serves_what_is_open(
 
 
 def test_a_drone_past_a_corner_does_not_go_back_to_it(mission, stops):
-    route = route_of(mission, [stop.stop_id for stop in stops], near(375, -100))
+    route = route_of(mission, [stop.stop_id for stop in stops], near(375, -100), clock.now())
     assert route.points[0].at == A
 
 
 def test_one_gripper_takes_one_parcel_at_a_time(app, drone):
     first, second, third = (delivery(app, A, B, altitude_m=3) for _ in range(3))
     stops = [second[0], first[1], *third, second[1]]  # the first is on board
-    route = route_of(issue(drone, *stops), [stop.stop_id for stop in stops], BASE)
+    route = route_of(issue(drone, *stops), [stop.stop_id for stop in stops], BASE, clock.now())
     assert route.refused == {stop.stop_id: GRIPPER_FULL for stop in second}
 
 

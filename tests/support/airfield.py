@@ -11,11 +11,14 @@ from fleet.models import Drone
 from tests.support.world import make_app, make_drone, make_region
 
 PATIENCE_S = 180
+STEP_S = 0.005
 QUICK_PACE = {
     "POLL_S": 0.01,
     "HEARTBEAT_S": 0.05,
     "RECONNECT_S": 0.05,
     "STREAM_REQUEST_S": 0.05,
+    "PARAMETER_S": 0.02,
+    "VERDICT_S": 0.03,
     "NUDGE_S": 0.1,
     "AIR_RETRY_S": 0.05,
     "GROUND_RETRY_S": 0.1,
@@ -24,7 +27,7 @@ QUICK_PACE = {
     "GROUND_TELEMETRY_S": 0.1,
 }
 # No pause of a busy machine may pass for a silent drone or a database that is away.
-LIMITS = ("SILENCE_S", "POSITION_GAP_S", "HOLD_CLAIM_S", "ORDERS_LAST_S", "CLOSING_S")
+LIMITS = ("SILENCE_S", "POSITION_GAP_S", "PARAMETERS_LAST_S", "ORDERS_LAST_S", "CLOSING_S")
 LOSSY_REPLY_S = 0.1
 
 
@@ -82,7 +85,7 @@ class Airfield:
             meanwhile()
             if gateway:
                 self.step()
-            time.sleep(0.005)
+            time.sleep(STEP_S)
 
     def fly(self, until, *, gateway=True):
         """The drone moves on only once the driver has heard where it is, so it outruns no one."""

@@ -8,11 +8,17 @@ import random
 import socket
 import threading
 import time
+from collections import deque
 from contextlib import suppress
 
+import numpy as np
+import shapely
 from pymavlink.dialects.v20 import common as mav
+from pymavlink.dialects.v20.ardupilotmega import MAV_CMD_BATTERY_RESET
 
 from fleet.geometry import SPHERE, bearing_deg, distance_m
+from tests.support.autopilot_settings import SAFE, parameter_as_sent
+from tests.support.autopilot_store import MISSION, MOVES, Store
 from tests.support.world import BASE
 
 STRIDE_M = 20
@@ -23,26 +29,43 @@ MODES = {
     "ardupilot": {"manual": 5, "hold": 4, "mission": 3, "return": 6},
     "px4": {"manual": 0x30000, "hold": 0x3040000, "mission": 0x4040000, "return": 0x5040000},
 }
-MOVES = (mav.MAV_CMD_NAV_WAYPOINT, mav.MAV_CMD_NAV_TAKEOFF, mav.MAV_CMD_NAV_LAND)
+PACK_VOLTS = {0: 10.0, 10: 11.1, 50: 11.55, 80: 12.05, 100: 12.6}  # by its true percentage
 
 
 def place_of(item):
     return item.y / 1e7, item.x / 1e7
 
 
-class Autopilot:
-    def __init__(self, firmware, loss=0.0):
+def fence_allows(fence, place):
+    items = list(fence)
+    while items:
+        first = items[0]
+        if first.command == mav.MAV_CMD_NAV_FENCE_CIRCLE_EXCLUSION:
+            count, is_inside = 1, distance_m(place_of(first), place) < first.param1
+        else:
+            count = int(first.param1)
+            is_inside = shapely.contains_xy(shapely.Polygon(map(place_of, items[:count])), *place)
+        if is_inside != (first.command == mav.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION):
+            return False
+        del items[:count]
+    return True
+
+
+class Autopilot(Store):
+    def __init__(self, firmware, loss=0.0, **parameters):
+        super().__init__()
         self.firmware, self.is_px4 = firmware, firmware == "px4"
         self.airframe, self.status = mav.MAV_TYPE_QUADROTOR, mav.MAV_STATE_ACTIVE
         self.position = self.launch_point = BASE
         self.altitude_m, self.battery, self.armed, self.mode = 0.0, 100, False, "manual"
-        self.items, self.current, self.capacity = [], 0, 700
-        self.track, self.actions, self.commands, self.uploads = [], [], [], 0
-        self.loss, self.will_not_arm, self.on_item = loss, "", lambda _item: None
+        self.parameters = SAFE[firmware] | parameters
+        self.miscount = 0  # by which the percentage that it tells is too high
+        self.current, self.track, self.altitudes, self.actions, self.commands = 0, [], [], [], []
+        self.loss, self.round_trip_s, self.will_not_arm = loss, 0.0, ""
+        self.has_sticks, self.objection = True, lambda _items: ""
         self.rewritten_in_flight = False
         self.lock = threading.RLock()
-        self._held_s, self._wanted, self._asked_at = 0, None, 0
-        self._station, self._moves = (0, 0), 0
+        self._held_s, self._moves, self._is_refused, self._under_way = 0, 0, False, deque()
         self._streams = self.is_px4  # ArduPilot must be asked
         self._dice, self._peer, self._running = random.Random(1), None, True
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
@@ -70,6 +93,29 @@ class Autopilot:
     def start_by_hand(self):
         with self.lock:
             self.armed, self.mode, self.launch_point = True, "mission", self.position
+
+    def set_parameter(self, name, value):
+        """As another ground station would."""
+        with self.lock:
+            self.parameters[name] = value
+            self._tell_parameter(name)
+
+    def restart(self):
+        """ArduPilot counts only what has been used since it started."""
+        with self.lock:
+            self.miscount = 0 if self.is_px4 else 100 - self.battery
+            self.mode, self._streams = "manual", self.is_px4
+
+    def charge(self):
+        with self.lock:
+            self.miscount -= 0 if self.is_px4 else 100 - self.battery
+            self.battery = 100
+
+    def warn(self, text):
+        """Up to 1.14, PX4 calls its state critical for a mere warning, and flies on."""
+        with self.lock:
+            self.codec.statustext_send(mav.MAV_SEVERITY_WARNING, text.encode())
+            self.status = mav.MAV_STATE_CRITICAL
 
     def is_up_to_date(self, fix):
         return fix.time_boot_ms == self._moves
@@ -112,6 +158,7 @@ class Autopilot:
             bearing = bearing_deg(self.position, place)
             self.position = SPHERE.fwd(*self.position, bearing, STRIDE_M)[:2]
         self.track.append(self.position)
+        self.altitudes.append(self.altitude_m)
         return is_there
 
     def _return(self):
@@ -126,17 +173,21 @@ class Autopilot:
         while self._running:
             with suppress(TimeoutError):
                 data, self._peer = self._socket.recvfrom(4096)
-                with self.lock:
-                    if self._dice.random() >= self.loss:
-                        for message in self.codec.parse_buffer(data) or ():
-                            name = f"_on_{message.get_type().lower()}"
-                            getattr(self, name, lambda _message: None)(message)
+                self._under_way.append((time.monotonic() + self.round_trip_s, data))
+            while self._under_way and self._under_way[0][0] <= time.monotonic():
+                self._hear(self._under_way.popleft()[1])
             if time.monotonic() >= due_at:
                 due_at = time.monotonic() + STREAM_S
                 with self.lock:
                     self._stream()
-                    if self._wanted and time.monotonic() - self._asked_at > 2 * STREAM_S:
-                        self._request()
+                    self._ask_again()
+
+    def _hear(self, data):
+        with self.lock:
+            if self._dice.random() >= self.loss:
+                for message in self.codec.parse_buffer(data) or ():
+                    name = f"_on_{message.get_type().lower()}"
+                    getattr(self, name, lambda _message: None)(message)
 
     def _stream(self):
         send, mode = self.codec, MODES[self.firmware][self.mode]
@@ -147,8 +198,11 @@ class Autopilot:
             altitude_mm = int(self.altitude_m * 1000)
             send.global_position_int_send(self._moves, lat, lon, 0, altitude_mm, 0, 0, 0, 0)
             send.extended_sys_state_send(0, 2 if self.altitude_m else 1)
-            send.sys_status_send(0, 0, 0, 0, 0, 0, self.battery, 0, 0, 0, 0, 0, 0)
-            send.mission_current_send(self.current, len(self.items))
+            volts = np.interp(self.battery, list(PACK_VOLTS), list(PACK_VOLTS.values()))
+            told = self.battery + self.miscount
+            send.sys_status_send(0, 0, 0, 0, round(volts * 1000), 0, told, 0, 0, 0, 0, 0, 0)
+            state = mav.MISSION_STATE_NO_MISSION if self._is_refused else mav.MISSION_STATE_UNKNOWN
+            send.mission_current_send(self.current, len(self.items), state)
             lon, lat = (round(degrees * 1e7) for degrees in self.launch_point)
             send.home_position_send(lat, lon, 0, 0, 0, 0, [0] * 4, 0, 0, 0)
 
@@ -160,6 +214,8 @@ class Autopilot:
         self.commands.append(command)
         if command.command == mav.MAV_CMD_COMPONENT_ARM_DISARM:
             accepted = self._arm(bool(command.param1))
+        elif command.command == MAV_CMD_BATTERY_RESET:
+            self.miscount = int(command.param2) - self.battery
         elif command.command == mav.MAV_CMD_MISSION_START:
             accepted = self._enter("mission")
         elif command.command == mav.MAV_CMD_DO_SET_MODE:
@@ -182,70 +238,53 @@ class Autopilot:
             ahead = self.items[max(self.current, 1) :]
             if not ahead or ahead[0].command != mav.MAV_CMD_NAV_TAKEOFF:
                 return False
+        if mode == "mission" and self._is_refused:
+            return False
+        # PX4 excuses the loss of the sticks mode by mode.
+        is_excused = self.parameters.get("COM_RCL_EXCEPT", 3) & (1 if mode == "mission" else 2)
+        if self.armed and not self.has_sticks and not is_excused:
+            mode, self.status = "return", mav.MAV_STATE_CRITICAL
         self.mode, self._held_s = mode, 0
         return True
 
-    def _on_mission_count(self, message):
-        if message.count > self.capacity:
-            return self._acknowledge(mav.MAV_MISSION_NO_SPACE)
-        self.rewritten_in_flight |= self.armed and self.mode == "mission"
-        # ArduPilot writes over the mission that it has; PX4 swaps when the new one is whole.
-        self._incoming = [] if self.is_px4 else self.items
-        del self._incoming[message.count :]
-        self._wanted = list(range(message.count))
-        return self._request()
+    def _took(self, kind):
+        if not self.is_px4:
+            return
+        if kind == MISSION:
+            self.current, self._held_s = 0, 0
+        refusal, was_refused = self._judge_mission(), self._is_refused
+        self._is_refused = bool(refusal)
+        if refusal:
+            self.codec.statustext_send(mav.MAV_SEVERITY_CRITICAL, f"{refusal}\t".encode())
+        if refusal and self.armed and self.mode == "mission":
+            self.mode, self.status = "hold", mav.MAV_STATE_CRITICAL  # and soon a straight return
+        elif was_refused and not refusal and self.armed and self.mode == "hold":
+            self.mode, self.status = "mission", mav.MAV_STATE_ACTIVE
 
-    def _request(self):
-        self._asked_at = time.monotonic()
-        ask = (
-            self.codec.mission_request_int_send if self.is_px4 else self.codec.mission_request_send
-        )
-        ask(*self._station, self._wanted[0])
-
-    def _on_mission_item_int(self, item):
-        self.on_item(item)
-        if not self._wanted:
-            is_last = self.is_px4 and item.seq == len(self.items) - 1
-            self._acknowledge(mav.MAV_MISSION_ACCEPTED if is_last else mav.MAV_MISSION_ERROR)
-        elif item.seq != self._wanted[0]:
-            if not self.is_px4:
-                self._acknowledge(mav.MAV_MISSION_INVALID_SEQUENCE)
-        elif not self._understands(item):
-            self._wanted = None
-            self._acknowledge(mav.MAV_MISSION_UNSUPPORTED)
-        else:
-            self._incoming[item.seq : item.seq + 1] = [item]
-            self._wanted.pop(0)
-            if self._wanted:
-                self._request()
-            else:
-                self.items, self.uploads = self._incoming, self.uploads + 1
-                self.current = 0 if self.is_px4 else self.current
-                self._acknowledge(mav.MAV_MISSION_ACCEPTED)
-
-    def _understands(self, item):
-        if self.is_px4:
-            return (item.frame == mav.MAV_FRAME_MISSION) != (item.command in MOVES)
-        return not any(map(math.isnan, (item.param1, item.param2, item.param3)))
+    def _judge_mission(self):
+        """PX4 checks every waypoint, flown or not, whenever its mission or its fence changes."""
+        limit_m = self.parameters["GF_MAX_HOR_DIST"] or math.inf
+        for item in self.items:
+            place = place_of(item)
+            is_too_far = item.command in MOVES and distance_m(self.launch_point, place) > limit_m
+            if is_too_far or (item.command in MOVES and not fence_allows(self.fence, place)):
+                return f"Geofence violation for waypoint {item.seq + 1}"
+        return self.objection(self.items)
 
     def _on_heartbeat(self, message):
         self._station = message.get_srcSystem(), message.get_srcComponent()
 
+    def _on_timesync(self, message):
+        self.codec.timesync_send(1, message.ts1)
+
+    def _on_param_request_read(self, message):
+        if message.param_id in self.parameters:
+            self._tell_parameter(message.param_id)
+
+    def _tell_parameter(self, name):
+        value = parameter_as_sent(self.firmware, self.parameters[name])
+        self.codec.param_value_send(name.encode(), *value, len(self.parameters), 0)
+
     def _on_mission_set_current(self, message):
         if message.seq < len(self.items):
             self.current, self._held_s = message.seq, 0
-
-    def _on_mission_clear_all(self, _message):
-        self.items, self._wanted = [], None
-        self._acknowledge(mav.MAV_MISSION_ACCEPTED)
-
-    def _on_mission_request_list(self, _message):
-        self.codec.mission_count_send(*self._station, len(self.items))
-
-    def _on_mission_request_int(self, message):
-        for item in self.items[message.seq : message.seq + 1]:
-            fields = [getattr(item, name) for name in item.fieldnames[2:]]
-            self.codec.mission_item_int_send(*self._station, *fields)
-
-    def _acknowledge(self, result):
-        self.codec.mission_ack_send(*self._station, result)

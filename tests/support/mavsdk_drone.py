@@ -11,11 +11,14 @@ import threading
 from mavsdk import ComponentType, Configuration, Mavsdk
 from mavsdk.plugins.action_server import ActionServer, AllowableFlightModes, FlightMode
 from mavsdk.plugins.mission_raw_server import MissionRawServer, MissionRawServerResult
+from mavsdk.plugins.param_server import ParamServer
 from mavsdk.plugins.telemetry_server import telemetry_server as telemetry
 from pymavlink.dialects.v20 import common as mav
 
 from fleet.geometry import distance_m
-from tests.support.autopilot import MOVES, place_of
+from tests.support.autopilot import place_of
+from tests.support.autopilot_settings import SAFE
+from tests.support.autopilot_store import MOVES
 from tests.support.deployment import wait_for
 from tests.support.world import BASE
 
@@ -39,6 +42,9 @@ class MavsdkDrone:
         component = self._sdk.server_component()
         self._missions, self._actions = MissionRawServer(component), ActionServer(component)
         self._telemetry = telemetry.TelemetryServer(component)
+        self._parameters = ParamServer(component)
+        for name, value in SAFE["px4"].items():
+            getattr(self._parameters, f"provide_param_{type(value).__name__}")(name, value)
         self._missions.subscribe_incoming_mission(self._take_mission)
         self._missions.subscribe_current_item_changed(self._take_current)
         self._actions.subscribe_arm_disarm(self._take_arming)

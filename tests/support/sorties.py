@@ -34,7 +34,7 @@ def delivery(app, at, dropoff, **fields):
     return _waypoint(task, "pickup", at), _waypoint(task, "dropoff", dropoff)
 
 
-def issue(drone, *stops, origin=BASE, via_home=(), home=BASE, in_s=0, battery_needed=0.5):
+def issue(drone, *stops, origin=BASE, via_home=(), home=BASE, in_s=0, battery_needed=0.5, **more):
     itinerary = missions.Itinerary(
         origin=origin,
         depart_at=clock.now() + timedelta(seconds=in_s),
@@ -43,6 +43,7 @@ def issue(drone, *stops, origin=BASE, via_home=(), home=BASE, in_s=0, battery_ne
         home=home,
         lands_at=clock.now() + timedelta(seconds=in_s + 600),
         battery_needed=battery_needed,
+        **more,
     )
     return missions.issue(drone=drone, itinerary=itinerary)
 

@@ -26,7 +26,10 @@ class Firmware:
     first_seq: int
     default_yaw: float
     photo: Command
-    holds_in_failsafe: bool
+    # Whether it keeps its old mission until the new one is whole, and then judges that. If not,
+    # it overwrites item by item, and has to hover meanwhile.
+    swaps_whole: bool
+    counts_from_boot: bool  # its battery's percentage is what has been used since then
 
 
 def _set_mode(*custom: int) -> Command:
@@ -49,7 +52,8 @@ ARDUPILOT = Firmware(
     first_seq=1,  # item 0 is home
     default_yaw=0.0,
     photo=(mav.MAV_CMD_DO_DIGICAM_CONTROL, (0, 0, 0, 0, 1)),
-    holds_in_failsafe=False,
+    swaps_whole=False,
+    counts_from_boot=True,
 )
 
 PX4 = Firmware(
@@ -60,15 +64,13 @@ PX4 = Firmware(
         _px4_auto(5): Mode.RETURN,
         _px4_auto(6): Mode.LAND,
     },
-    commands={
-        Mode.MISSION: _set_mode(4, 4),
-        Mode.HOLD: _set_mode(4, 3),
-        Mode.RETURN: _set_mode(4, 5),
-    },
+    # Never Hold: it excuses the loss of the sticks mode by mode, so Hold can set off a failsafe.
+    commands={Mode.MISSION: _set_mode(4, 4), Mode.RETURN: _set_mode(4, 5)},
     first_seq=0,
     default_yaw=math.nan,  # 0 would turn it north
     photo=(mav.MAV_CMD_IMAGE_START_CAPTURE, (0, 0, 1)),
-    holds_in_failsafe=True,
+    swaps_whole=True,
+    counts_from_boot=False,
 )
 
 BY_NAME = {"ardupilot": ARDUPILOT, "px4": PX4}

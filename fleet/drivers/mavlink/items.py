@@ -1,20 +1,20 @@
 """A route as MAVLink mission items, for an upload or a QGroundControl plan."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from pymavlink.dialects.v20 import common as mav
 
 from fleet.drivers.mavlink.firmware import Firmware
-from fleet.drivers.mavlink.route import Route
+from fleet.drivers.mavlink.route import Point, Route
 from fleet.geometry import LonLat, distance_m
 from fleet.missions import Waypoint
-from fleet.models import Drone, Stop
+from fleet.models import Mission, Stop
 from fleet.sensors import folded
 
 LOWEST_M = 2.0
-LEVEL_M = 2.0  # this close to the cruise altitude, it need not climb before it sets off
+LEVEL_M = 2.0  # this close to its route's altitude, it need not climb before it sets off
 AT_HOME_M = 25.0
 # ArduPilot holds for whole seconds, and runs a camera or gripper item only during the next hold.
 SHORTEST_HOLD_S = 1
@@ -53,43 +53,54 @@ class Mark:
     skipped: bool = False
 
 
-def build_items(
+@dataclass(slots=True)
+class Program:
+    """A mission as an autopilot takes it."""
+
+    items: list[Item] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+    waits: list[tuple[int, float]] = field(default_factory=list)  # for traffic: seq, timestamp
+
+
+def build_program(
     route: Route,
-    drone: Drone,
+    mission: Mission,
     firmware: Firmware,
     *,
     now: datetime,
     altitude_m: float | None,
     launch_point: LonLat | None,
-) -> tuple[list[Item], list[Mark]]:
+) -> Program:
     """`altitude_m` is the drone's own, or None on the ground. Altitudes count from its launch."""
-    builder = _Builder(drone, firmware, route.start, now)
+    drone, builder = mission.drone, _Builder(mission, firmware, route, now)
     if firmware.first_seq:
         builder.place(mav.MAV_CMD_NAV_WAYPOINT, route.start, 0, frame=mav.MAV_FRAME_GLOBAL)
     if altitude_m is None:
-        builder.place(mav.MAV_CMD_NAV_TAKEOFF, route.start, drone.cruise_altitude_m)
+        builder.place(mav.MAV_CMD_NAV_TAKEOFF, route.start, route.altitude_m)
     builder.do(mav.MAV_CMD_DO_CHANGE_SPEED, (GROUND_SPEED, drone.speed_mps, SAME_THROTTLE))
-    if altitude_m is not None and abs(altitude_m - drone.cruise_altitude_m) > LEVEL_M:
-        builder.cruise_to(route.start)
+    is_level = altitude_m is None or abs(altitude_m - route.altitude_m) <= LEVEL_M
+    if route.returns_to_start or not is_level:
+        builder.fly_to(route.start, route.altitude_m)
     for point in route.points:
-        builder.cruise_to(point.at)
-        if point.stop:
-            builder.serve(point.stop)
+        builder.visit(point)
 
-    # It is above home by now. Drones that share a base each go back to their own spot.
+    # It is above home by now. Drones without a pad each go back to their own spot.
     home = route.points[-1].at
-    if launch_point and distance_m(launch_point, home) <= AT_HOME_M:
+    if not drone.pad and launch_point and distance_m(launch_point, home) <= AT_HOME_M:
         builder.do(mav.MAV_CMD_NAV_RETURN_TO_LAUNCH, ())
     else:
         builder.place(mav.MAV_CMD_NAV_LAND, home, 0)
-    return builder.items, builder.marks
+    return builder.program
 
 
 class _Builder:
-    def __init__(self, drone: Drone, firmware: Firmware, start: LonLat, now: datetime) -> None:
-        self.items: list[Item] = []
-        self.marks: list[Mark] = []
-        self._drone, self._firmware, self._here = drone, firmware, start
+    def __init__(self, mission: Mission, firmware: Firmware, route: Route, now: datetime) -> None:
+        self.program = Program()
+        self._items = self.program.items
+        self._firmware, self._speed_mps = firmware, mission.drone.speed_mps
+        self._here, self._altitude_m = route.start, route.altitude_m
+        # Over a height model the planner has kept each stop above its own ground.
+        self._lowest_m = -math.inf if mission.launch_ground_m else LOWEST_M
         self._soonest = now.timestamp()  # that it can be here, so that no wait is too short
 
     def place(
@@ -101,35 +112,46 @@ class _Builder:
         frame: int = mav.MAV_FRAME_GLOBAL_RELATIVE_ALT,
     ) -> None:
         params = (hold_s, 0, 0, self._firmware.default_yaw, at[1], at[0], altitude_m)
-        self.items.append(Item(command, frame, params))
+        self._items.append(Item(command, frame, params))
 
     def do(self, command: int, params: tuple[float, ...]) -> None:
-        self.items.append(Item(command, mav.MAV_FRAME_MISSION, (*params, *[0] * 7)[:7]))
+        self._items.append(Item(command, mav.MAV_FRAME_MISSION, (*params, *[0] * 7)[:7]))
 
-    def cruise_to(self, at: LonLat) -> None:
-        self._soonest += distance_m(self._here, at) / self._drone.speed_mps
-        self._here = at
-        self.place(mav.MAV_CMD_NAV_WAYPOINT, at, self._drone.cruise_altitude_m)
+    def fly_to(self, at: LonLat, altitude_m: float) -> None:
+        self._soonest += distance_m(self._here, at) / self._speed_mps
+        self._here, self._altitude_m = at, altitude_m
+        self.place(mav.MAV_CMD_NAV_WAYPOINT, at, altitude_m)
 
-    def serve(self, stop: Waypoint) -> None:
-        cruise_m = self._drone.cruise_altitude_m
-        altitude_m = cruise_m if stop.altitude_m is None else max(stop.altitude_m, LOWEST_M)
-        not_before = None
-        if stop.not_before and stop.not_before.timestamp() > self._soonest:
-            not_before = stop.not_before.timestamp()
-            self._hold(cruise_m, not_before - self._soonest)
+    def visit(self, point: Point) -> None:
+        is_there = (point.at, point.altitude_m) == (self._here, self._altitude_m)
+        if not is_there or point.stop:
+            self.fly_to(point.at, point.altitude_m)
+        if until := self._wait(point.leave_at):
+            self.program.waits.append((len(self._items) - 1, until))
+        if point.stop:
+            self._serve(point.stop)
 
-        begins = len(self.items)
+    def _wait(self, until: datetime | None) -> float | None:
+        """An item of its own, so that to end it early cuts no corner."""
+        if until is None or until.timestamp() <= self._soonest:
+            return None
+        self._hold(self._altitude_m, until.timestamp() - self._soonest)
+        return until.timestamp()
+
+    def _serve(self, stop: Waypoint) -> None:
+        not_before = self._wait(stop.not_before)
+        altitude_m = self._altitude_m
+        if stop.altitude_m is not None:
+            altitude_m = max(stop.altitude_m, self._lowest_m)
+        begins = len(self._items)
         if stop.kind == Stop.Kind.VISIT:
-            serves = self._visit(stop, altitude_m)
+            serves = self._sense(stop, altitude_m)
         else:
             serves = self._work_gripper(stop, altitude_m)
-        where = (stop.at, altitude_m, not_before, begins, serves, len(self.items))
-        self.marks.append(Mark(str(stop.stop_id), str(stop.kind), *where))
-        if altitude_m != cruise_m:
-            self.cruise_to(stop.at)
+        where = (stop.at, altitude_m, not_before, begins, serves, len(self._items))
+        self.program.marks.append(Mark(str(stop.stop_id), str(stop.kind), *where))
 
-    def _visit(self, stop: Waypoint, altitude_m: float) -> int:
+    def _sense(self, stop: Waypoint, altitude_m: float) -> int:
         if "camera" in folded(stop.sensors):
             self._hold(altitude_m, SHORTEST_HOLD_S)
             self.do(*self._firmware.photo)
@@ -146,5 +168,6 @@ class _Builder:
     def _hold(self, altitude_m: float, seconds: float) -> int:
         hold_s = min(max(math.ceil(seconds), SHORTEST_HOLD_S), LONGEST_HOLD_S)
         self._soonest += hold_s
+        self._altitude_m = altitude_m
         self.place(mav.MAV_CMD_NAV_WAYPOINT, self._here, altitude_m, hold_s)
-        return len(self.items) - 1
+        return len(self._items) - 1

@@ -37,6 +37,10 @@ class Link:
         if self.target:
             getattr(self._codec, f"{name}_send")(*self.target, *fields)
 
+    def ping(self) -> None:
+        """The autopilot's answer, a TIMESYNC, says when this was sent."""
+        self._codec.timesync_send(0, time.monotonic_ns())
+
     def receive(self) -> Message | None:
         """The autopilot's next message, if one comes within `pace.POLL_S`."""
         self._beat()

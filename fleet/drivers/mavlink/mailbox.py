@@ -9,6 +9,7 @@ from typing import Any
 from uuid import UUID
 
 from fleet.drivers.mavlink import pace
+from fleet.drivers.mavlink.bounds import Bounds
 from fleet.drivers.mavlink.link import NEVER
 from fleet.geometry import LonLat
 from fleet.models import Drone, Mission
@@ -19,7 +20,9 @@ class Orders:
     drone: Drone
     mission: Mission | None
     open_stops: frozenset[UUID]
+    home: LonLat
     bases: list[LonLat]
+    bounds: Bounds
     now: datetime
     read_at: float  # monotonic; all that was posted earlier had been reported
 

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import pairwise
 from uuid import UUID
 
 from fleet.geometry import SPHERE, LonLat, distance_m, lon_lat
-from fleet.missions import Waypoint, waypoints_of
+from fleet.missions import Waypoint, legs_of, waypoints_of
 from fleet.models import Mission, Stop
 
 ON_PATH_M = 10.0
@@ -20,58 +21,70 @@ GRIPPER_FULL = "The drone's gripper already holds a parcel."
 @dataclass(frozen=True, slots=True)
 class Point:
     at: LonLat
+    altitude_m: float
     stop: Waypoint | None = None  # to be served here
+    leave_at: datetime | None = None  # other drones need the way ahead until then
 
 
 @dataclass(frozen=True, slots=True)
 class Route:
     start: LonLat
+    altitude_m: float  # at which to set off
     points: tuple[Point, ...]  # the last is home
     off_path_m: float
     refused: dict[UUID, str]  # stops that it flies past, and why
+    returns_to_start: bool = False  # it will have moved on by the time that it gets the route
 
 
 def whole_route(mission: Mission) -> Route:
     path, refused = _path(mission, {stop.stop_id for stop in waypoints_of(mission)})
-    return Route(path[0].at, tuple(path[1:]), 0.0, refused)
+    return Route(path[0].at, path[0].altitude_m, tuple(path), 0.0, refused)
 
 
-def route_of(mission: Mission, open_stops: Collection[UUID], start: LonLat) -> Route:
+def route_of(mission: Mission, open_stops: Collection[UUID], start: LonLat, now: datetime) -> Route:
     """Only the mission's own legs are known to be clear of zones, so the route keeps to them.
 
-    It joins them at the nearest place before the first open stop, and still passes over a
-    later stop that has been closed.
+    It joins them at the nearest place before the first open stop or wait, and still passes
+    over a later stop that has been closed.
     """
     path, refused = _path(mission, open_stops)
-    first_stop = next((index for index, point in enumerate(path) if point.stop), len(path))
-    joins = [_nearest(start, a.at, b.at) for a, b in pairwise(path[: first_stop + 1])]
-    offsets = [distance_m(start, join) for join in joins]
+    path.insert(0, Point(path[0].at, path[0].altitude_m))  # so that it can join at the very start
+    due = (point.stop or (point.leave_at and point.leave_at > now) for point in path)
+    first_due = next((index for index, is_due in enumerate(due) if is_due), len(path))
+    joins = [_nearest(start, a, b) for a, b in pairwise(path[: first_due + 1])]
+    offsets = [distance_m(start, join.at) for join in joins]
     nearest_m = min(offsets)
     leg = max(index for index, offset in enumerate(offsets) if offset <= nearest_m + TIE_M)
     ahead = path[leg + 1 :]
-    if offsets[leg] > ON_PATH_M and joins[leg] != ahead[0].at:
-        ahead.insert(0, Point(joins[leg]))
-    return Route(start, tuple(ahead), offsets[leg], refused)
+    if offsets[leg] > ON_PATH_M and joins[leg].at != ahead[0].at:
+        ahead.insert(0, joins[leg])
+    return Route(start, joins[leg].altitude_m, tuple(ahead), offsets[leg], refused)
 
 
 def _path(mission: Mission, open_stops: Collection[UUID]) -> tuple[list[Point], dict[UUID, str]]:
     waypoints = waypoints_of(mission)
     refused = _refusals([stop for stop in waypoints if stop.stop_id in open_stops])
-    path = [Point(lon_lat(mission.origin))]
-    for stop in waypoints:
-        serves = stop.stop_id in open_stops and stop.stop_id not in refused
-        path += [*map(Point, stop.via), Point(stop.at, stop if serves else None)]
-    path += [Point(lon_lat(place)) for place in (*mission.via_home, mission.home)]
+    path = []
+    for leg in legs_of(mission):
+        first, *between, last = leg.corners
+        stop = leg.stop
+        serves = stop and stop.stop_id in open_stops and stop.stop_id not in refused
+        path.append(Point(*first, leave_at=leg.leave_at))
+        path += [Point(*corner) for corner in between]
+        path.append(Point(*last, stop=stop if serves else None))
     return path, refused
 
 
-def _nearest(place: LonLat, a: LonLat, b: LonLat) -> LonLat:
-    leg_deg, _, leg_m = SPHERE.inv(*a, *b)
-    place_deg, _, place_m = SPHERE.inv(*a, *place)
+def _nearest(place: LonLat, a: Point, b: Point) -> Point:
+    leg_deg, _, leg_m = SPHERE.inv(*a.at, *b.at)
+    place_deg, _, place_m = SPHERE.inv(*a.at, *place)
     along_m = place_m * math.cos(math.radians(place_deg - leg_deg))
-    if along_m >= leg_m:
-        return b
-    return a if along_m <= 0 else lon_lat(SPHERE.fwd(*a, leg_deg, along_m))
+    if along_m >= leg_m or not leg_m:
+        return Point(b.at, b.altitude_m)
+    if along_m <= 0:
+        return Point(a.at, a.altitude_m)
+    altitude_m = a.altitude_m + (b.altitude_m - a.altitude_m) * along_m / leg_m
+    return Point(lon_lat(SPHERE.fwd(*a.at, leg_deg, along_m)), altitude_m)
 
 
 def _refusals(stops: Sequence[Waypoint]) -> dict[UUID, str]:

@@ -10,15 +10,16 @@ from django.db import InterfaceError, OperationalError
 from fleet import reports
 from fleet.drivers.mavlink import pace
 from fleet.drivers.mavlink.address import Address
+from fleet.drivers.mavlink.bounds import Bounds, read_bounds
 from fleet.drivers.mavlink.commander import Commander
-from fleet.drivers.mavlink.link import Link
+from fleet.drivers.mavlink.link import NEVER, Link
 from fleet.drivers.mavlink.mailbox import Mailbox, Orders
-from fleet.drivers.mavlink.memory import Memory
+from fleet.drivers.mavlink.memory import memory_of
 from fleet.drivers.mavlink.tracker import Tracker
 from fleet.drivers.mavlink.vehicle import Vehicle
 from fleet.geometry import lon_lat
 from fleet.missions import active_mission
-from fleet.models import Base, Drone, MavlinkMemory, Stop
+from fleet.models import Base, Drone, Mission, Stop
 from tenants import clock
 
 logger = logging.getLogger(__name__)
@@ -30,11 +31,10 @@ class Session:
     def __init__(self, drone: Drone, address: Address) -> None:
         self.drone, self.address = drone, address
         self.mailbox = Mailbox()
-        stored = MavlinkMemory.objects.filter(drone=drone).first()
-        memory = Memory.from_json(stored.state if stored else {})
+        self._bounds_read_at = NEVER
         self._link = Link(address)
         vehicle = Vehicle(self._link)
-        tracker = Tracker(vehicle, self.mailbox, memory, drone.airborne)
+        tracker = Tracker(vehicle, self.mailbox, memory_of(drone), drone.airborne)
         self._commander = Commander(vehicle, tracker, self.mailbox)
         self.thread = threading.Thread(target=self._run, name=f"mavlink {drone.pk}", daemon=True)
         self.thread.start()
@@ -75,16 +75,28 @@ class Session:
     def _read_orders(self, read_at: float) -> Orders:
         drone = self.drone
         mission = active_mission(drone)
+        if mission:
+            mission.drone = copy(drone)  # or the drone's thread would query for it
         open_stops = drone.stops.filter(state__in=Stop.OPEN).values_list("pk", flat=True)
         bases = Base.objects.filter(region_id=drone.region_id).values_list("location", flat=True)
         return Orders(
             drone=copy(drone),
             mission=mission,
             open_stops=frozenset(open_stops),
+            home=drone.home,
             bases=[lon_lat(base) for base in bases],
+            bounds=self._bounds_for(mission),
             now=clock.now(),
             read_at=read_at,
         )
+
+    def _bounds_for(self, mission: Mission | None) -> Bounds:
+        """They can be large. A change in them brings a new mission to a drone that has one."""
+        last, age_s = self.mailbox.orders, time.monotonic() - self._bounds_read_at
+        if last and last.mission == mission and age_s < pace.BOUNDS_LAST_S:
+            return last.bounds
+        self._bounds_read_at = time.monotonic()
+        return read_bounds(self.drone.region_id)
 
     def _run(self) -> None:
         while not self.mailbox.closing:

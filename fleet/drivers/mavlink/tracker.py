@@ -6,17 +6,20 @@ from uuid import UUID
 
 from fleet import reports
 from fleet.drivers.mavlink import pace
+from fleet.drivers.mavlink.battery import Gauge
 from fleet.drivers.mavlink.firmware import Mode
-from fleet.drivers.mavlink.items import Item, Mark
+from fleet.drivers.mavlink.items import Mark, Program
 from fleet.drivers.mavlink.link import NEVER, Message
 from fleet.drivers.mavlink.mailbox import Mailbox
 from fleet.drivers.mavlink.memory import Memory
+from fleet.drivers.mavlink.records import store_memory
 from fleet.drivers.mavlink.transfer import outline_of
 from fleet.drivers.mavlink.vehicle import Vehicle
 from fleet.geometry import distance_m
-from fleet.models import Drone, MavlinkMemory, Stop
+from fleet.models import Stop
 
 AT_STOP_M = 25.0
+HELD_WITHIN_M = 100.0  # it may brake unwatched; from further away, a pilot has flown it
 PASSED_BY = "The autopilot went past this stop without flying to it."
 
 
@@ -28,6 +31,7 @@ class Tracker:
         self.commanding = False  # while set, a change of mode may be our own
         self.landing = False
         self.closed: set[UUID] = set()  # in this flight, whatever the orders still say
+        self.gauge = Gauge(memory.battery)
         self._vehicle, self._mailbox = vehicle, mailbox
         self._stored = memory.to_json()
         self._started: set[str] = set()
@@ -35,13 +39,21 @@ class Tracker:
         self._total = 0
         self._beat_at = self._fix_at = self._gap_at = self._settled_at = self._sent_at = NEVER
         self._in_our_hands = False
-        vehicle.on_message = self._hear
+        vehicle.listeners.append(self._hear)
 
     @property
     def holding(self) -> bool:
-        held_at = self.memory.held_at
-        is_claimed = held_at is not None and time.time() - held_at < pace.HOLD_CLAIM_S
-        return is_claimed and self._vehicle.mode == Mode.HOLD
+        """Whether it still hovers where we stopped it, however long ago that was."""
+        place, vehicle = self.memory.held_near, self._vehicle
+        if place is None or vehicle.mode != Mode.HOLD:
+            return False
+        has_no_fix = vehicle.heard_at("GLOBAL_POSITION_INT") == NEVER
+        return has_no_fix or distance_m(place, vehicle.position) <= HELD_WITHIN_M
+
+    @property
+    def is_torn(self) -> bool:
+        """Whether it may hold a mixture of missions, perhaps with no landing."""
+        return self.memory.unconfirmed and not self._vehicle.firmware.swaps_whole
 
     @property
     def serving(self) -> Mark | None:
@@ -53,13 +65,34 @@ class Tracker:
             setattr(self.memory, name, value)
         if (state := self.memory.to_json()) != self._stored:
             self._stored = state
-            self._mailbox.post(_store, state=state)
+            self._mailbox.post(store_memory, state=state)
 
-    def expect(self, mission_id: str | None, items: list[Item], marks: list[Mark]) -> None:
-        """The autopilot's mission is about to change."""
+    def expect(self, mission_id: UUID, program: Program) -> None:
+        """The autopilot's mission is about to change. `confirm` once that is known to be done."""
+        earlier = self.memory.leftovers + self.memory.outline
+        self._start_over()
+        self.remember(
+            mission_id=str(mission_id),
+            outline=outline_of(program.items),
+            marks=program.marks,
+            waits=program.waits,
+            unconfirmed=True,
+            leftovers=[list(item) for item in dict.fromkeys(map(tuple, earlier))],
+        )
+
+    def confirm(self) -> None:
+        self.remember(unconfirmed=False, leftovers=[])
+
+    def disown(self) -> None:
+        """Whatever the autopilot holds, it is not ours."""
+        self._start_over()
+        self.remember(
+            mission_id=None, outline=[], marks=[], waits=[], unconfirmed=False, leftovers=[]
+        )
+
+    def _start_over(self) -> None:
         self.ours, self.landing, self._seen = None, False, set()
         self._settled_at = time.monotonic()
-        self.remember(mission_id=mission_id, outline=outline_of(items), marks=marks)
 
     def fail(self, stop_id: UUID, reason: str) -> None:
         self.closed.add(stop_id)
@@ -91,6 +124,10 @@ class Tracker:
             self._hear_position()
         elif kind == "MISSION_CURRENT":
             self._hear_current(message.total)
+        elif kind == "SYS_STATUS" and self._beat_at != NEVER:
+            self.gauge.read(self._vehicle)
+            if self.gauge.known != self.memory.battery:
+                self.remember(battery=self.gauge.known)
         elif kind == "MISSION_ITEM_REACHED" and self.ours:
             self._hear_reached(message.seq)
         if kind in ("HEARTBEAT", "GLOBAL_POSITION_INT") and not self._vehicle.problem:
@@ -106,8 +143,8 @@ class Tracker:
                 self.settle()
         elif not self.commanding:
             self.ours, self._settled_at = None, now
-        if self.memory.held_at and not (self.commanding or self.holding):
-            self.remember(held_at=None)
+        if self.memory.held_near and not (self.commanding or self.holding):
+            self.remember(held_near=None)
         if self.airborne and vehicle.armed and not vehicle.on_ground:
             on_mission = vehicle.mode == Mode.MISSION and bool(self.ours)
             coming_down = self.landing and vehicle.mode in (Mode.MISSION, Mode.RETURN, Mode.LAND)
@@ -177,7 +214,7 @@ class Tracker:
         telemetry = {
             "position": vehicle.position,
             "altitude_m": vehicle.altitude_m,
-            "battery": vehicle.battery,
+            "battery": self.gauge.charge,
             "airborne": airborne,
         }
         if airborne == self.airborne:
@@ -190,7 +227,3 @@ class Tracker:
         if not airborne:
             self.landing = self._in_our_hands = False
             self.closed, self._started = set(), set()
-
-
-def _store(*, drone: Drone, state: dict[str, Any]) -> None:
-    MavlinkMemory.objects.update_or_create(drone=drone, defaults={"state": state})

@@ -18,10 +18,16 @@ STREAM_INTERVALS_S = {
     "HOME_POSITION": 2.0,
 }
 TROUBLED = (mav.MAV_STATE_CRITICAL, mav.MAV_STATE_EMERGENCY, mav.MAV_STATE_FLIGHT_TERMINATION)
+NO_VOLTAGE = (0, 65_535)
+LONGEST_ROUND_TRIP_S = 10.0
 
 
 class Failed(Exception):
     """The autopilot refused, or did not answer. The text is for the operator."""
+
+
+class Refused(Failed):
+    """Sending the same again would change nothing."""
 
 
 class Overruled(Failed):
@@ -33,7 +39,7 @@ class Vehicle:
 
     def __init__(self, link: Link) -> None:
         self.link = link
-        self.on_message: Callable[[Message], None] = lambda _message: None
+        self.listeners: list[Callable[[Message], None]] = []
         self.firmware: Firmware = PX4  # until its first heartbeat
         self.supported = self.armed = self.troubled = False
         self.custom_mode = -1
@@ -41,17 +47,23 @@ class Vehicle:
         self.position: LonLat = (0.0, 0.0)
         self.altitude_m = 0.0
         self.launch_point: LonLat | None = None
-        self.battery: float | None = None
+        self.battery: float | None = None  # as it claims: see `battery`
+        self.volts: float | None = None
         self.current = -1
-        self._warning = ""
+        self.has_no_mission = False  # or none that it is willing to fly
+        self.warning = ""  # the last that it gave
+        self.round_trip_s = 0.0
         self._heard_at: dict[str, float] = {}
         self._streams_asked_at = NEVER
 
     @property
     def mode(self) -> Mode:
-        mode = self.firmware.modes.get(self.custom_mode, Mode.OTHER)
-        is_failsafe = mode == Mode.HOLD and self.troubled and self.firmware.holds_in_failsafe
-        return Mode.OTHER if is_failsafe else mode
+        """It alone tells who has control: a mere warning can make the autopilot `troubled`."""
+        return self.firmware.modes.get(self.custom_mode, Mode.OTHER)
+
+    @property
+    def reply_s(self) -> float:
+        return pace.REPLY_S + self.round_trip_s
 
     def heard_at(self, kind: str) -> float:
         return self._heard_at.get(kind, NEVER)
@@ -80,7 +92,8 @@ class Vehicle:
         while time.monotonic() < deadline:
             if message := self.link.receive():
                 self._note(message)
-                self.on_message(message)
+                for listener in self.listeners:
+                    listener(message)
                 yield message
 
     def listen(self, seconds: float) -> None:
@@ -107,16 +120,16 @@ class Vehicle:
             self._await_heartbeat()
             if done() and (attempt or self.custom_mode == mode):  # or it was not our doing
                 return
-            if self.custom_mode != mode or (self.troubled and self.firmware.holds_in_failsafe):
+            if self.custom_mode != mode:
                 raise Overruled("A pilot or a failsafe has taken over.")
-            self._warning = ""
-            self._send_command(command, attempt)
-            for message in self.messages(pace.REPLY_S):
+            self.warning = ""
+            self.send_command(command, attempt)
+            for message in self.messages(self.reply_s):
                 if done():
                     return
                 if self._is_refusal(message, command[0]):
                     self.listen(pace.REPLY_S / 5)  # for its reason
-                    raise Failed(f"The autopilot refused to {name}. {self._warning}".strip())
+                    raise Failed(f"The autopilot refused to {name}. {self.warning}".strip())
         raise Failed(f"The autopilot did not {name}.")
 
     def _await_heartbeat(self) -> None:
@@ -134,7 +147,7 @@ class Vehicle:
             and self.is_for_us(message)
         )
 
-    def _send_command(self, command: Command, attempt: int = 0) -> None:
+    def send_command(self, command: Command, attempt: int = 0) -> None:
         self.link.send("command_long", command[0], attempt, *(*command[1], *[0] * 7)[:7])
 
     def _note(self, message: Message) -> None:
@@ -159,10 +172,17 @@ class Vehicle:
         elif kind == "SYS_STATUS":
             percent = message.battery_remaining
             self.battery = percent / 100 if 0 <= percent <= 100 else None
+            millivolts = message.voltage_battery
+            self.volts = None if millivolts in NO_VOLTAGE else millivolts / 1000
         elif kind == "MISSION_CURRENT":
             self.current = message.seq
+            self.has_no_mission = message.mission_state == mav.MISSION_STATE_NO_MISSION
+        elif kind == "TIMESYNC" and message.tc1:
+            taken_s = (time.monotonic_ns() - message.ts1) / 1e9
+            if 0 <= taken_s <= LONGEST_ROUND_TRIP_S:  # or it answers another station
+                self.round_trip_s = ((self.round_trip_s or taken_s) + taken_s) / 2
         elif kind == "STATUSTEXT" and message.severity <= mav.MAV_SEVERITY_WARNING:
-            self._warning = "".join(filter(str.isprintable, message.text))
+            self.warning = text_of(message)
         self._heard_at[kind] = time.monotonic()
 
     def _ask_for_streams(self) -> None:
@@ -170,11 +190,16 @@ class Vehicle:
         if time.monotonic() - self._streams_asked_at < pace.STREAM_REQUEST_S:
             return
         self._streams_asked_at = time.monotonic()
+        self.link.ping()
         for kind, interval_s in STREAM_INTERVALS_S.items():
             if self.age_s(kind) > 2 * interval_s:
                 message_id = getattr(mav, f"MAVLINK_MSG_ID_{kind}")
                 params = (message_id, interval_s * 1e6)
-                self._send_command((mav.MAV_CMD_SET_MESSAGE_INTERVAL, params))
+                self.send_command((mav.MAV_CMD_SET_MESSAGE_INTERVAL, params))
+
+
+def text_of(status_text: Message) -> str:
+    return "".join(filter(str.isprintable, status_text.text))
 
 
 def _place(lon_e7: int, lat_e7: int) -> LonLat | None:

@@ -15,6 +15,7 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from fleet import exports
+from fleet.drivers.mavlink.memory import memory_of
 from fleet.models import Drone, Mission
 from frontend.access import UserRequest
 from frontend.console.forms.drones import DroneForm
@@ -76,6 +77,7 @@ def page(request: UserRequest, region_id: UUID, drone_id: UUID) -> HttpResponse:
         "missions": sorted(recent, key=lambda mission: mission.state != Mission.State.ACTIVE),
         "parcels": Task.across_tenants.filter(carrier=drone).select_related("app"),
         "address": settings.MOBIUS_URL,
+        "autopilot": memory_of(drone) if drone.driver == Drone.Driver.MAVLINK else None,
     }
     return show(request, "drone", drone.region, **context)
 
