@@ -9,17 +9,31 @@ from scheduling.uploads.problems import UploadError, quoted
 DECIMAL = re.compile(r"[+-]?\d+\.\d+")
 PART = r"(\d+(?:[.,]\d+)?)"
 ANGLE = re.compile(
-    rf"""([NSEW])?\ ?([+-])?\ ?{PART}
+    rf"""([NSEWO])?\ ?([+-])?\ ?{PART}
     (?:(?:\ ?(?:[°d:*-]|deg)\ ?|\ ){PART}
-       (?:(?:\ ?['m:-]\ ?|\ ){PART}\ ?(?:"|''|(?<=\d)s(?=\ ?[NSEW]))?|\ ?['m])?
+       (?:(?:\ ?['m:-]\ ?|\ ){PART}\ ?(?:"|'')?|\ ?['m])?
       |\ ?(?:[°d]|deg))?
-    \ ?([NSEWnsew])?""",
+    \ ?([NSEWOnsewo])?""",
     re.VERBOSE,
 )
-HEMISPHERES = re.compile(r"north|south|east|west", re.IGNORECASE)
-SEPARATORS = (r"[;/|]", r",\s", ",", r"\s", r"(?<=[NSEW])|(?=[NSEW])")
+SIDE_WORDS = {
+    "N": "north|norte|nord|noord|nb",
+    "S": "south|s[uü]d|sur|sul|zuid|zb",
+    "E": "east|l?este|est|o?ost|ol|l",
+    "W": "west|oeste|ouest|ovest|wl",
+}
+SIDE_WORD = re.compile(
+    "(?:" + "|".join(f"(?P<{side}>{word})" for side, word in SIDE_WORDS.items()) + r")(?![^\W\d])",
+    re.IGNORECASE,
+)
+# After d and m, a small s is the seconds. A capital one is south, unless D and M are capitals too.
+LETTERED = re.compile(r"(?<=\d) ?d ?(\d+) ?m ?([\d.,]+) ?s|(?<=\d) ?D ?(\d+) ?M ?([\d.,]+) ?S")
+SECONDS_BEFORE_SIDE = re.compile(r"(?<=\d)s(?= ?[NSEWO])")
+SEPARATORS = (r"[;/|]", r",\s", ",", r"\s", r"(?<=[NSEWO])|(?=[NSEWO])")
 # Degrees, minutes and perhaps seconds without a gap, as in NOTAMs and NMEA: 422100N 0710636W.
-PACKED = re.compile(r"(\d\d(?=[\d.]+[NS])|\d{3}(?=[\d.]+[EW]))([0-5]\d)([0-5]\d)?(\.\d+)?([NSEW])")
+PACKED = re.compile(
+    r"(\d\d(?=[\d.]+ ?[NS])|\d{3}(?=[\d.]+ ?[EW]))([0-5]\d)([0-5]\d)?(\.\d+)? ?([NSEW])"
+)
 BELOW_ADDRESS = re.compile(r"\n\s?(\([^()]{3,80}\))$")
 WITH_HEIGHT = re.compile(r"(-?\d+\.\d+, ?-?\d+\.\d+), ?-?\d+(?:\.\d+)?")
 
@@ -27,6 +41,7 @@ WITH_HEIGHT = re.compile(r"(-?\d+\.\d+, ?-?\d+\.\d+), ?-?\d+(?:\.\d+)?")
 class Coordinate(NamedTuple):
     value: float
     axis: str = ""  # "lat" or "lon", if a letter says so
+    is_o: bool = False  # written with O, which is west in some languages and east in others
 
 
 def read_coordinate(value: Any) -> Coordinate:
@@ -37,7 +52,7 @@ def read_coordinate(value: Any) -> Coordinate:
         # A lone mark is the decimal one: 42,354 is a latitude.
         return Coordinate(read_number(text, "," if "," in text else "."))
     except UploadError:
-        match = ANGLE.fullmatch(HEMISPHERES.sub(lambda word: word[0][0].upper(), text))
+        match = ANGLE.fullmatch(_with_signs(with_side_letters(text)))
     if not match or (match[1] and match[6]):
         raise UploadError(f"{quoted(value)} is not a coordinate.")
     letter = (match[1] or match[6] or "").upper()
@@ -48,7 +63,18 @@ def read_coordinate(value: Any) -> Coordinate:
         raise UploadError(f"{quoted(value)} has both a minus sign and the letter {letter}.")
     degrees = sum(part / 60**place for place, part in enumerate(parts))
     sign = -1 if match[2] == "-" or letter in ("S", "W") else 1
-    return Coordinate(sign * degrees, "" if not letter else "lat" if letter in "NS" else "lon")
+    axis = "" if not letter else "lat" if letter in "NS" else "lon"
+    return Coordinate(sign * degrees, axis, letter == "O")
+
+
+def with_side_letters(text: str) -> str:
+    """With N for north, W for ouest, and so on."""
+    return SIDE_WORD.sub(lambda word: word.lastgroup or "", text)
+
+
+def _with_signs(text: str) -> str:
+    text = LETTERED.sub(lambda parts: "°{}'{}\"".format(*filter(None, parts.groups())), text)
+    return SECONDS_BEFORE_SIDE.sub('"', text)
 
 
 def read_two(first: Any, second: Any) -> tuple[Coordinate, Coordinate]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -10,12 +11,20 @@ from scheduling.uploads.problems import Warnings, printable
 
 LONGEST_KEY = 200
 LONGEST_LABEL = 60
+POINT_ZERO = re.compile(r"\d+\.0")
 
 
 def own_key(value: Any) -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return "" if value is None or isinstance(value, list | dict) else printable(str(value)).strip()
+
+
+def without_point_zero(keys: list[str]) -> list[str]:
+    """pandas saves whole numbers as 1001.0. Among 1.1 and 1.2, 1.0 stays as it is."""
+    if all(POINT_ZERO.fullmatch(key) for key in keys if key):
+        return [key.removesuffix(".0") for key in keys]
+    return keys
 
 
 def settle_keys(features: Sequence[dict[str, Any]], rows: Sequence[str], notes: Warnings) -> None:

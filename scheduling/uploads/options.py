@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from scheduling.uploads.columns import FIELDS
+from scheduling.uploads.columns import FIELDS, TERM_FIELDS
 from scheduling.uploads.problems import UploadError, quoted
+
+HEMISPHERES = ("N", "S", "E", "W", "NE", "NW", "SE", "SW")
 
 
 @dataclass(frozen=True)
@@ -15,10 +17,12 @@ class Options:
     axes: str = ""
     dates: str = ""
     crs: str = ""
+    hemispheres: str = ""
     encoding: str = ""
     timezone: ZoneInfo | None = None
     spacing_m: float | None = None
     mapping: Mapping[str, str] = field(default_factory=dict)
+    defaults: Mapping[str, Any] = field(default_factory=dict)
 
 
 def checked_options(given: Mapping[str, Any]) -> Options:
@@ -29,10 +33,12 @@ def checked_options(given: Mapping[str, Any]) -> Options:
         axes=_choice(given, "axes", "lat_lon", "lon_lat"),
         dates=_choice(given, "dates", "day_first", "month_first"),
         crs=str(given.get("crs", "")).strip(),
+        hemispheres=_choice(given, "hemispheres", *HEMISPHERES),
         encoding=str(given.get("encoding", "")).strip(),
         timezone=_timezone(str(given["timezone"])) if "timezone" in given else None,
         spacing_m=checked_spacing(given["spacing_m"]) if "spacing_m" in given else None,
         mapping=_mapping(given.get("mapping", {})),
+        defaults=_defaults(given.get("defaults", {})),
     )
 
 
@@ -57,6 +63,12 @@ def _timezone(name: str) -> ZoneInfo:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise UploadError(f"{quoted(name)} is not a time zone such as Europe/Paris.") from None
+
+
+def _defaults(defaults: Any) -> dict[str, Any]:
+    if not isinstance(defaults, Mapping) or not defaults.keys() <= set(TERM_FIELDS):
+        raise UploadError(f"The option defaults gives values for {', '.join(TERM_FIELDS)}.")
+    return {name: value for name, value in defaults.items() if value not in (None, "", [])}
 
 
 def _mapping(mapping: Any) -> dict[str, str]:

@@ -2,17 +2,27 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import Any, TypedDict
 
 PLACES_NAMED = 5
 QUOTED_LENGTH = 60
 
 
+class Offer(TypedDict):
+    """Another reading, and the options that give it."""
+
+    label: str
+    options: dict[str, Any]
+
+
 class UploadError(ValueError):
     """The file cannot be read. With `columns`, a page can still offer to map them."""
 
-    def __init__(self, message: str, columns: Sequence[str] = ()) -> None:
+    def __init__(
+        self, message: str, columns: Sequence[str] = (), offers: Sequence[Offer] = ()
+    ) -> None:
         super().__init__(printable(message))
-        self.columns = list(columns)
+        self.columns, self.offers = list(columns), list(offers)
 
 
 class located:
@@ -27,7 +37,7 @@ class located:
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         if isinstance(error, UploadError):
             where = self._where[:1].upper() + self._where[1:]
-            raise type(error)(f"{where}: {error}", error.columns) from None
+            raise type(error)(f"{where}: {error}", error.columns, error.offers) from None
 
 
 class Warnings:

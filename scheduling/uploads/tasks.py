@@ -1,139 +1,110 @@
 """A file as tasks."""
 
-import json
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import date
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from scheduling.uploads.columns import FIELDS, PLACE_FIELDS
+from scheduling.uploads import offers, remembered
+from scheduling.uploads.features import Feature, as_features, json_safe, with_places
+from scheduling.uploads.fields import leftovers
+from scheduling.uploads.fields.defaults import read_defaults
+from scheduling.uploads.fields.recognised import recognise
+from scheduling.uploads.fields.stated import read_stated
 from scheduling.uploads.formats import read_into
-from scheduling.uploads.keys import own_key, settle_keys
-from scheduling.uploads.limits import (
-    MAX_CELLS,
-    MAX_COLUMNS,
-    MAX_DEPTH,
-    MAX_PROPERTIES_BYTES,
-    MAX_TASKS,
-    check_count,
-)
+from scheduling.uploads.limits import MAX_COLUMNS
 from scheduling.uploads.options import checked_options
-from scheduling.uploads.problems import UploadError, located, printable, quoted
-from scheduling.uploads.records import Reading, Record
-from scheduling.uploads.sampling import Sampler
-from scheduling.uploads.task_fields import read_fields
+from scheduling.uploads.problems import Offer, UploadError
+from scheduling.uploads.recipient import Recipient
+from scheduling.uploads.records import Reading, Recalled, Record, sample_of
+from scheduling.uploads.samples import Table
 
 
 @dataclass(frozen=True)
 class TaskFile:
-    features: list[dict[str, Any]]  # GeoJSON Points, in the order of the file
+    features: list[Feature]  # GeoJSON Points, in the order of the file
     warnings: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     mapping: dict[str, str] = field(default_factory=dict)  # the column that each field came from
+    fates: dict[str, str] = field(default_factory=dict)  # what became of each column, in words
+    offers: list[Offer] = field(default_factory=list)  # readings that fit the region better
+    remembered: dict[str, Any] = field(default_factory=dict)  # options from an earlier file
+    former_keys: dict[str, str] = field(default_factory=dict, compare=False)  # by today's
 
 
-def read_tasks(data: bytes, name: str, options: Mapping[str, Any] | None = None) -> TaskFile:
+def read_tasks(
+    data: bytes,
+    name: str,
+    options: Mapping[str, Any] | None = None,
+    recipient: Recipient | None = None,
+) -> TaskFile:
     """Raises `UploadError`. A file of nothing but lines or zones gives a warning and no tasks."""
-    reading = Reading(checked_options(options or {}))
+    given, recipient = options or {}, recipient or Recipient()
+    try:
+        return _read(data, name, given, recipient)
+    except Recalled as signal:
+        recalled = remembered.not_overruled(signal.options, given)
+    recipient = replace(recipient, remembered={})
+
+    def read_with(earlier: dict[str, Any]) -> TaskFile:
+        notes = [remembered.in_words(earlier)] if earlier else []
+        try:
+            tasks = _read(data, name, remembered.combined(earlier, given), recipient)
+        except UploadError as error:
+            raise UploadError(" ".join([str(error), *notes]), error.columns, error.offers) from None
+        return replace(tasks, warnings=[*notes, *tasks.warnings], remembered=earlier)
+
+    # Headers such as x and y are common to files in any projection, so the region has a say.
+    unplaced = {n: value for n, value in recalled.items() if n not in remembered.PLACING}
+    for earlier in (recalled, unplaced) if unplaced != recalled else ():
+        with suppress(UploadError):
+            if _fits(tasks := read_with(earlier), recipient):
+                return tasks
+    return read_with(recalled)
+
+
+def _fits(tasks: TaskFile, recipient: Recipient) -> bool:
+    places = [feature["geometry"]["coordinates"] for feature in sample_of(tasks.features)]
+    return recipient.holds_most(places)
+
+
+def _read(data: bytes, name: str, options: Mapping[str, Any], recipient: Recipient) -> TaskFile:
+    reading = Reading(checked_options(options), recipient=recipient)
     try:
         read_into(reading, data, name)
-        records = _with_places(reading)
-        if not reading.columns:
-            if reading.options.mapping.keys() & set(PLACE_FIELDS):
-                reading.warnings.add("The file has its own geometry, so no column gave the places")
-            names = dict.fromkeys(name for record in records for name in record.properties)
-            reading.columns = list(names)[:MAX_COLUMNS]
-        read_fields(records, reading)
-        features = _features(records, reading)
+        features, former_keys = _as_tasks(reading)
     except UploadError as error:
-        error.columns = _json_safe(error.columns or reading.columns)
-        raise
+        if not reading.columns:
+            reading.set_columns(_attributes(reading.records))
+        fitting = [] if error.offers else offers.offers_to_fit(reading)
+        message = f"{error} {offers.in_words(fitting)}." if fitting else str(error)
+        columns, choices = json_safe([error.columns or reading.columns, error.offers or fitting])
+        raise UploadError(message, columns, choices) from None
+    if fitting := offers.offers_to_fit(reading):
+        reading.warnings.add(offers.in_words(fitting))
     warnings = list(reading.warnings)
     if not features and not warnings:
         warnings = ["The file has no places."]
-    return TaskFile(features, warnings, _json_safe(reading.columns), _json_safe(reading.mapping))
+    fates = {column: reading.fates[column] for column in reading.columns}
+    columns, mapping, fates = json_safe([reading.columns, reading.mapping, fates])
+    return TaskFile(features, warnings, columns, mapping, fates, fitting, former_keys=former_keys)
 
 
-def _with_places(reading: Reading) -> list[Record]:
-    kept, count, cells = [], 0, 0
-    spacing_m, warn = reading.options.spacing_m, reading.warnings.add
-    sampler = Sampler(spacing_m) if spacing_m else None
-    for record in reading.records:
-        shapes = record.shapes
-        if record.periods is not None:
-            warn("Zones are not tasks and were skipped", record.where)
-            continue
-        if not any(shapes.paths()):
-            warn("Skipped for want of a place", record.where)
-        elif (shapes.lines or shapes.areas) and sampler:
-            with located(record.where):
-                shapes.points += sampler.places(shapes)
-        elif shapes.lines or shapes.areas:
-            warn("Lines and areas were skipped. Give a spacing to sample them", record.where)
-        if shapes.points == [(0, 0)]:
-            warn("Places at 0, 0 may stand for missing ones", record.where)
-        if shapes.points:
-            kept.append(record)
-            count += len(shapes.points)
-            check_count(count, MAX_TASKS, "tasks")
-            if len(shapes.points) > 1:
-                # Each of its tasks gets a copy of the properties.
-                cells += len(shapes.points) * len(str(_json_safe(record.properties))) // 10
-                check_count(cells, MAX_CELLS, "values")
-    return kept
+def _as_tasks(reading: Reading) -> tuple[list[Feature], dict[str, str]]:
+    has_own_geometry = not reading.columns
+    if has_own_geometry:
+        reading.set_columns(_attributes(reading.records))
+        if reading.options.mapping.keys() & {"latitude", "longitude"}:
+            reading.warnings.add("The file has its own geometry, so no column gave the places")
+    records = with_places(reading)
+    present = _attributes(records)
+    read_stated(Table(present, records), reading)
+    table = Table(reading.columns, records)
+    recognised = recognise(table, reading, has_own_geometry=has_own_geometry)
+    leftovers.account_for(table, reading)
+    return as_features(records, recognised, read_defaults(reading), reading)
 
 
-def _features(records: list[Record], reading: Reading) -> list[dict[str, Any]]:
-    features, rows = [], []
-    for record in records:
-        with located(record.where):
-            properties = _json_safe(record.properties)
-        _leave_out_longest(properties, record.where, reading)
-        key, points = own_key(record.key), record.shapes.points
-        for number, place in enumerate(points, 1):
-            rows.append(record.where)
-            features.append(
-                {
-                    "type": "Feature",
-                    "id": f"{key}-{number}" if key and len(points) > 1 else key,
-                    "geometry": {"type": "Point", "coordinates": list(place)},
-                    "properties": dict(properties),
-                }
-            )
-    settle_keys(features, rows, reading.warnings)
-    return features
-
-
-def _leave_out_longest(properties: dict[str, Any], where: str, reading: Reading) -> None:
-    """An outline or a page of HTML in some column is no reason to refuse the task."""
-    if len(str(properties)) < MAX_PROPERTIES_BYTES / 4:  # a letter has at most four bytes
-        return
-    sizes = {
-        name: len(json.dumps({name: value}, ensure_ascii=False).encode())
-        for name, value in properties.items()
-        if name not in FIELDS
-    }
-    excess = sum(sizes.values()) - MAX_PROPERTIES_BYTES
-    for name in sorted(sizes, key=sizes.__getitem__, reverse=True):
-        if excess <= 0:
-            return
-        excess -= sizes[name]
-        del properties[name]
-        note = f"The longest values were left out to fit a task's {MAX_PROPERTIES_BYTES:,} bytes"
-        reading.warnings.add(note, f"{quoted(name)} in {where}")
-
-
-def _json_safe(value: Any, depth: int = 0) -> Any:
-    if isinstance(value, str):
-        return printable(value)
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if value is None or isinstance(value, int):
-        return value
-    check_count(depth, MAX_DEPTH, "levels of nesting")
-    if isinstance(value, dict):
-        return {printable(name): _json_safe(item, depth + 1) for name, item in value.items()}
-    if isinstance(value, list):
-        return [_json_safe(item, depth + 1) for item in value]
-    return value.isoformat() if isinstance(value, date) else str(value)
+def _attributes(records: Sequence[Record]) -> list[str]:
+    names = dict.fromkeys(name for record in records for name in record.properties)
+    return list(names)[:MAX_COLUMNS]

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Any
 
 from dateutil import parser
 
+from scheduling.uploads.calendar_words import in_english
 from scheduling.uploads.numerals import LONGEST, tidy
 from scheduling.uploads.problems import UploadError, quoted
 from scheduling.uploads.records import Reading
@@ -19,6 +20,10 @@ AFTERWORD = re.compile(r" Uhr$|(?<=[+-]\d{4}) \([^()]*\)$")  # the second is Jav
 STATES_MONTH = re.compile(r"^\d{4}|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
 DAY_ONLY = re.compile(r"\d{4}-?\d\d-?\d\d")
 ZONE_AND_OFFSET = re.compile(r"(?:UTC|GMT) ?(?=[+-]\d)")
+CLOCK = re.compile(
+    r"(\d\d?)(?:[:.]?(\d\d)(?::(\d\d)(?:\.\d+)?)?)? ?(?:([ap])\.?m\.?|h|hrs)? ?(Z|[+-]\d\d:\d\d)?",
+    re.IGNORECASE,
+)
 UNIX_SECONDS = (1e9, 1e10)
 SPREADSHEET_DAYS = (36_526, 73_051)  # the years 2000 to 2099
 SPREADSHEET_EPOCH = datetime.fromisoformat("1899-12-30")
@@ -33,7 +38,7 @@ class AmbiguousTime(UploadError):
 class TimeReader:
     """One date such as 25/03/2027 settles the order of day and month for all the others."""
 
-    def __init__(self, values: Iterable[Any], reading: Reading) -> None:
+    def __init__(self, values: Iterable[Any], reading: Reading, stated_order: str = "") -> None:
         self._reading = reading
         self._known: dict[str, date] = {}
         shown = set()
@@ -42,18 +47,27 @@ class TimeReader:
                 first, second = int(match[1]), int(match[3])
                 if max(first, second) > 12:
                     shown.add("day_first" if first > 12 else "month_first")
-        self._order = reading.options.dates or (shown.pop() if len(shown) == 1 else "")
+        only = shown.pop() if len(shown) == 1 else ""
+        self._order = reading.options.dates or only or stated_order
 
-    def read(self, value: Any, where: str, *, is_end: bool) -> datetime:
+    def read(
+        self, value: Any, where: str, *, is_end: bool, clock: Any = None, zone: tzinfo | None = None
+    ) -> datetime:
+        """`clock` and `zone` are for a value that has no time of day, or no zone, of its own."""
         try:
-            return self._in_utc(self._parse(value), where, is_end)
+            moment = self._parse(value)
+            if clock is not None and (not isinstance(moment, datetime) or moment.time() == time()):
+                if (of_day := read_clock(clock)) is None:
+                    raise UploadError(f"{quoted(clock)} is not a time of day such as 14:30.")
+                moment = datetime.combine(moment, of_day)
+            return self._in_utc(moment, where, is_end, zone or self._reading.options.timezone)
         except UploadError:
             raise
         except (ValueError, ArithmeticError):
             raise UploadError(f"{quoted(value)} is not a date such as 2027-03-25 14:30.") from None
 
-    def _in_utc(self, moment: date, where: str, is_end: bool) -> datetime:
-        warnings, zone = self._reading.warnings, self._reading.options.timezone
+    def _in_utc(self, moment: date, where: str, is_end: bool, zone: tzinfo | None) -> datetime:
+        warnings = self._reading.warnings
         if not isinstance(moment, datetime):
             if is_end:
                 warnings.add("A last day without a time counts to the end of that day", where)
@@ -117,8 +131,25 @@ class TimeReader:
         return moment if number % 1 else moment.date()
 
 
+def read_clock(value: Any) -> time | None:
+    """A time of day, also as the fraction of a day that a spreadsheet keeps."""
+    if isinstance(value, float) and 0 < value < 1:
+        return (SPREADSHEET_EPOCH + timedelta(seconds=round(value * 86_400))).time()
+    text = f"{value:.2f}" if isinstance(value, float) else _tidy(str(value)[:LONGEST])
+    if not (match := CLOCK.fullmatch(text)):
+        return None
+    hour = int(match[1]) % 12 + 12 * (match[4] in "pP") if match[4] else int(match[1])
+    try:
+        return time.fromisoformat(
+            f"{hour:02}:{match[2] or '00'}:{match[3] or '00'}{match[5] or ''}"
+        )
+    except ValueError:
+        return time(23, 59, 59) if text in ("24:00", "24:00:00") else None
+
+
 def _tidy(text: str) -> str:
-    return TIME_FIRST.sub(r"\2 \1", AFTERWORD.sub("", " ".join(tidy(text).split())))
+    text = AFTERWORD.sub("", in_english(" ".join(tidy(text).split())))
+    return TIME_FIRST.sub(r"\2 \1", text)
 
 
 def _from_words(text: str) -> date:

@@ -4,6 +4,7 @@ import io
 import json
 import tempfile
 import zipfile
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,8 @@ import pytest
 import shapely
 from pyogrio import raw
 
-from scheduling.uploads import UploadError, read_tasks
+from scheduling.uploads import Recipient, UploadError, read_tasks
+from scheduling.uploads.columns import FIELDS
 
 HERE = [-71.11, 42.35]
 SQUARE = [[-71.11, 42.35], [-71.1, 42.35], [-71.1, 42.36], [-71.11, 42.36], [-71.11, 42.35]]
@@ -20,8 +22,23 @@ SQUARE = [[-71.11, 42.35], [-71.1, 42.35], [-71.1, 42.36], [-71.11, 42.36], [-71
 UTM, UTM_PLACE = (500_000, 4_649_776.22), [-69, 42]
 
 
-def read(content, name="upload", **options):
-    return read_tasks(as_bytes(content), name, options)
+def read(content, name="upload", to=None, **options):
+    return read_tasks(as_bytes(content), name, options, to)
+
+
+def app_at(place=HERE, **traits):
+    """Whose region reaches some 10 km round the place."""
+    return Recipient(shapely.Point(place).buffer(0.1), **traits)
+
+
+def terms(content, **options):
+    """The first task's properties that the platform reads."""
+    properties = read(content, **options).features[0]["properties"]
+    return {name: value for name, value in properties.items() if name in FIELDS}
+
+
+def warnings(content, **options):
+    return " ".join(read(content, **options).warnings)
 
 
 def places(content, **options):
@@ -112,3 +129,39 @@ def ed318_circle(**properties):
     zone = feature(identifier="Z1", type="PROHIBITED", name=name, **properties)
     zone["geometry"]["extent"] = {"subType": "Circle", "radius": 300}
     return collection(zone)
+
+
+def wayline(folder, *waypoints):
+    """A document of a DJI mission, with the prefix `w` and every waypoint at HERE."""
+    point = "<Point><coordinates>{},{}</coordinates></Point>".format(*HERE)
+    placemarks = (
+        f"<Placemark>{point}<w:index>{index}</w:index>{own}</Placemark>"
+        for index, own in enumerate(waypoints)
+    )
+    return kml(f"<w:missionConfig/><Folder>{folder}{''.join(placemarks)}</Folder>")
+
+
+def open_document(rows, repeats=1):
+    """An .ods with one sheet, whose last row and its last cell are there `repeats` times."""
+
+    def cell(value, more=""):
+        kind = "float" if isinstance(value, int | float) else "string"
+        given = f'office:value-type="{kind}" office:value="{value}"'
+        if isinstance(value, date):
+            given = f'office:value-type="date" office:date-value="{value.isoformat()}"'
+        elif kind == "string":
+            given = 'office:value-type="string"'
+        return f"<table:table-cell {given} {more}><text:p>{value}</text:p></table:table-cell>"
+
+    *first, last = rows
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in first)
+    end = cell(last[-1], f'table:number-columns-repeated="{min(repeats, 16_000)}"')
+    body += f'<table:table-row table:number-rows-repeated="{repeats}">'
+    body += f"{''.join(map(cell, last[:-1]))}{end}</table:table-row>"
+    return zipped(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "META-INF/manifest.xml": "<manifest:manifest/>",
+            "content.xml": f'<body><table:table table:name="A">{body}</table:table></body>',
+        }
+    )

@@ -44,9 +44,11 @@ OPTIONS = [{}] * 6 + [
     {"spacing_m": 50_000},
     {"dates": "day_first", "timezone": "Asia/Tokyo"},
     {"encoding": "utf-16"},
+    {"hemispheres": "SW", "defaults": {"service_s": 5}},
     {"mapping": {"latitude": "lat", "key": "name", "deadline": "name"}},
     {"mapping": {"dropoff": "name", "dropoff_longitude": "lon"}},
 ]
+APP = files.app_at()
 PERIOD = [{"startDateTime": "2027-05-01T00:00Z", "schedule": [{"day": ["MON"]}]}]
 RING = "<LinearRing><coordinates>1,2 1.1,2 1.1,2.1</coordinates></LinearRing>"
 SEEDS = {
@@ -61,6 +63,46 @@ SEEDS = {
     "keyed": {"a": {"lat": 1, "lon": 2}, "b": {"lat": 1, "lon": 2}},
     "kmz": files.zipped({"a.zip": files.zipped({"a.kml": "<kml/>", "b.kml": "<kml/>"})}),
     "split": "LatD,LatM,NS,LonD,LonM,EW\n42,21,N,71,6.6,W",
+    "sides": "T,Lat,,Lon,,LonRef\n,Deg,Min,Deg,Min,\na,42,21,71,6.6,O\nlon,lat,T\n1.5,2.5,b",
+    "utm": "zone,easting,northing,Site ID\n19T,325949,4691280,a\n18T,740100,4691000,b",
+    "pasted": "name;location\na;19T CG 25949 91280\nb;TQ 300 809\nc;geo:42.35,-71.11\n"
+    "d;42°21′N 71°07′W / 42.35; -71.11\ne;19T 325949 4691280",
+    "meant": "lat;lon;to lat;to lon;Durée (min);Date limite (UTC+2);Heure;Deliver by;tz;Priorität\n"
+    "1.5;2.5;1.6;2.6;1h30;25 mars 2027;9h30;2027-03-26;Europe/Paris;hoch",
+    "esri": {
+        "spatialReference": {"wkid": 4326},
+        "fields": [{"name": "due", "type": "esriFieldTypeDate"}],
+        "features": [
+            {
+                "attributes": {"due": 1.8e12, "drop_lat": 1, "drop_lon": 2},
+                "geometry": {"x": 1, "y": 2},
+            },
+            {"attributes": {}, "geometry": {"rings": [SQUARE, SQUARE[::-1]]}},
+        ],
+    },
+    "socrata": {
+        "meta": {"view": {"columns": [{"name": "id", "fieldName": ":id"}, {"name": "at"}]}},
+        "data": [["a", [None, "1.5", "2.5", None, False]]],
+    },
+    "opendatasoft": [
+        {"datasetid": "a", "fields": {"at": HERE[::-1]}, "geometry": feature()["geometry"]}
+    ],
+    "overpass": {
+        "elements": [
+            {"type": "node", "id": 1, "lat": 1, "lon": 2, "tags": {"name": "a"}},
+            {"type": "way", "id": 2, "geometry": [{"lon": x, "lat": y} for x, y in SQUARE]},
+            {"type": "way", "id": 3, "nodes": [1, 1], "tags": {"power": "line"}},
+            {
+                "type": "relation",
+                "members": [{"type": "way", "ref": 2}],
+                "tags": {"type": "boundary"},
+            },
+        ]
+    },
+    "dji": files.wayline(
+        "<w:executeHeightMode>WGS84</w:executeHeightMode>",
+        "<w:executeHeight>9</w:executeHeight><w:actionGroup><w:hoverTime>2</w:hoverTime></w:actionGroup>",
+    ),
     "headerless": "a,42.35,-71.11\nb,42.36,-71.12",
     "litchi": "lat,lon,gimbalmode,actiontype1,actionparam1\n42.35,-71.11,0,0,1500",
     "geojson": files.collection(
@@ -131,7 +173,7 @@ def damaged_member(parts, chance):
 
 def check(data, options):
     try:
-        tasks = read_tasks(data, "upload", options)
+        tasks = read_tasks(data, "upload", options, None if len(data) % 4 else APP)
         zones = read_zones(data, "upload", options)
     except UploadError as error:
         json.dumps([str(error), error.columns], ensure_ascii=False).encode()

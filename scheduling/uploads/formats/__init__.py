@@ -1,16 +1,21 @@
 """Chooses a reader by what a file holds. Its name only helps to word an error."""
 
 import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element
 
 from scheduling.uploads.formats import (
     archives,
     delimited,
+    dji,
     gis_layers,
     json_documents,
     missions,
     openair,
     polygon_files,
     shapefiles,
+    sheets,
+    unread,
     workbook,
     xml_documents,
 )
@@ -21,17 +26,9 @@ from scheduling.uploads.text import GUESSED, decode
 
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 SQLITE = b"SQLite format 3\0"
-NOT_READ = {
-    b"\xd0\xcf\x11\xe0": "This is an old or a locked Excel file. Save it as .xlsx or CSV.",
-    shapefiles.SIGNATURE: "A .shp is one part of a Shapefile. Zip it with its .shx, .dbf and .prj.",
-    b"%PDF": "This is a PDF. Upload the table or the map layer that it was made from.",
-    b"\x1f\x8b": "This is a gzip file. Unpack it, or pack it as a .zip.",
-    b"Rar!\x1a": "This is a RAR file. Unpack it, or pack it as a .zip.",
-    b"7z\xbc\xaf": "This is a 7z file. Unpack it, or pack it as a .zip.",
-}
 JSON = re.compile(r'[\s\x1e]*+(\{|\[\s*+([\[\]{"\d-]|$))')
 XML = re.compile(r"\s*<[?!\w]")
-WEB_PAGE = re.compile(r"\s*<(!doctype )?html\b", re.IGNORECASE)
+WEB_PAGE = re.compile(r"\s*<(!doctype )?(html|table)\b", re.IGNORECASE)
 CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19]")
 TABLES_TRIED = 20
 
@@ -44,10 +41,32 @@ def read_into(reading: Reading, data: bytes, name: str, *, is_packed: bool = Fal
     archive = archives.Archive(data)
     if workbook.is_workbook(archive):
         workbook.read(reading, archive)
+    elif suffix := sheets.suffix_of(archive):
+        sheets.read_with_calamine(reading, data, suffix)
+    elif mission := _dji_members(archive):
+        dji.read(reading, list(_documents(mission, archive, reading)))
     elif layers := archive.ending(".shp"):
         shapefiles.read(reading, archive, layers)
     else:
         _read_members(reading, archive, is_packed)
+
+
+def _dji_members(archive: archives.Archive) -> list[str]:
+    """A template alone is read like any KML, which then shows what it is."""
+    waylines = archive.ending(".wpml")
+    if len(waylines) > 1:
+        raise UploadError("The zip file holds several DJI missions. Upload one at a time.")
+    return [*waylines, *archive.ending("template.kml")[:1]] if waylines else []
+
+
+def _documents(names: list[str], archive: archives.Archive, reading: Reading) -> Iterator[Element]:
+    """Of those that are not empty."""
+    for name in names:
+        with located(f"in {name}"):
+            check_size(len(data := archive.read(name)), MAX_BYTES, "The file")
+            text = decode(data, reading.warnings, reading.options.encoding)
+            roots = [xml_documents.checked_root(text)] if text.strip() else []
+        yield from roots
 
 
 def _read_members(reading: Reading, archive: archives.Archive, is_packed: bool) -> None:
@@ -84,9 +103,10 @@ def _read_single(reading: Reading, data: bytes, name: str) -> None:
         gis_layers.read_geopackage(reading, data)
         return
     check_size(len(data), MAX_BYTES, "The file")
-    for signature, advice in NOT_READ.items():
-        if data.startswith(signature):
-            raise UploadError(advice)
+    if data.startswith(sheets.XLS):
+        sheets.read_with_calamine(reading, data, ".xls")
+        return
+    unread.check_start(data)
     text = decode(data, reading.warnings, reading.options.encoding)
     if len(CONTROLS.findall(text, 0, 1000)) > 3:
         raise UploadError("The file is not in a format that Mobius reads. CSV and GeoJSON are.")
@@ -98,14 +118,15 @@ def _read_single(reading: Reading, data: bytes, name: str) -> None:
         raise UploadError("The file is nested too deeply.") from None
     except UploadError as error:
         if GUESSED in reading.warnings:
-            raise UploadError(f"{error} {GUESSED}.", error.columns) from None
+            raise UploadError(f"{error} {GUESSED}.", error.columns, error.offers) from None
         raise
 
 
 def _read_text(reading: Reading, text: str, name: str) -> None:
     if WEB_PAGE.match(text):
         raise UploadError(
-            "This is a web page in html, not KML or a table. Download the file itself."
+            "This is a web page in html, not KML or a table. Download the file itself, or if a "
+            "spreadsheet opens it, save it as .xlsx or CSV."
         )
     if XML.match(text):
         xml_documents.read(reading, text)

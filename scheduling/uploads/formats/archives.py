@@ -4,12 +4,14 @@ import io
 import zipfile
 import zlib
 
+from scheduling.uploads.formats import unread
 from scheduling.uploads.limits import MAX_MEMBERS, MAX_UNPACKED_BYTES, check_count, check_size
 from scheduling.uploads.problems import UploadError, quoted
 
 # The first kind that an archive holds is the one that is read.
 KINDS = (
-    ".kml .kmz .gpkg .geojson .gpx .plan .waypoints .openair .poly .xlsx .csv .tsv .json .zip .txt"
+    ".kml .kmz .gpkg .geojson .gpx .plan .waypoints .openair .poly .osm .xlsx .xls .xlsb .ods "
+    ".csv .tsv .json .zip .txt"
 )
 TABLES = (".csv", ".tsv", ".txt")
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, OverflowError, NotImplementedError)
@@ -52,12 +54,7 @@ class Archive:
         found = [name for kind in KINDS.split() for name in sorted(self.ending(kind), key=_depth)]
         if found:
             return found
-        if "content.xml" in self.names:
-            raise UploadError("This is an OpenDocument file. Save it as .xlsx or CSV.")
-        if "xl/workbook.bin" in self.names:
-            raise UploadError("This is a binary Excel file. Save it as .xlsx or CSV.")
-        if self.ending(".dbf"):
-            raise UploadError("The zip file has the .dbf of a Shapefile, but not its .shp.")
+        unread.check_members(self.names)
         raise UploadError("The zip file holds no Shapefile, KML or other format that is read.")
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from scheduling.uploads.formats import tables
+from scheduling.uploads.formats import headers, tables
 from scheduling.uploads.limits import MAX_BYTES, MAX_CELLS, MAX_FEATURES, check_count
 from scheduling.uploads.problems import UploadError, Warnings
 from scheduling.uploads.records import Reading
@@ -27,9 +27,9 @@ def read(reading: Reading, text: str) -> None:
     separator = max(separators, key=lambda s: _fit(text[:SAMPLE_LENGTH], s, reading))
     check_count(text.count(separator) + max(map(text.count, "\r\n")), MAX_CELLS, "cells")
     if '"' not in text:  # then each line is a row, and too many are known before any is read
-        most = MAX_FEATURES + tables.HEADER_SEARCH_ROWS
+        most = MAX_FEATURES + headers.SEARCH_ROWS
         rows = sum(1 for _ in islice(LINE_WITH_NUMBER.finditer(text), most + 1))
-        check_count(rows - tables.HEADER_SEARCH_ROWS, MAX_FEATURES, "rows")
+        check_count(rows - headers.SEARCH_ROWS, MAX_FEATURES, "rows")
     if separator == " ":
         text = _with_bare_header(text)
     tables.read(reading, _rows(text, separator, reading.warnings))
@@ -49,11 +49,11 @@ def _with_bare_header(text: str) -> str:
 
 def _fit(sample: str, separator: str, reading: Reading) -> tuple[int, bool, int]:
     """Best is a separator that shows a header, then one that gives rows of equal width."""
-    rows: list[tables.Row] = []
+    rows: list[headers.Row] = []
     with suppress(UploadError):
-        rows.extend(islice(_rows(sample, separator, Warnings()), tables.HEADER_SEARCH_ROWS))
+        rows.extend(islice(_rows(sample, separator, Warnings()), headers.SEARCH_ROWS))
     widths = [len(cells) for _, cells in rows]
-    if header := tables.find_header(rows, reading):
+    if header := headers.find(rows, reading):
         width = widths[header.row]
         is_even = all(w == width for w in widths[header.row + 1 :][:3])
         return header.strength if separator != " " else 1, is_even, width * (separator != " ")
@@ -61,7 +61,7 @@ def _fit(sample: str, separator: str, reading: Reading) -> tuple[int, bool, int]
     return 0, width > 1 and separator != " ", widths.count(width) * (width > 1)
 
 
-def _rows(text: str, separator: str, warnings: Warnings) -> Iterator[tables.Row]:
+def _rows(text: str, separator: str, warnings: Warnings) -> Iterator[headers.Row]:
     # A quote that is never closed swallows this last line, which gives it away.
     lines = io.StringIO(text.replace("\0", "") + "\n\0", newline=None)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)

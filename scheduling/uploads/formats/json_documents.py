@@ -4,14 +4,14 @@ import json
 import re
 from typing import Any
 
-from scheduling.uploads.columns import DROPOFF, axis_pairs
-from scheduling.uploads.formats import geojson, geozones, missions, task_lists
+from scheduling.uploads.formats import esri, geojson, geozones, missions, osm, portals, task_lists
 from scheduling.uploads.geometry import listed, members
 from scheduling.uploads.limits import MAX_CELLS, MAX_COLUMNS, MAX_FEATURES, MAX_NODES, check_count
+from scheduling.uploads.places.names import DROPOFF, axis_pairs
 from scheduling.uploads.problems import UploadError
 from scheduling.uploads.records import Reading
 
-ENVELOPES = ("data", "result", "results", "response", "geojson")
+ENVELOPES = ("data", "result", "results", "response", "geojson", "featureSet")
 BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")
 SCRIPT = re.compile(r"\s*+(?:var|let|const) +[\w$]+\s*+=\s*+(?=[\[{])")  # as web maps keep data
 
@@ -29,8 +29,17 @@ def read(reading: Reading, text: str) -> None:
         missions.read_plan(reading, {"mission": top})
     elif top.get("type") == "Topology":
         raise UploadError("This is TopoJSON. Save it as GeoJSON.")
+    elif osm.is_overpass(top):
+        osm.read(reading, top)
+    elif (rows := portals.rows_of(document)) is not None:
+        task_lists.read(reading, rows)
     elif geozones.is_ed269(items := _items(document)):
         geozones.read_ed269(reading, items)
+    elif esri.is_esri(items):
+        if rows := esri.rows_without_geometry(items):
+            task_lists.read(reading, rows)
+        else:
+            esri.read(reading, items, top)
     elif not items or any(map(geojson.is_geojson, items)):
         geojson.read(reading, items, top.get("crs"))
     else:
@@ -72,7 +81,9 @@ def _items(document: Any) -> list[Any]:
         lists = {name: value for name, value in document.items() if isinstance(value, list)}
         known = [lists[name] for name in ("features", "UASZoneList", "tasks") if name in lists]
         tables = list(filter(_is_table, lists.values()))
-        if len(tables) > 1:
+        if len(tables) > 1 and "fields" in lists and _is_table(lists.get("records")):  # CKAN's
+            tables = [lists["records"]]
+        elif len(tables) > 1:
             tables = [items for items in tables if "geometry" in items[0] or _is_place(items[0])]
         if known or _is_collection(document):
             document = known[0] if known else []
@@ -106,7 +117,9 @@ def _is_keyed(document: dict[str, Any]) -> bool:
     if len(document) < 2 or not all(isinstance(item, dict) for item in document.values()):
         return False
     first = next(iter(document.values()))
-    return _is_place(first) and not any(DROPOFF.match(name) for name in list(document)[:2])
+    return _is_place(first) and not any(
+        DROPOFF.match(name) or name == "to" for name in list(document)[:2]
+    )
 
 
 def _features(item: Any) -> list[Any]:

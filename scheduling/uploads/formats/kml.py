@@ -22,13 +22,19 @@ def read(reading: Reading, root: Element) -> None:
         reading.warnings.add("Network links are never followed. Upload the file they point to")
     records, spans = [], time_spans(root) if reading.wants_areas else {}
     for number, placemark in enumerate(root.iter("Placemark"), 1):
-        where, shapes = f"placemark {number}", Shapes()
+        where = f"placemark {number}"
         with located(where):
-            _collect(placemark, shapes)
+            shapes = shapes_of(placemark)
         properties = spans.get(placemark, {}) | _properties(placemark)
         records.append(Record(where, shapes, properties, placemark.get("id")))
         reading.add(records[-1])
     to_wgs84(records, reading)
+
+
+def shapes_of(placemark: Element) -> Shapes:
+    shapes = Shapes()
+    _collect(placemark, shapes)
+    return shapes
 
 
 def _file_name(path: str) -> str:

@@ -130,13 +130,19 @@ def _add_waypoint(item: Item, where: str, reading: Reading) -> None:
         record.shapes.points.append(at)
     if not is_blank(item.first) and finite(item.first) > 0:
         record.properties["service_s"] = finite(item.first)
-    if not is_blank(item.altitude) and (altitude := finite(item.altitude)):
-        if item.frame in ABOVE_GROUND and altitude > 0:
-            record.properties["altitude_m"] = altitude
-        else:
-            record.properties["mission_altitude_m"] = altitude
-            reading.warnings.add("Altitudes that are not above the ground are not flown", where)
+    if not is_blank(item.altitude):
+        is_above_ground = item.frame in ABOVE_GROUND
+        add_altitude(record, finite(item.altitude), reading, is_above_ground=is_above_ground)
     reading.add(record)
+
+
+def add_altitude(record: Record, metres: float, reading: Reading, *, is_above_ground: bool) -> None:
+    if is_above_ground and metres > 0:
+        record.properties["altitude_m"] = metres
+    elif metres:
+        record.properties["mission_altitude_m"] = metres
+        reading.warnings.add("Altitudes that are not above the ground are not flown", record.where)
+        reading.fates["mission_altitude_m"] = "Kept: not above the ground, so not flown"
 
 
 def _fence_ring(shape: dict[str, Any]) -> Path:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from scheduling.uploads.columns import axis_pairs
-from scheduling.uploads.formats.table_places import read_places
 from scheduling.uploads.geometry import members
 from scheduling.uploads.limits import MAX_COLUMNS, check_count
+from scheduling.uploads.places.names import axis_pairs
+from scheduling.uploads.places.rows import read_places
 from scheduling.uploads.problems import located
 from scheduling.uploads.records import Reading, Record, Shapes
 
@@ -20,7 +20,7 @@ def read(reading: Reading, items: list[Any]) -> None:
         records.append(Record(where, Shapes(), _flat(values, is_place)))
     names = list(dict.fromkeys(name for record in records for name in record.properties))
     check_count(len(names), MAX_COLUMNS, "columns")
-    reading.columns = names
+    reading.set_columns(names)
     read_places(reading, records)
     if "request_time" in names:
         _note_request_times(records, reading)

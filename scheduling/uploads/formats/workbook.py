@@ -1,4 +1,4 @@
-"""Excel workbooks."""
+"""Workbooks in .xlsx. Unlike calamine, openpyxl streams them, and tells midnight from a date."""
 
 import io
 import re
@@ -6,10 +6,10 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, time, timedelta
-from itertools import islice
+from functools import partial
 from typing import Any
 
-from scheduling.uploads.formats import tables
+from scheduling.uploads.formats import headers, sheets
 from scheduling.uploads.formats.archives import Archive
 from scheduling.uploads.limits import (
     MAX_CELLS,
@@ -26,7 +26,6 @@ from scheduling.uploads.records import Reading
 
 LAST_ROW = 1_048_576
 LONGEST_CELL = 32_767  # in Excel
-MAX_SHEETS = 30
 MAX_REPAIRS = 1_000  # each makes a part longer
 MAX_PART_BYTES = 10 * MB  # styles and the like, which openpyxl holds as objects
 NEVER_CALCULATED = re.compile(
@@ -51,22 +50,8 @@ def read(reading: Reading, archive: Archive) -> None:
         book = openpyxl.load_workbook(
             _checked_copy(archive, reading), read_only=True, data_only=True, keep_links=False
         )
-        sheets = [s for s in book.worksheets if s.sheet_state == "visible"][:MAX_SHEETS]
-    tops = ((sheet, list(islice(_rows(sheet), tables.HEADER_SEARCH_ROWS))) for sheet in sheets)
-    filled = [(sheet, top) for sheet, top in tops if top]
-    if not filled:
-        raise UploadError("The workbook is empty.")
-    chosen = next((s for s, top in filled if _has_places(top, reading)), filled[0][0])
-    for sheet, _ in filled:
-        if sheet is not chosen:
-            note = f"Of the sheets, only {quoted(chosen.title)} was read"
-            reading.warnings.add(note, f"not {quoted(sheet.title)}")
-    tables.read(reading, _rows(chosen), is_grid=True)
-
-
-def _has_places(top: list[tables.Row], reading: Reading) -> bool:
-    header = tables.find_header(top, reading)
-    return header is not None and header.row + 1 < len(top)
+        shown = [s for s in book.worksheets if s.sheet_state == "visible"][: sheets.MAX_SHEETS]
+    sheets.read(reading, {sheet.title: partial(_rows, sheet) for sheet in shown})
 
 
 def _checked_copy(archive: Archive, reading: Reading) -> io.BytesIO:
@@ -96,7 +81,7 @@ def _checked_copy(archive: Archive, reading: Reading) -> io.BytesIO:
     return copy
 
 
-def _rows(sheet: Any) -> Iterator[tables.Row]:
+def _rows(sheet: Any) -> Iterator[headers.Row]:
     sheet.reset_dimensions()  # some programs state them wrongly
     rows, cell_count, length = sheet.iter_rows(), 0, 0
     for number in range(1, LAST_ROW + 1):

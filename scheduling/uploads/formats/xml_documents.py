@@ -4,7 +4,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from scheduling.uploads.formats import gpx, kml
+from scheduling.uploads.formats import dji, gpx, kml, osm, unread
 from scheduling.uploads.limits import MAX_FEATURES, MAX_NODES, check_count
 from scheduling.uploads.problems import UploadError, quoted
 from scheduling.uploads.records import Reading
@@ -14,16 +14,25 @@ UNESCAPED = (expat.errors.XML_ERROR_INVALID_TOKEN, expat.errors.XML_ERROR_UNDEFI
 
 
 def read(reading: Reading, text: str) -> None:
-    check_count(text.count("<") - text.count("</"), MAX_NODES, "elements")
-    check_count(text.count("<Placemark") + text.count("<wpt"), MAX_FEATURES, "features")
-    root = _parse(text)
+    root = checked_root(text)
     reading.decimal_mark = "."
     if root.tag == "gpx":
         gpx.read(reading, root)
-    elif root.tag in ("kml", "Document", "Folder", "Placemark"):
-        kml.read(reading, root)
-    else:
+    elif root.tag == "osm":
+        osm.read_xml(reading, root)
+    elif root.tag not in ("kml", "Document", "Folder", "Placemark"):
+        unread.check_root(root.tag)
         raise UploadError(f"This XML is {quoted(root.tag)}, and Mobius reads KML and GPX.")
+    elif dji.is_mission(root):
+        dji.read(reading, [root])
+    else:
+        kml.read(reading, root)
+
+
+def checked_root(text: str) -> Element:
+    check_count(text.count("<") - text.count("</"), MAX_NODES, "elements")
+    check_count(text.count("<Placemark") + text.count("<wpt"), MAX_FEATURES, "features")
+    return _parse(text)
 
 
 def _parse(text: str) -> Element:
