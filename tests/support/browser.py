@@ -24,19 +24,22 @@ PATIENCE_S = 90  # a page rests for up to 30 s after a slow answer
 
 
 def chromium_path():
-    names = ("chromium", "chromium-browser", "google-chrome")
+    """The headless shell first: a new page costs it a fifth of what the whole browser spends."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     return next(filter(None, map(shutil.which, names)), None)
 
 
 @pytest.fixture(scope="module")
 def chromium():
-    if not chromium_path():
-        pytest.skip("no Chromium on PATH")
     expect.set_options(timeout=PATIENCE_S * 1000)
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         # Playwright keeps an event loop running in this thread, which Django takes for async code.
         patch.setitem(os.environ, "DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        browser = playwright.chromium.launch(executable_path=chromium_path())
+        if not chromium_path() and not Path(playwright.chromium.executable_path).exists():
+            pytest.skip("no Chromium on PATH, and Playwright has none of its own")
+        browser = playwright.chromium.launch(
+            executable_path=chromium_path(), args=["--disable-gpu"]
+        )
         yield browser
         browser.close()
 
