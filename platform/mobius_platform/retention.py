@@ -12,7 +12,7 @@ from fleet.models import Mission, Stop, Telemetry
 from scheduling.models import Round, WhatIf
 from scheduling.removal import ageing
 from scheduling.removal.remains import drop_remains
-from tenants import clock
+from tenants import clock, storage
 
 BATCH = 5000  # keeps each transaction short
 
@@ -39,6 +39,7 @@ def prune() -> dict[str, int]:
     if before := _cutoff(settings.MOBIUS_KEEP_EVENTS_DAYS):
         counts["events"] = ageing.erase_old_events(before)
     counts["deleted apps"] = drop_remains()
+    storage.fold_all()
     return counts
 
 

@@ -9,10 +9,9 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from scheduling.models import ResultFile
 from scheduling.tasks import exports
+from tenants.bulk import in_parts
 from tenants.events import wire_event
 from tenants.models import App
-
-EVENTS_AT_ONCE = 200
 
 
 def write_bundle(app: App, into: IO[bytes]) -> None:
@@ -33,10 +32,8 @@ def _write_text(archive: ZipFile, name: str, pieces: Iterable[str]) -> None:
 
 
 def _event_lines(app: App) -> Iterator[str]:
-    after = 0
-    while page := list(app.events.filter(seq__gt=after).order_by("seq")[:EVENTS_AT_ONCE]):
-        yield "".join(json.dumps(wire_event(event)) + "\n" for event in page)
-        after = page[-1].seq
+    for part in in_parts(app.events.all()):
+        yield from (json.dumps(wire_event(event)) + "\n" for event in part)
 
 
 def _write_file(archive: ZipFile, file: ResultFile) -> bool:

@@ -1,12 +1,15 @@
 """One life of `mobius up --demo`: real servers, beat and workers, and nothing run eagerly."""
 
+import io
 import json
 import signal
 import stat
 import tempfile
 import time
+import zipfile
 from pathlib import Path
 
+import httpx
 import psutil
 import pytest
 
@@ -151,6 +154,26 @@ def test_after_being_killed_it_starts_again_with_its_data(platform):
         assert [kept["id"] for kept in api.get("interest-map/").json()["features"]] == ["kept"]
     assert not any(map(is_alive, before))
     assert demo_of(platform) == logins
+
+
+def test_a_worker_erases_an_app_that_its_owner_exported_and_deleted(platform):
+    app, owner = sandbox_of(platform), demo_of(platform)["developer"]
+    with platform.api(app) as api:
+        api.patch("interest-map/", json={"features": [feature("last", near(90))]})
+    with httpx.Client(base_url=platform.url, timeout=PATIENCE_S, trust_env=False) as browser:
+
+        def submit(page, **fields):
+            browser.get(page)
+            fields["csrfmiddlewaretoken"] = browser.cookies["csrftoken"]
+            assert browser.post(page, data=fields).status_code == 302
+
+        submit("/accounts/login/", login=owner["email"], password=owner["password"])
+        export = io.BytesIO(browser.get(f"/apps/{app['id']}/export.zip").content)
+        assert b'"last"' in zipfile.ZipFile(export).read("tasks.csv")
+        submit(f"/apps/{app['id']}/delete/", name="sandbox")
+    stored = "SELECT sum(size) FROM tenants_storageentry WHERE app_id = %s"
+    wait_for(lambda: platform.rows(stored, app["id"])[0][0] in (0, None), "its bytes to be freed")
+    assert platform.rows("SELECT id FROM scheduling_task WHERE app_id = %s", app["id"]) == []
 
 
 def test_ctrl_c_leaves_no_process_behind(platform):

@@ -14,7 +14,10 @@ from django.utils import timezone
 
 from fleet.drivers.mavlink.memory import Memory
 from fleet.models import MavlinkMemory, Region
+from mobius_platform import retention
 from scheduling.models import ResultFile, Task
+from scheduling.removal.deletion import delete_app
+from scheduling.removal.sweep import sweep
 from tenants import clock
 from tenants.models import App, Tenant, User
 from tests.support import release_1
@@ -122,6 +125,16 @@ def test_what_was_stored_is_counted():
 def test_a_results_file_is_served():
     file = ResultFile.across_tenants.get()
     assert get("photos", f"files/{file.pk}/").getvalue() == release_1.PHOTO
+
+
+def test_nothing_of_a_tenants_is_pruned_and_an_app_can_be_deleted(manual_clock):
+    manual_clock.advance(1000 * 86_400)
+    tasks, photo = Task.across_tenants.count(), ResultFile.across_tenants.get().content
+    retention.prune()
+    assert Task.across_tenants.count() == tasks and photo.storage.exists(photo.name)
+    delete_app(app=(app := app_named("air")), user=None)
+    sweep()
+    assert not (app.events.exists() or app.tasks.exclude(status__in=Task.OPEN).exists())
 
 
 def test_the_console_shows_each_region(client):

@@ -2,6 +2,7 @@ from datetime import timedelta
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
+from django.db import transaction
 from django.utils import timezone
 
 from scheduling.tasks.lifecycle import end_tasks
@@ -9,6 +10,7 @@ from tenants.models import App, Tenant
 from tests.support.world import make_task
 
 
+@transaction.atomic
 def completed(app, photo="photo.jpg"):
     """A task with its event and a photo; gives the task and the photo's place in the storage."""
     task = make_task(app, result={"pm25": 7})

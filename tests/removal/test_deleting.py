@@ -114,9 +114,8 @@ def test_erasing_needs_no_lock_that_a_report_or_a_round_holds(transactional_db, 
         finally:
             connection.close()
 
-    with transaction.atomic():
-        held, _ = completed(app)
-        completed(app)
+    held, _ = completed(app)
+    completed(app)
     delete_app(app=app, user=None)
     with ThreadPoolExecutor() as pool, transaction.atomic():
         lock_region(app.region_id), events.lock_apps([app.pk]), accounts.lock_tenant(app.tenant)

@@ -4,6 +4,7 @@ import pytest
 from django.conf import settings
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
+from scheduling.removal.deletion import delete_app
 from tenants.keys import create_key, revoke_key
 from tests.support.web import log, receive, receive_seqs
 from tests.support.world import make_app, make_user
@@ -61,10 +62,13 @@ def test_a_revoked_key_hears_nothing_more_while_others_go_on(web, app):
         assert receive_seqs(other, 1) == seqs
 
 
-def test_a_quiet_socket_is_cut_off_when_its_app_is_deleted(web, app):
-    with web.socket(app) as socket:
-        app.delete()
-        assert_cut_off(socket)
+def test_a_quiet_socket_is_cut_off_when_its_app_is_deleted(web, app, login):
+    member = login(make_user(app.tenant))
+    with web.socket(app) as by_key, web.socket(app, headers=member) as by_login:
+        delete_app(app=app, user=None)
+        assert_cut_off(by_key)
+        assert_cut_off(by_login)
+    assert refusal(web, app, headers=member) == 404
 
 
 @pytest.mark.parametrize("change", ["removed", "signed out", "new password", "deactivated"])
