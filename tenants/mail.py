@@ -20,7 +20,7 @@ def send(message: EmailMessage) -> bool:
     """Whether the mail server took it."""
     try:
         message.send()
-    except OSError as error:
+    except (OSError, ValueError) as error:  # the second is an address that SMTP cannot spell
         logger.error("Could not send the mail %r: %r", message.subject, error)
         return False
     return True

@@ -15,30 +15,41 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from fleet.models import Drone, Stop
 from scheduling.models import ResultFile, Task
+from tenants.bulk import READ_AHEAD_ROWS
 
 logger = logging.getLogger(__name__)
 
 BATCH = 200
 FILE_BATCH = 50  # each may be a request to another server
+STORAGE_AWAY_AFTER = 3  # failures in a row, each of which may have waited for a timeout
 
 
 def erase_rows(rows: QuerySet[Any], order: str = "pk") -> Iterator[int]:
     for batch in _batches(rows, BATCH, order):
-        yield rows.filter(**{f"{order}__in": batch}).delete()[0]
+        yield rows.model._base_manager.filter(pk__in=batch).delete()[0]
 
 
 def erase_files(files: QuerySet[ResultFile]) -> Iterator[int]:
     """The content goes first: its row is the only record of where it is."""
+    failures = 0
     for batch in _batches(files, FILE_BATCH):
-        paths = dict(ResultFile.across_tenants.filter(pk__in=batch).values_list("pk", "content"))
-        gone = [file_id for file_id, path in paths.items() if _erase_content(path)]
-        yield ResultFile.across_tenants.filter(pk__in=gone).delete()[0]
-        if not gone:  # the storage is away, and asking it for each file would take hours
+        rows, gone = ResultFile.across_tenants.filter(pk__in=batch), []
+        for file_id, path in rows.values_list("pk", "content"):
+            if _erase_content(path):
+                gone.append(file_id)
+                failures = 0
+            elif (failures := failures + 1) == STORAGE_AWAY_AFTER:
+                break
+        yield rows.filter(pk__in=gone).delete()[0]
+        if failures == STORAGE_AWAY_AFTER:
             return
 
 
 def erase_tasks(tasks: QuerySet[Task]) -> Iterator[int]:
-    """With their files. Those that a drone has, or may yet report on, are left for later."""
+    """With their files. Those that a drone has, or may yet report on, are left for later.
+
+    Open tasks may be among them only if their app is deleted: no event tells of their end.
+    """
     free = tasks.filter(carrier=None).exclude(Exists(_live_stops()))
     for batch in _batches(free, BATCH):
         for _ in erase_files(ResultFile.across_tenants.filter(task__in=batch)):
@@ -68,8 +79,12 @@ def _erase_content(path: str) -> bool:
 
 
 def _batches(rows: QuerySet[Any], size: int, order: str = "pk") -> Iterator[list[Any]]:
-    """Values of the unique column `order`. Rows that stay are not met twice."""
-    values = ahead = rows.order_by(order).values_list(order, flat=True)
-    while batch := list(ahead[:size]):
-        yield batch
-        ahead = values.filter(**{f"{order}__gt": batch[-1]})
+    """Ids, in the order of a unique column. Rows that stay are not met twice.
+
+    It reads far ahead, because PostgreSQL sorts all the rows each time if it thinks them few.
+    """
+    listed = rest = rows.order_by(order).values_list("pk", order)
+    while ahead := list(rest[:READ_AHEAD_ROWS]):
+        for start in range(0, len(ahead), size):
+            yield [row_id for row_id, _ in ahead[start : start + size]]
+        rest = listed.filter(**{f"{order}__gt": ahead[-1][1]})

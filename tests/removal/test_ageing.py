@@ -60,6 +60,7 @@ def test_what_a_reaction_or_a_drone_still_needs_stays(sim, app, drone, settings)
 def test_the_log_keeps_its_count_and_gets_no_gap(sim, app, settings, monkeypatch):
     settings.MOBIUS_KEEP_EVENTS_DAYS, dice, total = 2, random.Random(1), 0
     monkeypatch.setattr(erasing, "BATCH", 2)
+    monkeypatch.setattr(erasing, "READ_AHEAD_ROWS", 3)
     for _ in range(25):
         total += len(events.append(app.pk, [("round.planned", {})] * dice.randint(1, 4)))
         sim.clock.advance(dice.uniform(-1, 3) * DAY_S)  # machines' clocks may disagree

@@ -2,6 +2,7 @@ import io
 import json
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
 
 import pytest
 from django.core.files.storage import default_storage
@@ -19,7 +20,9 @@ from scheduling.removal.remains import drop_remains
 from scheduling.removal.sweep import sweep
 from tenants import accounts, events, invitations
 from tenants.keys import create_key, find_key
-from tenants.models import App, Tenant, User
+from django.db.models import Sum
+from tenants.storage import use_of
+from tenants.models import App, StorageEntry, Tenant, User
 from tests.removal.rows import completed, is_stored, let_deletions_age
 from tests.support.accounts import signed_in
 from tests.support.simulation import fresh
@@ -46,6 +49,8 @@ def test_a_deleted_app_is_shut_at_once_and_then_erased(app, owner, monkeypatch):
     assert sweep() == 9 + 5
     assert not (app.tasks.exists() or app.events.exists() or is_stored(path))
     assert sibling.tasks.count() == sibling.events.count() == 1 and is_stored(kept)
+    assert use_of(app.tenant).files == len(b"pixels")
+    assert StorageEntry.across_tenants.filter(app=app).aggregate(sum=Sum("size")) == {"sum": 0}
     assert drop_remains() == 0
     let_deletions_age()
     assert drop_remains() == 1 and list(App.across_tenants.all()) == [sibling]
@@ -91,6 +96,15 @@ def test_a_file_that_cannot_be_deleted_is_tried_again(app, monkeypatch):
     assert "not yet erased" in matters()[0].title
     sweep()
     assert not (app.tasks.exists() or is_stored(path) or matters())
+
+
+def test_a_storage_that_is_away_is_not_asked_for_every_file(app, monkeypatch):
+    for _ in range(6):
+        completed(app)
+    delete_app(app=app, user=None)
+    monkeypatch.setattr(default_storage, "delete", away := Mock(side_effect=TimeoutError))
+    sweep()
+    assert (away.call_count, app.tasks.count()) == (erasing.STORAGE_AWAY_AFTER, 6)
 
 
 def test_apps_take_turns_and_a_sweep_keeps_to_its_time(app, monkeypatch):
