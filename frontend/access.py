@@ -1,7 +1,7 @@
 """Who may open which page. To an outsider, a tenant's pages do not exist."""
 
 from collections.abc import Callable, Collection
-from functools import wraps
+from functools import partial, wraps
 from typing import Any
 from uuid import UUID
 
@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.cache import never_cache
 
+from frontend import turns
 from tenants import users
 from tenants.models import App, Member, Role, User
 
@@ -68,15 +69,15 @@ def in_tenant(view: View, roles: Collection[str]) -> View:
     return signed_in(guarded)
 
 
-def in_app(view: View, roles: Collection[str]) -> View:
-    """Guard a view that takes (request, app, ...)."""
+def in_app(view: View, roles: Collection[str], turn: turns.Turn = turns.light) -> View:
+    """Guard a view that takes (request, app, ...). `turn` says how much it asks of the server."""
 
     @wraps(view)
     def guarded(request: MemberRequest, app_id: UUID, **arguments: Any) -> HttpResponseBase:
         apps = App.across_tenants.filter(deleted_at=None).select_related("tenant", "region")
         app = get_object_or_404(apps, pk=app_id)
         _admit(request, app.tenant_id, roles)
-        return view(request, app, **arguments)
+        return turn(request, app, partial(view, request, app, **arguments))
 
     return signed_in(guarded)
 

@@ -1,6 +1,6 @@
 """What a tenant's maps draw: its own tasks, and drones while they work for it."""
 
-from itertools import takewhile
+from itertools import chain, takewhile
 from typing import Any
 
 from django.db.models import Count, FloatField, Func, Max, QuerySet, Sum
@@ -11,7 +11,7 @@ from frontend.geography import LAT, LON, legs_ahead
 from scheduling.models import Task
 from scheduling.tasks.results import flatten
 from tenants import events
-from tenants.bulk import id_in
+from tenants.bulk import id_in, in_parts
 from tenants.models import App
 
 MAX_OPEN_DOTS = 100_000
@@ -72,19 +72,20 @@ def dots(app: App, field: str) -> dict[str, Any]:
     """Rows of [id, longitude, latitude, status, the result's `field`], to be drawn in order."""
     columns = ["pk", "lon", "lat", "status", "key"]
     ended = _newest_ended(app).exclude(status=Task.Status.CANCELLED).annotate(lon=LON, lat=LAT)
-    ended_rows = list(ended.values_list(*columns, "result" if field else "pk")[:MAX_ENDED_DOTS])
+    ended_rows = list(ended.values_list(*columns)[:MAX_ENDED_DOTS])
     still_open = app.tasks.filter(status__in=Task.OPEN).annotate(lon=LON, lat=LAT)
-    open_rows = list(still_open.order_by("pk").values_list(*columns, "result")[:MAX_OPEN_DOTS])
+    open_rows = list(still_open.order_by("pk").values_list(*columns)[:MAX_OPEN_DOTS])
     # One dot for each key: a key that repeats would otherwise pile up on its place.
     layers = [*open_rows, *reversed(ended_rows)] if field else [*reversed(ended_rows), *open_rows]
     latest = {row[4]: row for row in layers}
     parcels = still_open.exclude(dropoff=None).values_list("pk", "dropoff")[:MAX_DROPOFFS]
     dropoffs = [] if field else [[pk, *lon_lat(at), "dropoff", None] for pk, at in parcels if at]
+    values = _values([row[0] for row in latest.values()], field) if field else {}
     return {
         "dots": dropoffs
         + [
-            [pk, round(lon, 6), round(lat, 6), status, _value(result, field)]
-            for pk, lon, lat, status, _, result in latest.values()
+            [pk, round(lon, 6), round(lat, 6), status, values.get(pk)]
+            for pk, lon, lat, status, _ in latest.values()
         ],
         "fields": result_fields(app),
         "simulated": newest_results(app).filter(simulated=True).exists(),
@@ -94,6 +95,9 @@ def dots(app: App, field: str) -> dict[str, Any]:
     }
 
 
-def _value(result: object, field: str) -> object:
-    value = dict(flatten(result)).get(field) if field else None
-    return None if isinstance(value, list) else value
+def _values(task_ids: list[int], field: str) -> dict[int, object]:
+    """Each task's result has only its one field kept, as results may be large."""
+    parts = in_parts(Task.across_tenants.filter(id_in(task_ids), result__isnull=False))
+    results = chain.from_iterable(part.values_list("pk", "result") for part in parts)
+    values = ((pk, dict(flatten(result)).get(field)) for pk, result in results)
+    return {pk: value for pk, value in values if not isinstance(value, list | dict)}

@@ -1,6 +1,7 @@
 from django.urls import path
 from django.views.decorators.gzip import gzip_page
 
+from frontend import turns
 from frontend.access import MEMBERS, OWNERS, WRITERS, in_app, in_tenant, signed_in
 from frontend.views import apps, live, removal, tasks, team, upload
 
@@ -9,6 +10,8 @@ MEMBER = TENANT + "members/<int:member_id>/"
 INVITATION = TENANT + "invitations/<int:invitation_id>/"
 APP = "apps/<uuid:app_id>/"
 TASK = APP + "tasks/<int:task_id>"
+
+export = in_app(tasks.export, MEMBERS, turns.file)
 
 urlpatterns = [
     path("", apps.home, name="home"),
@@ -24,18 +27,18 @@ urlpatterns = [
     path("apps/new/", signed_in(apps.register), name="app_add"),
     path(APP, in_app(live.page, MEMBERS), name="app"),
     path(APP + "live.json", in_app(live.state, MEMBERS), name="app_live"),
-    path(APP + "dots.json", gzip_page(in_app(live.dots, MEMBERS)), name="app_dots"),
+    path(APP + "dots.json", gzip_page(in_app(live.dots, MEMBERS, turns.dots)), name="app_dots"),
     path(APP + "rename/", in_app(apps.rename, WRITERS), name="app_rename"),
     path(APP + "delete/", in_app(removal.delete_app, OWNERS), name="app_delete"),
-    path(APP + "export.zip", in_app(removal.export, MEMBERS), name="app_zip"),
+    path(APP + "export.zip", in_app(removal.export, MEMBERS, turns.file), name="app_zip"),
     path(APP + "keys/", in_app(apps.key_list, WRITERS), name="app_keys"),
     path(APP + "keys/<int:key_id>/revoke/", in_app(apps.revoke_key, WRITERS), name="key_revoke"),
-    path(APP + "upload/", in_app(upload.page, WRITERS), name="app_upload"),
-    path(APP + "reaction/", in_app(tasks.reaction, MEMBERS), name="app_reaction"),
-    path(APP + "export.csv", in_app(tasks.export, MEMBERS), {"kind": "csv"}, "app_csv"),
-    path(APP + "export.geojson", in_app(tasks.export, MEMBERS), {"kind": "geojson"}, "app_geojson"),
+    path(APP + "upload/", in_app(upload.page, WRITERS, turns.upload), name="app_upload"),
+    path(APP + "reaction/", in_app(tasks.reaction, MEMBERS, turns.map_form), name="app_reaction"),
+    path(APP + "export.csv", export, {"kind": "csv"}, "app_csv"),
+    path(APP + "export.geojson", export, {"kind": "geojson"}, "app_geojson"),
     path(APP + "tasks/", in_app(tasks.index, MEMBERS), name="app_tasks"),
-    path(TASK + "/", in_app(tasks.detail, MEMBERS), name="task"),
+    path(TASK + "/", in_app(tasks.detail, MEMBERS, turns.map_form), name="task"),
     path(TASK + ".json", in_app(tasks.popup, MEMBERS), name="task_popup"),
     path(TASK + "/cancel/", in_app(tasks.cancel, WRITERS), name="task_cancel"),
 ]

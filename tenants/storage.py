@@ -3,6 +3,7 @@
 Only what the tenant asks for is refused. Results and events are always kept, also past the quota.
 """
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from uuid import UUID
@@ -35,6 +36,7 @@ class Use:
     """In bytes, over all of a tenant's apps."""
 
     quota: int
+    rises_on_approval: bool = False
     tasks: int = 0
     events: int = 0
     files: int = 0
@@ -65,14 +67,20 @@ def use_of(tenant: Tenant) -> Use:
 
 
 def uses_of(tenants: Iterable[Tenant]) -> dict[UUID, Use]:
-    sizes = {tenant.pk: {"quota": quota_of(tenant)} for tenant in tenants}
+    by_id = {tenant.pk: tenant for tenant in tenants}
+    sizes: dict[UUID, Counter[str]] = {tenant_id: Counter() for tenant_id in by_id}
     entries = StorageEntry.across_tenants.filter(app__tenant__in=list(sizes))
     totals = entries.values_list("app__tenant", "app", "kind").annotate(Sum("size"), Count("pk"))
     for tenant_id, app_id, kind, size, count in totals:
-        sizes[tenant_id][kind] = sizes[tenant_id].get(kind, 0) + size
+        sizes[tenant_id][kind] += size
         if count > MANY_ENTRIES:
             _fold(app_id)
-    return {tenant_id: Use(**parts) for tenant_id, parts in sizes.items()}
+    return {tenant_id: _use(by_id[tenant_id], parts) for tenant_id, parts in sizes.items()}
+
+
+def _use(tenant: Tenant, parts: Counter[str]) -> Use:
+    quota = quota_of(tenant)
+    return Use(quota, quota < tenant.max_stored_mb * MB, **parts)
 
 
 def check_room(tenant: Tenant, growth: int) -> None:
@@ -84,9 +92,8 @@ def check_room(tenant: Tenant, growth: int) -> None:
         raise Problem(message, "quota_exceeded")
     use = use_of(tenant)
     if use.total + growth > use.quota:
-        would_be_more = tenant.max_stored_mb * MB > use.quota
-        until = " until an operator approves it" if would_be_more else ""
-        advice = "" if would_be_more else " Delete an app, or ask an operator to raise it."
+        until = " until an operator approves it" if use.rises_on_approval else ""
+        advice = "" if use.rises_on_approval else " Delete an app, or ask an operator to raise it."
         message = (
             f"This needs {_in_words(growth)}. The tenant stores {_in_words(use.total)}, "
             f"and its quota is {_in_words(use.quota)}{until}.{advice}"

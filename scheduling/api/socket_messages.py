@@ -2,6 +2,9 @@
 
 import asyncio
 import logging
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
 from uuid import UUID
@@ -21,24 +24,42 @@ from tenants.stream.admission import Admission
 from tenants.stream.credentials import still_valid
 from tenants.stream.refusals import Refusal, access_ended, unavailable
 from tenants.stream.threads import Lane
+from tenants.turns import RETRY_AFTER_S
 
 logger = logging.getLogger(__name__)
 
 MAX_REF_LENGTH = 200
 FLOOD_PAUSE_S = 0.1
+MAX_WAITING_BYTES = 32 * 1024 * 1024
 PATCH_MEMBERS = ("features", "cancel", "seen")
 
 _writes = Lane("write", 4)
 _turns: WeakValueDictionary[UUID, asyncio.Lock] = WeakValueDictionary()
+_waiting_bytes: Counter[UUID] = Counter()
 
 
 async def answer(admission: Admission, content: str | bytes) -> dict[str, Any]:
-    # However many sockets an app has, it takes one thread at a time.
-    async with _turns.setdefault(admission.app_id, asyncio.Lock()):
-        reply = await _writes.run(_reply, admission, content)
-        if reply.get("status") == 429:
-            await asyncio.sleep(FLOOD_PAUSE_S)  # even a refusal has to parse, to find its ref
-        return reply
+    """However many apps and sockets a tenant has, it takes one thread at a time."""
+    with _waiting_room(admission.tenant_id, len(content)):
+        async with _turns.setdefault(admission.app_id, asyncio.Lock()):
+            async with _turns.setdefault(admission.tenant_id, asyncio.Lock()):
+                reply = await _writes.run(_reply, admission, content)
+            if reply.get("status") == 429:
+                await asyncio.sleep(FLOOD_PAUSE_S)  # even a refusal has to parse, to find its ref
+            return reply
+
+
+@contextmanager
+def _waiting_room(tenant_id: UUID, size: int) -> Iterator[None]:
+    """Its refusal closes the socket, since a message that was not parsed has no ref to answer."""
+    if _waiting_bytes[tenant_id] + size > MAX_WAITING_BYTES:
+        advice = "This tenant's sockets have sent more than can wait for its turn."
+        raise Refusal(429, "rate_limited", advice, retry_after_s=RETRY_AFTER_S)
+    _waiting_bytes[tenant_id] += size
+    try:
+        yield
+    finally:
+        _waiting_bytes[tenant_id] -= size
 
 
 def _reply(admission: Admission, content: str | bytes) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from django.http import HttpRequest, parse_cookie
 from django.http.request import split_domain_port, validate_host
 
 from tenants.keys import find_key
-from tenants.models import Event, Member
+from tenants.models import App, Event, Member
 from tenants.stream.credentials import Credential, KeyCredential, LoginCredential
 from tenants.stream.refusals import Refusal
 
@@ -21,6 +21,7 @@ from tenants.stream.refusals import Refusal
 @dataclass(frozen=True)
 class Admission:
     app_id: UUID
+    tenant_id: UUID
     credential: Credential
     first_seq: int
     last_seq: int
@@ -42,7 +43,8 @@ def admit(app_id: UUID, headers: Mapping[str, str]) -> Admission:
     by_key = "authorization" in headers
     credential = _key(app_id, headers["authorization"]) if by_key else _login(app_id, headers)
     log = Event.across_tenants.filter(app_id=app_id).aggregate(first=Min("seq"), last=Max("seq"))
-    return Admission(app_id, credential, log["first"] or 1, log["last"] or 0)
+    tenant_id = App.across_tenants.values_list("tenant", flat=True).get(pk=app_id)
+    return Admission(app_id, tenant_id, credential, log["first"] or 1, log["last"] or 0)
 
 
 def no_such_app() -> Refusal:

@@ -26,6 +26,7 @@ class Feed:
         self.followers: set[Follower] = set()
         self._recent: deque[Frame] = deque()
         self._recent_bytes = 0
+        self._replaying = asyncio.Lock()  # however many sockets an app has, they take one thread
 
     def extend(self, frames: Iterable[Frame]) -> None:
         for frame in frames:
@@ -39,7 +40,8 @@ class Feed:
         if self._recent and self._recent[0].seq <= seq + 1:
             newest = islice(reversed(self._recent), self.last_seq - seq)
             return [frame for frame in newest if frame.seq > seq][::-1]
-        pages = await _replays.run(read_pages, {self.app_id: seq})
+        async with self._replaying:
+            pages = await _replays.run(read_pages, {self.app_id: seq})
         return pages[self.app_id].frames
 
 

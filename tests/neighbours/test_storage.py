@@ -15,7 +15,7 @@ from tenants.models import Event, StorageEntry
 from tenants.storage import MB, use_of
 from tests.api.calls import Api, complete, make_file, open_keys, wish
 from tests.support.simulation import fresh, stops_ahead
-from tests.support.world import make_app, make_drone, make_region, make_task, make_tenant
+from tests.support.world import make_app, make_drone, make_region, make_task, make_tenant, make_user
 
 NOTE = "x" * 10_000
 
@@ -132,3 +132,15 @@ def test_a_result_is_kept_past_the_quota_and_a_reaction_says_why_it_waits(sim):
     assert (fresh(task).result, use_of(app.tenant).files) == ({"cracks": 2}, 5000)
     assert app.events.filter(type="task.completed").exists()
     assert "quota" in reaction_of(app)["problem"]
+
+
+def test_members_see_their_use_and_an_operator_raises_the_quota(db, client):
+    app = app_of(max_stored_mb=1)
+    replace(app=app, features=bulky(48))
+    client.force_login(make_user(app.tenant, is_operator=True))
+    assert "Storage is nearly full" in client.get(f"/apps/{app.pk}/tasks/").text
+    assert "of 1.0\xa0MB" in client.get(f"/tenants/{app.tenant_id}/").text
+    form = {"share": 1, "max_open_tasks": 100, "max_apps": 1, "max_stored_mb": 2048}
+    client.post(f"/operator/tenants/{app.tenant_id}/", form)
+    assert "of 2.0\xa0GB" in client.get("/operator/tenants/").text
+    assert "Storage is" not in client.get(f"/apps/{app.pk}/tasks/").text

@@ -13,6 +13,7 @@ from frontend.console.forms.tenants import TenantForm
 from frontend.console.views.responses import attempt, back, posted, show, tenant_or_404
 from scheduling.editing import tenants, users
 from scheduling.models import Task
+from tenants import storage
 from tenants.models import Member, Role, Tenant
 
 PAGE_SIZE = 50
@@ -28,7 +29,8 @@ def index(request: UserRequest) -> HttpResponse:
     listed = found.annotate(app_count=app_count).prefetch_related("members__user")
     page = Paginator(listed, PAGE_SIZE).get_page(request.GET.get("page"))
     open_tasks = _open_tasks("app__tenant", list(page))
-    rows = [(tenant, _owners(tenant), open_tasks.get(tenant.pk, 0)) for tenant in page]
+    uses = storage.uses_of(page)
+    rows = [(t, _owners(t), open_tasks.get(t.pk, 0), uses[t.pk]) for t in page]
     return show(request, "tenants", page=page, rows=rows, search=search)
 
 

@@ -18,7 +18,7 @@ NICENESS = 5  # drones' reports and light requests come first
 
 os.environ["MOBIUS_DATABASE_POOL"] = "0"
 django.setup()
-for _module in (settings.ROOT_URLCONF, "mobius_platform.web.apart", "mobius_platform.web.server"):
+for _module in (settings.ROOT_URLCONF, "mobius_platform.web.apart", "uvicorn"):
     import_module(_module)
 logging.getLogger("mobius_platform.monitoring.requests").disabled = True  # the web server's job
 _handler = BaseHandler()

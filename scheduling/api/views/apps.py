@@ -1,6 +1,5 @@
 """The app itself, and its reaction."""
 
-from dataclasses import asdict
 from typing import Any
 from uuid import UUID
 
@@ -84,8 +83,13 @@ def _summary(app: App) -> dict[str, Any]:
 
 
 def _storage(use: storage.Use) -> dict[str, int]:
-    parts = {"quota": use.quota, "used": use.total} | asdict(use)
-    return {f"{name}_bytes": size for name, size in parts.items()}
+    return {
+        "quota_bytes": use.quota,
+        "used_bytes": use.total,
+        "tasks_bytes": use.tasks,
+        "events_bytes": use.events,
+        "files_bytes": use.files,
+    }
 
 
 def _region(region: Region) -> dict[str, Any]:

@@ -36,6 +36,7 @@ async function post(action, signal) {
   const response = await fetch(location.pathname, { method: "POST", body, headers, signal });
   if (response.redirected) throw new Error("you are signed out");
   if (response.status === 413) throw new Error("the file is too large");
+  if (response.status === 429) throw new Error("too many uploads: wait a moment");
   if (!response.ok) throw new Error(`error ${response.status}`);
   return response.json();
 }
