@@ -9,6 +9,7 @@ from fleet.models import Drone, Region
 
 SPARE_M = 5.0  # beyond the distance that drones keep, so that neighbours can land at the same time
 CLOSEST_M = 8.0  # between two pads
+ON_PAD_M = 3.0
 REACH_M = 0.95 * BASE_RADIUS_M  # a drone that lands a little off its pad is still at the base
 
 

@@ -21,6 +21,7 @@ SILENCE = timedelta(seconds=15)
 LIVE_FIELDS = [
     "position",
     "altitude_m",
+    "launch",
     "battery",
     "airborne",
     "reported_at",
@@ -53,9 +54,18 @@ def _listener() -> Listener:
 
 @transaction.atomic
 def report_telemetry(
-    *, drone: Drone, position: LonLat, airborne: bool, battery: float | None, altitude_m: float = 0
+    *,
+    drone: Drone,
+    position: LonLat,
+    airborne: bool,
+    battery: float | None,
+    altitude_m: float = 0,
+    is_logged: bool = False,
 ) -> None:
-    """`battery` runs from 0 to 1. Without it, the last figure stands and the platform estimates."""
+    """`battery` runs from 0 to 1. Without it, the last figure stands and the platform estimates.
+
+    With `is_logged` the driver stores the drone's track itself.
+    """
     lock_region(drone.region_id)
     drone.refresh_from_db(fields=LIVE_FIELDS)
     now = clock.now()
@@ -70,9 +80,10 @@ def report_telemetry(
         battery = _estimated_battery(drone)
     drone.position, drone.altitude_m, drone.airborne = to_point(position), altitude_m, airborne
     drone.battery, drone.reported_at, drone.lost = min(max(battery, 0.0), 1.0), now, False
+    drone.launch = drone.launch if airborne else drone.position
     drone.ready_since = (drone.ready_since or now) if _should_take_off(drone) else None
     drone.save(update_fields=LIVE_FIELDS)
-    if took_off_or_landed or track_is_due:
+    if (took_off_or_landed or track_is_due) and not is_logged:
         drone.telemetry.create(
             time=now,
             position=drone.position,
@@ -164,6 +175,16 @@ def report_off_course(*, drone: Drone, mission_id: UUID) -> None:
     if mission and mission.pk == mission_id:
         withdraw(drone=drone)
         _listener().gave_back(drone)
+
+
+@transaction.atomic
+def report_understanding(*, drone: Drone, legs: bool) -> None:
+    """An older program may have taken over, which could not fly the mission that it would find."""
+    lock_region(drone.region_id)
+    drone.declares_legs = legs
+    drone.save(update_fields=["declares_legs"])
+    if not legs and (mission := active_mission(drone)):
+        report_off_course(drone=drone, mission_id=mission.pk)
 
 
 def report_notice(*, drone: Drone, notice: str) -> None:

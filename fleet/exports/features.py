@@ -1,13 +1,13 @@
 from typing import Any
 
 from fleet.geometry import LonLat, lon_lat
-from fleet.missions import Waypoint, path_of, waypoints_of
+from fleet.missions import Waypoint, legs_of, path_of
 from fleet.models import Mission
 
 
 def geojson(mission: Mission) -> dict[str, Any]:
     """A FeatureCollection: the path, then each stop in order, then home."""
-    drone = mission.drone
+    drone, legs = mission.drone, legs_of(mission)
     path = _feature(
         {"type": "LineString", "coordinates": [list(place) for place in path_of(mission)]},
         kind="path",
@@ -17,17 +17,19 @@ def geojson(mission: Mission) -> dict[str, Any]:
         depart_at=mission.depart_at.isoformat(),
         lands_at=mission.lands_at.isoformat(),
         altitude_m=drone.cruise_altitude_m,
+        legs=[[[*at, altitude_m] for at, altitude_m in leg.corners] for leg in legs],
         speed_mps=drone.speed_mps,
     )
     stops = [
-        _stop(number, stop, drone.cruise_altitude_m)
-        for number, stop in enumerate(waypoints_of(mission), start=1)
+        _stop(number, leg.stop, leg.corners[-1].altitude_m)
+        for number, leg in enumerate(legs, start=1)
+        if leg.stop
     ]
     home = _feature(_point(lon_lat(mission.home)), kind="home")
     return {"type": "FeatureCollection", "features": [path, *stops, home]}
 
 
-def _stop(number: int, stop: Waypoint, cruise_altitude_m: float) -> dict[str, Any]:
+def _stop(number: int, stop: Waypoint, arrival_m: float) -> dict[str, Any]:
     return _feature(
         _point(stop.at),
         kind=str(stop.kind),
@@ -35,8 +37,9 @@ def _stop(number: int, stop: Waypoint, cruise_altitude_m: float) -> dict[str, An
         stop=str(stop.stop_id),
         start_at=stop.start_at.isoformat(),
         not_before=stop.not_before and stop.not_before.isoformat(),
+        leave_at=stop.leave_at and stop.leave_at.isoformat(),
         service_s=stop.service_s,
-        altitude_m=cruise_altitude_m if stop.altitude_m is None else stop.altitude_m,
+        altitude_m=arrival_m if stop.altitude_m is None else stop.altitude_m,
         sensors=list(stop.sensors),
         load_kg=stop.load_kg,
     )

@@ -83,7 +83,8 @@ class Drone(models.Model):
 
     # What it last reported.
     position = models.PointField(null=True, editable=False, spatial_index=False)
-    altitude_m = models.FloatField(default=0.0, editable=False)
+    altitude_m = models.FloatField(default=0.0, editable=False)  # above `launch`
+    launch = models.PointField(null=True, editable=False, spatial_index=False)  # it last stood here
     battery = models.FloatField(default=1.0, editable=False)
     airborne = models.BooleanField(default=False, editable=False)
     reported_at = models.DateTimeField(null=True, editable=False)
@@ -111,12 +112,13 @@ class Drone(models.Model):
     def __str__(self) -> str:
         return self.name
 
-    def vertical_s(self, altitude_m: float | None) -> float:
-        """The time to leave the cruise altitude for `altitude_m`, and to come back."""
-        if altitude_m is None:
-            return 0.0
-        change = abs(altitude_m - self.cruise_altitude_m) / self.cruise_altitude_m
-        return change * (self.takeoff_s + self.landing_s)
+    @property
+    def climb_s_per_m(self) -> float:
+        return self.takeoff_s / self.cruise_altitude_m
+
+    @property
+    def descent_s_per_m(self) -> float:
+        return self.landing_s / self.cruise_altitude_m
 
     def takes(self, *, delivery: bool) -> bool:
         return self.work != (self.Work.SENSING if delivery else self.Work.DELIVERIES)

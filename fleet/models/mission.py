@@ -27,7 +27,7 @@ class Mission(models.Model):
     leave_home_at = models.DateTimeField(null=True)
     launch_ground_m = models.FloatField(default=0.0)  # above sea level; 0 without a height model
     # The airspace that it holds, as rows of longitude, latitude, altitude, and the soonest and
-    # latest time there in seconds after `created_at`. Empty in missions that hold none.
+    # latest time there in seconds after `depart_at`. Empty in missions that hold none.
     timetable = models.JSONField(default=list)
 
     class Meta:

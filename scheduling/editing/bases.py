@@ -4,6 +4,8 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
+from fleet import pads
+from fleet.geometry import is_at_base, lon_lat
 from fleet.models import Base, Mission, Region
 from scheduling.changes import log_change
 from scheduling.editing.drones import place_at_base
@@ -27,8 +29,9 @@ def delete_base(*, base: Base, user: User | None) -> None:
         if names := [drone.name for drone in base.drones.all()]:
             raise ValidationError(f"{base} is home to {', '.join(names)}. Move them first.")
         flown = Mission.objects.filter(drone__region=region, state=Mission.State.ACTIVE)
-        if mission := flown.filter(home__equals=base.location, drone__airborne=True).first():
-            raise ValidationError(f"{mission.drone} is on its way to land at {base}.")
+        for mission in flown.filter(drone__airborne=True):
+            if is_at_base(lon_lat(mission.home), [lon_lat(base.location)]):
+                raise ValidationError(f"{mission.drone} is on its way to land at {base}.")
         log_change(user=user, region=region, subject=f"Deleted the base {base}")
         base.delete()
 
@@ -40,6 +43,8 @@ def _save(base: Base, region: Region, user: User | None, values: dict[str, Any])
         raise ValidationError({"location": f"This place is outside {region}."})
     store(base, edits, kind="base", region=region, user=user)
     if "location" in edits:
+        base.drones.update(pad=None)
         for drone in base.drones.all():
+            pads.provide(drone, region)
             place_at_base(drone)
     return base

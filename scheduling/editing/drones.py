@@ -4,10 +4,10 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
-from fleet import missions
+from fleet import missions, pads
 from fleet.drivers.http import keys
 from fleet.drivers.mavlink.address import validate_address
-from fleet.geometry import lon_lat
+from fleet.geometry import distance_m, lon_lat, to_point
 from fleet.models import Drone, Region, SimulatedDrone
 from fleet.reports import LIVE_FIELDS, report_notice
 from scheduling.changes import log_change
@@ -25,7 +25,7 @@ from scheduling.rounds.dispatch import ask_for_round, command, refit
 from tenants.models import User
 
 LINK_FIELDS = {"driver", "mavlink_url"}
-REPORTED_FIELDS = (*LIVE_FIELDS, "notice")
+REPORTED_FIELDS = (*LIVE_FIELDS, "notice", "declares_legs")
 
 
 def add_drone(*, region: Region, user: User | None, **values: Any) -> Drone:
@@ -49,7 +49,7 @@ def change_drone(*, drone: Drone, user: User | None, **values: Any) -> Drone:
         if relinked:
             _forget_aircraft(drone)
             refit(region)
-        elif "base" in edits:
+        elif "pad" in edits:
             place_at_base(drone)
     return drone
 
@@ -105,9 +105,9 @@ def place_at_base(drone: Drone) -> None:
     truth = SimulatedDrone.objects.filter(drone=drone).first()
     if truth is None or truth.state["airborne"]:
         return
-    truth.state["position"] = lon_lat(drone.base.location)
+    truth.state["position"] = drone.home
     truth.save(update_fields=["state"])
-    Drone.objects.filter(pk=drone.pk).update(position=drone.base.location)
+    Drone.objects.filter(pk=drone.pk).update(position=to_point(drone.home))
     missions.withdraw(drone=drone)  # it starts from the old place
     refit(Region.objects.get(pk=drone.region_id))
     ask_for_round(drone.region_id, "the fleet changed")
@@ -126,7 +126,33 @@ def _checked_edits(drone: Drone, values: dict[str, Any]) -> Edits:
         raise ValidationError({"endurance_s": problem})
     if drone.driver == Drone.Driver.MAVLINK:
         _check_address(drone)
-    return edits
+    return edits | _checked_pad(drone, edits)
+
+
+def _checked_pad(drone: Drone, edits: Edits) -> Edits:
+    """It gets a free one if its pad was left empty, or if only its base has changed."""
+    before = edits["pad"][0] if "pad" in edits else drone.pad
+    needs_one = drone.pad is None if "pad" in edits else "base" in edits
+    if needs_one:
+        if (place := pads.lay_out(drone, drone.region)) is None:
+            raise ValidationError({"base": f"{drone.base} has no room for another pad."})
+        drone.pad = to_point(place)
+        return {"pad": (before, drone.pad)}
+    if "pad" in edits:
+        _check_pad(drone)
+    return {}
+
+
+def _check_pad(drone: Drone) -> None:
+    if (metres := distance_m(drone.home, lon_lat(drone.base.location))) > pads.REACH_M:
+        problem = f"This is {metres:.0f} m from {drone.base}. A pad is within {pads.REACH_M:.0f} m."
+        raise ValidationError({"pad": problem})
+    if not drone.region.area.contains(to_point(drone.home)):
+        raise ValidationError({"pad": f"This place is outside {drone.region}."})
+    for name, pad in pads.pads_beside(drone).items():
+        if distance_m(drone.home, pad) < pads.CLOSEST_M:
+            problem = f"The pad of {name} is here. Keep {pads.CLOSEST_M:.0f} m from it."
+            raise ValidationError({"pad": problem})
 
 
 def _check_address(drone: Drone) -> None:

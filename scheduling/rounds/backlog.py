@@ -1,14 +1,12 @@
 """A region's open tasks, read quickly and put in the engine's terms."""
 
 import math
-from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 from uuid import UUID
 
 from django.db.models import QuerySet
 
-from fleet.models import Drone
 from fleet.sensors import folded
 from scheduling.engine import problem
 from scheduling.models import Task
@@ -48,12 +46,9 @@ def read_backlog(region_id: UUID) -> list[OpenTask]:
 
 
 def engine_task(
-    task: OpenTask, *, zero: datetime, drones: Sequence[Drone], tare_kg: float, carrier: UUID | None
+    task: OpenTask, *, zero: datetime, tare_kg: float, carrier: UUID | None
 ) -> problem.Task:
     """Times count from `zero`. A `carrier` has the parcel on board by then."""
-    vertical_s = 0.0
-    if task.altitude_m is not None:
-        vertical_s = max((drone.vertical_s(task.altitude_m) for drone in drones), default=0.0)
     earliest_s, latest_s = 0.0, math.inf
     if task.earliest and not carrier:
         earliest_s = max((task.earliest - zero).total_seconds(), 0.0)
@@ -66,7 +61,7 @@ def engine_task(
         id=str(task.id),
         app=str(task.app_id),
         at=(task.lon, task.lat),
-        service_s=task.service_s + vertical_s,
+        service_s=task.service_s,
         earliest_s=earliest_s,
         latest_s=latest_s,
         sensors=folded(task.sensors),

@@ -32,7 +32,7 @@ def waiting_reasons(snapshot: Snapshot, plan: Plan) -> dict[int, str]:
         if plan.unserved.get(task.id, BUSY) != BUSY and not task.pinned
     ]
     proven = proven_reasons(replace(snapshot.problem, vehicles=snapshot.rested, tasks=doubtful))
-    return {task.id: proven.get(str(task.id), BUSY) for task in snapshot.backlog}
+    return {task.id: proven.get(str(task.id), BUSY) for task in snapshot.backlog} | snapshot.barred
 
 
 def commit(round_: Round, fleet: Fleet, snapshot: Snapshot, plan: Plan) -> list[Fit]:

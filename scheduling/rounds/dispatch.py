@@ -10,16 +10,13 @@ from django.db import transaction
 
 from fleet import missions
 from fleet.drivers.simulated import catch_up
-from fleet.geometry import is_at_base, lon_lat
 from fleet.models import Region, Stop
-from fleet.reports import report_notice
 from scheduling.models import Schedule, Task
-from scheduling.rounds.fitting import Fit, fit
+from scheduling.rounds.clearance import Clearance
+from scheduling.rounds.fitting import Fit
 from scheduling.rounds.flights import ASSIGNED, Errand, Fleet, Flight, read_fleet
 from scheduling.tasks.lifecycle import event_data
 from tenants import events
-
-STRANDED = "No base is in reach: it was told to land where it is."
 
 
 @contextmanager
@@ -66,39 +63,12 @@ def dispatch(fleet: Fleet, errands: dict[UUID, list[Errand]]) -> list[Fit]:
     """Give each drone that is in touch as many of its `errands` as fit."""
     digest = fleet.digest()
     sky_changed = digest != schedule_of(fleet.region.pk).airspace
-    fits = []
-    for flight in fleet.flights:
-        if not flight.in_touch:
-            continue
-        fitted = fit(fleet, flight, errands[flight.drone.pk])
-        if fitted is None:
-            if flight.mission:
-                missions.withdraw(drone=flight.drone)
-            continue
-        if sky_changed or not is_current(flight, fitted):
-            missions.issue(drone=flight.drone, itinerary=fitted.itinerary())
-            _note_stranding(fleet, fitted)
-        fits.append(fitted)
+    fits = Clearance(fleet, errands).give(anew=sky_changed)
     if sky_changed:
         Schedule.objects.filter(pk=fleet.region.pk).update(airspace=digest)
     _mark_scheduled(fits)
     release_unassigned(fleet.region.pk)
     return fits
-
-
-def is_current(flight: Flight, fitted: Fit | None) -> bool:
-    """Whether the drone's mission already says what `fitted` does."""
-    mission, drone = flight.mission, flight.drone
-    if fitted is None or mission is None:
-        return fitted is None and mission is None
-    if flight.has_unwanted_stops or fitted.errands != flight.errands:
-        return False
-    if not drone.airborne and flight.departs_at != mission.depart_at:
-        return False
-    # A drone that is to land where it is would otherwise be told so anew at every step.
-    is_home = is_at_base(fitted.home, [lon_lat(mission.home)])
-    can_leave = drone.airborne or flight.charging or drone.battery >= mission.battery_needed
-    return is_home and can_leave
 
 
 def release_unassigned(region_id: UUID) -> None:
@@ -110,14 +80,6 @@ def release_unassigned(region_id: UUID) -> None:
         status=Task.Status.PENDING, reason="not_selected", eta=None
     )
     left_out.exclude(eta=None).update(eta=None)
-
-
-def _note_stranding(fleet: Fleet, fitted: Fit) -> None:
-    drone = fitted.flight.drone
-    if not is_at_base(fitted.home, fleet.bases):
-        report_notice(drone=drone, notice=STRANDED)
-    elif drone.notice == STRANDED:
-        report_notice(drone=drone, notice="")
 
 
 def _mark_scheduled(fits: Sequence[Fit]) -> None:

@@ -5,30 +5,28 @@ zones may have changed, so every leg is timed again here, and what no longer fit
 """
 
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from datetime import datetime
 
-from fleet.geometry import LonLat, lon_lat
+from fleet.geometry import LonLat, is_at_base
 from fleet.missions import Itinerary, Waypoint
 from fleet.models import Stop
-from fleet.sensors import as_carried, folded
-from scheduling.engine.distances import travel_s
-from scheduling.engine.problem import Travel
+from fleet.sensors import as_carried
 from scheduling.rounds.flights import Errand, Fleet, Flight
-from scheduling.rounds.sky import Sky
+from scheduling.rounds.landings import home_of, way_down
+from scheduling.rounds.trips import calls_of, trip_of
+from scheduling.separation import trips
+from scheduling.separation.clearing import clear
+from scheduling.separation.traffic import Traffic
+from scheduling.separation.trips import Call, Timetable, Trip
 
 ROUNDING_S = 0.001
-LATE_S = 15.0  # how far past its deadline a stop that was given out in time may still start
-
-Via = tuple[LonLat, ...]
-FindWay = Callable[[LonLat, LonLat], Via | None]
 
 
 @dataclass(frozen=True, slots=True)
 class Leg:
     errand: Errand
-    via: Via
     leaves_s: float
     starts_s: float
     ends_s: float
@@ -36,186 +34,129 @@ class Leg:
 
 @dataclass(frozen=True, slots=True)
 class Fit:
-    """A flight path with its times, in seconds from `flight.now`."""
+    """A flight path with its latest times, in seconds from `flight.now`."""
 
     flight: Flight
     legs: tuple[Leg, ...]
-    via_home: Via
-    home: LonLat
-    departs_s: float
-    above_home_s: float
-    return_by_s: float
+    timetable: Timetable  # one leg more, for the way home
+    is_stranded: bool  # it comes down away from every base
 
     @property
     def errands(self) -> list[Errand]:
         return [leg.errand for leg in self.legs]
 
     @property
-    def spare_s(self) -> float:
-        """Flying time left before the reserve."""
-        return self.return_by_s - self.above_home_s
+    def home(self) -> LonLat:
+        return self.timetable.trip.home
+
+    @property
+    def departs_s(self) -> float:
+        return self.timetable.departs_s
 
     @property
     def lands_s(self) -> float:
-        return self.above_home_s + self.flight.drone.landing_s
+        return self.timetable.lands_s
+
+    @property
+    def spare_s(self) -> float:
+        """Flying time left before the reserve."""
+        return self.timetable.spare_s
 
     def itinerary(self) -> Itinerary:
-        flight, drone = self.flight, self.flight.drone
+        flight, drone, (*legs, way_home) = self.flight, self.flight.drone, self.timetable.legs
+        departs_s, launch_m = self.departs_s, flight.launch_m
         return Itinerary(
             origin=flight.position,
-            depart_at=flight.time_at(self.departs_s),
-            waypoints=tuple(_waypoint(flight, leg) for leg in self.legs),
-            via_home=self.via_home,
+            depart_at=flight.time_at(departs_s),
+            waypoints=tuple(map(self._waypoint, self.errands, legs)),
+            via_home=_via(way_home),
             home=self.home,
             lands_at=flight.time_at(self.lands_s),
-            battery_needed=drone.reserve + (self.lands_s - self.departs_s) / drone.endurance_s,
+            battery_needed=drone.reserve + (self.lands_s - departs_s) / drone.endurance_s,
+            altitudes_home_m=self._altitudes_m(way_home),
+            leave_home_at=self._leave_at(way_home),
+            launch_ground_m=launch_m,
+            timetable=[
+                (
+                    *at,
+                    *(
+                        round(n, 2)
+                        for n in (up - launch_m, soonest - departs_s, latest - departs_s)
+                    ),
+                )
+                for at, up, soonest, latest in self.timetable.fixes
+            ],
         )
 
+    def _waypoint(self, errand: Errand, leg: trips.Leg) -> Waypoint:
+        flight, task = self.flight, errand.task
+        work_m = leg.call.height_m if leg.call else None
+        return Waypoint(
+            stop_id=errand.stop_id or uuid.uuid4(),
+            task_id=task.pk,
+            kind=errand.kind,
+            at=errand.place,
+            via=_via(leg),
+            start_at=flight.time_at(leg.arrives_s),
+            service_s=task.service_s,
+            not_before=errand.not_before,
+            altitude_m=None if work_m is None else round(work_m - flight.launch_m, 6),
+            sensors=as_carried(task.sensors, flight.drone.sensors),
+            load_kg=0.0 if errand.kind == Stop.Kind.VISIT else task.load_kg,
+            altitudes_m=self._altitudes_m(leg),
+            leave_at=self._leave_at(leg),
+        )
 
-def fit(fleet: Fleet, flight: Flight, errands: Sequence[Errand]) -> Fit | None:
-    """As many of `errands` as can be flown, in order. None: the drone stays on the ground."""
-    find_way = _way_finder(fleet.sky, flight)
-    base = lon_lat(flight.drone.base.location)
-    left = list(errands) if flight.can_work else []
-    while left:
-        timed = _time(flight, left, base, find_way)
-        if isinstance(timed, Fit) and timed.spare_s < -ROUNDING_S and flight.charging:
-            timed = _time_better_charged(timed, base, find_way)
-        if isinstance(timed, Fit) and timed.spare_s >= -ROUNDING_S:
-            return timed
-        misfit = timed if isinstance(timed, Errand) else _least_binding(left)
-        left = [errand for errand in left if errand.task.pk != misfit.task.pk]
-    return _way_down(fleet, flight) if flight.drone.airborne else None
+    def _altitudes_m(self, leg: trips.Leg) -> tuple[float, ...]:
+        return tuple(round(height_m - self.flight.launch_m, 2) for _, height_m in leg.corners)
 
-
-def _time_better_charged(short: Fit, home: LonLat, find_way: FindWay) -> Fit:
-    """Leaving as much later as the missing charge takes, unless that misses a deadline."""
-    flight, drone = short.flight, short.flight.drone
-    charging_s = -short.spare_s / drone.endurance_s * drone.recharge_s
-    later = replace(flight, departs_at=flight.time_at(short.departs_s + charging_s))
-    timed = _time(later, short.errands, home, find_way)
-    return timed if isinstance(timed, Fit) else short
-
-
-def _least_binding(errands: list[Errand]) -> Errand:
-    """The last one that is neither begun nor on board."""
-    free = [errand for errand in errands if errand.task.status != errand.task.Status.IN_PROGRESS]
-    return (free or errands)[-1]
+    def _leave_at(self, leg: trips.Leg) -> datetime | None:
+        return None if leg.leave_s is None else self.flight.time_at(leg.leave_s)
 
 
-def _way_down(fleet: Fleet, flight: Flight) -> Fit:
-    """Home; failing that the nearest base that it can reach; failing that, down where it is."""
-    home = _way_to(fleet, flight, lon_lat(flight.drone.base.location))
-    if home and home.spare_s >= -ROUNDING_S:
-        return home
-    reserve_s = flight.drone.reserve * flight.drone.endurance_s
-    ways = [way for base in fleet.bases if (way := _way_to(fleet, flight, base))]
-    nearest = max(ways, key=lambda way: way.spare_s, default=None)
-    if nearest and nearest.spare_s + reserve_s > 0:
-        return nearest
-    here = fleet.sky.airspace.nearest_allowed(flight.position) or flight.position
-    down = _time(flight, [], here, lambda _start, _end: ())
-    assert isinstance(down, Fit)
-    return down
+def fit(
+    fleet: Fleet, flight: Flight, errands: Sequence[Errand], traffic: Traffic | None = None
+) -> Fit | None:
+    """As many of `errands` as can be flown, in order. None: the drone stays on the ground.
 
-
-def _way_to(fleet: Fleet, flight: Flight, base: LonLat) -> Fit | None:
-    """Round every zone if the battery allows; else through those that begin after it lands."""
-    way = _time(flight, [], base, _way_finder(fleet.sky, flight))
-    best = way if isinstance(way, Fit) else None
-    for closes_at, sky in fleet.sky.before_each_start(fleet.now):
-        if best and best.spare_s >= -ROUNDING_S:
-            break
-        way = _time(flight, [], base, _way_finder(sky, flight))
-        if isinstance(way, Fit) and way.lands_s < flight.seconds_to(closes_at):
-            best = way
-    return best
-
-
-def _way_finder(sky: Sky, flight: Flight) -> FindWay:
-    airspace, position = sky.airspace, flight.position
-
-    @cache
-    def find_way(start: LonLat, end: LonLat) -> Via | None:
-        if start != position or not flight.drone.airborne or airspace.allows(start):
-            return airspace.path(start, end)
-        way_out = airspace.nearest_allowed(start)
-        rest = airspace.path(way_out, end) if way_out else None
-        return (way_out, *rest) if way_out and rest is not None else None
-
-    return find_way
-
-
-def _time(
-    flight: Flight, errands: list[Errand], home: LonLat, find_way: FindWay
-) -> Fit | Errand | None:
-    """The timed path, or the first errand that cannot be done, or None with no way home."""
-    drone = flight.drone
-
-    def flying_s(*path: LonLat) -> float:
-        return travel_s(Travel(), flight.ground_speed_mps, *path)
-
-    here, sortie = flight.position, flight.sortie()
-    if errands and not drone.airborne and (opens := errands[0].not_before):
-        # Waiting on the ground costs nothing.
-        first_leg = (here, *(find_way(here, errands[0].place) or ()), errands[0].place)
-        wait_s = flight.seconds_to(opens) - flying_s(*first_leg) - drone.takeoff_s
-        sortie = flight.sortie(not_before_s=max(wait_s, 0.0))
-    departs_s = 0.0 if drone.airborne else sortie.available_s - drone.takeoff_s
-    now_s, parcels_kg = sortie.available_s, {p.pk: p.load_kg for p in flight.parcels}
-
-    legs: list[Leg] = []
-    for errand in errands:
-        task, via = errand.task, find_way(here, errand.place)
-        if via is None or not folded(task.sensors) <= folded(drone.sensors):
-            return errand
-        if errand.kind == Stop.Kind.PICKUP:
-            parcels_kg[task.pk] = task.load_kg
-            if not drone.can_carry(parcels_kg.values()):
-                return errand
-        elif errand.kind == Stop.Kind.DROPOFF:
-            parcels_kg.pop(task.pk, None)
-        service_s = task.service_s + drone.vertical_s(task.altitude_m)
-        if errand.started_at:
-            starts_s = flight.seconds_to(errand.started_at)
-        else:
-            starts_s = now_s + flying_s(here, *via, errand.place)
-            if errand.not_before:
-                starts_s = max(starts_s, flight.seconds_to(errand.not_before))
-            if _is_too_late(flight, errand, starts_s):
-                return errand
-        ends_s = max(starts_s + service_s, now_s)
-        legs.append(Leg(errand, via, now_s if legs else departs_s, starts_s, ends_s))
-        here, now_s = errand.place, ends_s
-
-    via_home = find_way(here, home)
-    if via_home is None:
+    With `traffic` it also keeps clear of other drones, which takes waits and other levels.
+    """
+    pairs = list(calls_of(flight, errands)) if flight.can_work else []
+    if not (pairs or flight.drone.airborne):
         return None
-    above_home_s = now_s + flying_s(here, *via_home, home)
-    return Fit(flight, tuple(legs), via_home, home, departs_s, above_home_s, sortie.return_by_s)
-
-
-def _is_too_late(flight: Flight, errand: Errand, starts_s: float) -> bool:
-    task, deadline = errand.task, errand.task.deadline
-    if errand.kind == Stop.Kind.DROPOFF:  # a parcel that has been fetched is delivered, late or not
-        deadline = None if task.status == task.Status.IN_PROGRESS else task.dropoff_deadline
-    slack_s = LATE_S if errand.stop_id else ROUNDING_S
-    return deadline is not None and starts_s > flight.seconds_to(deadline) + slack_s
-
-
-def _waypoint(flight: Flight, leg: Leg) -> Waypoint:
-    errand, task = leg.errand, leg.errand.task
-    is_visit = errand.kind == Stop.Kind.VISIT
-    return Waypoint(
-        stop_id=errand.stop_id or uuid.uuid4(),
-        task_id=task.pk,
-        kind=errand.kind,
-        at=errand.place,
-        via=leg.via,
-        start_at=flight.time_at(leg.starts_s),
-        service_s=task.service_s,
-        not_before=errand.not_before,
-        altitude_m=task.altitude_m,
-        sensors=as_carried(task.sensors, flight.drone.sensors),
-        load_kg=0.0 if is_visit else task.load_kg,
+    calls, trip = [call for call, _ in pairs], trip_of(fleet, flight, home_of(fleet, flight))
+    timetable = clear(trip, calls, traffic, lambda: way_down(fleet, flight))
+    if flight.charging and len(_calls(timetable)) < len(calls):
+        timetable = _better_charged(flight, trip, calls, traffic, timetable)
+    if timetable is None:
+        return None
+    errand_of = {id(call): errand for call, errand in pairs}
+    legs = (
+        Leg(errand_of[id(leg.call)], leg.begins_s, leg.arrives_s, leg.ends_s)
+        for leg in timetable.legs[:-1]
     )
+    home = timetable.trip.home
+    is_stranded = home != trip.home and not is_at_base(home, fleet.bases)
+    return Fit(flight, tuple(legs), timetable, is_stranded)
+
+
+def _better_charged(
+    flight: Flight, trip: Trip, calls: list[Call], traffic: Traffic | None, short: Timetable | None
+) -> Timetable | None:
+    """Leaving as much later as the missing charge takes, unless that misses a deadline."""
+    drone = flight.drone
+    full_s = (1 - drone.reserve) * drone.endurance_s
+    whole = clear(replace(trip, lands_by=lambda leaves_s: leaves_s + full_s), calls, traffic)
+    if whole is None or (missing_s := whole.lands_s - trip.lands_by(whole.departs_s)) <= 0:
+        return short
+    leaves_s = whole.departs_s + missing_s / drone.endurance_s * drone.recharge_s
+    later = clear(replace(trip, leaves_s=leaves_s), calls, traffic)
+    return later if _calls(later) > _calls(short) else short
+
+
+def _calls(timetable: Timetable | None) -> set[Call | None]:
+    return {leg.call for leg in timetable.legs[:-1]} if timetable else set()
+
+
+def _via(leg: trips.Leg) -> tuple[LonLat, ...]:
+    return tuple(place for place, _ in leg.corners[1:-1])

@@ -7,18 +7,32 @@ from uuid import UUID
 
 from django.db.models import Q
 
-from fleet.geometry import LonLat, is_at_base, lon_lat
+from fleet.geometry import LonLat, distance_m, is_at_base, lon_lat
 from fleet.missions import waypoints_of
 from fleet.models import Drone, Mission, Region, Stop
+from fleet.pads import ON_PAD_M
+from fleet.terrain.store import height_model_of
 from scheduling.engine.rules.battery import Battery, Sortie
 from scheduling.models import Policy, Task
 from scheduling.policies import policy_of
 from scheduling.rounds.sky import Sky, read_sky
+from scheduling.separation.heights import FLAT, Terrain
+from scheduling.separation.traffic import scale_at
+from scheduling.separation.volumes import Minima
 from tenants import clock
 
 ASSIGNED = (Task.Status.SCHEDULED, Task.Status.IN_PROGRESS)
 SLOWEST_MPS = 0.5
+LATE_S = 15.0  # how far past its deadline a stop that was given out in time may still start
 AT_CRUISE = 0.95  # of the cruise altitude
+FLOWN_BY = (
+    "home",
+    "cruise_altitude_m",
+    "follows_legs",
+    "takeoff_s",
+    "landing_s",
+    "acceleration_mps2",
+)
 CHARGE_CHECK_S = 180.0
 CHARGE_CHECK_GAIN = 0.03  # autopilots report whole per cents
 
@@ -61,10 +75,32 @@ class Flight:
     errands: list[Errand] = field(default_factory=list)  # those that are still wanted
     has_unwanted_stops: bool = False
     parcels: list[Task] = field(default_factory=list)
+    terrain: Terrain = FLAT
+    earlier_missions: list[Mission] | None = None  # read when needed: see `bookings`
+
+    @cached_property
+    def position(self) -> LonLat:
+        return lon_lat(self.drone.position) if self.drone.position else self.drone.home
+
+    @cached_property
+    def launch_m(self) -> float:
+        """The height of the ground that its altitudes count from."""
+        drone = self.drone
+        launch = lon_lat(drone.launch or drone.home) if drone.airborne else self.position
+        known_m = self.terrain.ground_m(launch)
+        if known_m is None:  # the model has lost that place since it took off
+            return self.mission.launch_ground_m if self.mission else 0.0
+        return known_m
 
     @property
-    def position(self) -> LonLat:
-        return lon_lat(self.drone.position or self.drone.base.location)
+    def height_m(self) -> float:
+        return self.launch_m + (self.drone.altitude_m if self.drone.airborne else 0.0)
+
+    def take(self, mission: Mission | None) -> None:
+        """Note that its mission has just been replaced."""
+        self.mission, self.earlier_missions = mission, None
+        if mission and not self.drone.airborne:
+            self.departs_at = mission.depart_at
 
     @property
     def in_touch(self) -> bool:
@@ -87,7 +123,8 @@ class Flight:
         drone, battery = self.drone, self.battery
         reported_s = self.seconds_to(drone.reported_at or self.now)
         if drone.airborne:
-            height = max(drone.altitude_m / drone.cruise_altitude_m, 0.0)
+            ground_m = self.terrain.ground_m(self.position) or self.launch_m
+            height = max((self.height_m - ground_m) / drone.cruise_altitude_m, 0.0)
             climb_s = (1 - height) * drone.takeoff_s if height < AT_CRUISE else 0.0
             return battery.in_flight(battery.drained(drone.battery, climb_s - reported_s), climb_s)
         if self.departs_at:
@@ -115,13 +152,32 @@ class Fleet:
     bases: list[LonLat]
     flights: list[Flight]
 
+    @property
+    def minima(self) -> Minima:
+        return Minima(self.region.apart_m or 1.0, self.region.apart_height_m, self.region.apart_s)
+
+    @cached_property
+    def scale(self) -> tuple[float, float]:
+        return scale_at(latitude for _, latitude in self.sky.boundary)
+
+    @cached_property
+    def lowest_cruise_m(self) -> float:
+        return min((flight.drone.cruise_altitude_m for flight in self.flights), default=0.0)
+
+    @cached_property
+    def off_their_pads(self) -> list[Flight]:
+        standing = (flight for flight in self.flights if not flight.drone.airborne)
+        return [f for f in standing if distance_m(f.position, f.drone.home) > ON_PAD_M]
+
     def digest(self) -> str:
         """Changes whenever missions have to be fitted again."""
+        region = self.region
         flights = [
-            (f.drone.pk, f.drone.base_id, f.drone.cruise_altitude_m, f.ground_speed_mps)
+            (f.drone.pk, f.ground_speed_mps, *(getattr(f.drone, name) for name in FLOWN_BY))
             for f in self.flights
         ]
-        return self.sky.digest(self.bases, flights)
+        heights = region.terrain_version, region.min_height_m, region.ceiling_m
+        return self.sky.digest(self.bases, flights, self.minima, heights)
 
 
 def read_fleet(region: Region) -> Fleet:
@@ -131,7 +187,9 @@ def read_fleet(region: Region) -> Fleet:
     active = Mission.objects.filter(drone__in=drones, state=Mission.State.ACTIVE)
     missions = {mission.drone_id: mission for mission in active}
     stops = Stop.objects.filter(drone__in=drones, state__in=Stop.OPEN).defer("location").in_bulk()
-    tasks = Task.across_tenants.defer("result", "properties")
+    terrain = Terrain(height_model_of(region), region.min_height_m, region.ceiling_m)
+    # A task's properties say what its altitude counts from, which on flat ground is all the same.
+    tasks = Task.across_tenants.defer("result", *(() if terrain.ground else ["properties"]))
     # By status, whose index holds no finished task: that of the ids deepens with history.
     assigned = tasks.filter(app__region=region, status__in=ASSIGNED)
     begun = Q(status=Task.Status.IN_PROGRESS)  # suspending or deleting takes only the rest
@@ -148,6 +206,7 @@ def read_fleet(region: Region) -> Fleet:
             charging=_is_charging(drone, bases, now),
             mission=missions.get(drone.pk),
             parcels=[parcel for parcel in parcels if parcel.carrier_id == drone.pk],
+            terrain=terrain,
         )
         flight.departs_at = flight.mission and flight.mission.depart_at
         for waypoint in waypoints_of(flight.mission) if flight.mission else []:

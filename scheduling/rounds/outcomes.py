@@ -9,8 +9,7 @@ from fleet.models import Drone, Stop
 from scheduling.models import ResultFile, Task
 from scheduling.rounds import ledger, result_files
 from scheduling.rounds.dispatch import apps_being_served, release_unassigned
-from scheduling.rounds.fitting import LATE_S
-from scheduling.rounds.flights import Errand
+from scheduling.rounds.flights import LATE_S, Errand
 from scheduling.tasks.lifecycle import end_tasks
 from tenants import clock, events
 

@@ -15,13 +15,12 @@ from scheduling.engine.problem import App, Problem, Vehicle
 from scheduling.engine.rules.promises import committed_count, on_board
 from scheduling.models import Account, Task
 from scheduling.rounds import ledger
+from scheduling.rounds.allowances import Allowances
 from scheduling.rounds.backlog import OpenTask, engine_task, read_backlog
 from scheduling.rounds.fitting import ROUNDING_S, Leg, fit
 from scheduling.rounds.flights import Fleet, Flight, read_fleet
 from tenants import clock
 
-# Planned but never promised, so that a late report or a small delay does not cut a mission short.
-CUSHION = 0.02  # of the battery
 COMMIT_S = 0.3
 
 
@@ -33,6 +32,7 @@ class Snapshot:
     promised: set[UUID]  # stops that the plan takes as flown
     backlog: list[OpenTask]
     accounts: list[Account]
+    barred: dict[int, str]  # tasks that the ground puts out of reach, and why
 
 
 def preview_problem(region_id: UUID) -> Problem:
@@ -52,15 +52,16 @@ def take_snapshot(fleet: Fleet, backlog: list[OpenTask], accounts: list[Account]
     # Drones fly on while the engine works, so the plan starts when it can be committed.
     lead_s = min((1.1 * policy.budget_s + COMMIT_S) * clock.speed(), policy.interval_s)
     working = [flight for flight in fleet.flights if flight.can_work]
-    drones = [flight.drone for flight in working]
-    tare_kg = _tare_kg(drones)
+    tare_kg = _tare_kg([flight.drone for flight in working])
+    allowances = Allowances(fleet, backlog)
 
     vehicles, previous = [], []
     promised: list[Leg] = []
     carriers: dict[int, UUID] = {}
     for flight in working:
         kept, rest = split_mission(fleet, flight, at_s=lead_s)
-        vehicles.append(_vehicle(fleet, flight, kept, lead_s, tare_kg))
+        vehicle = _vehicle(fleet, flight, kept, lead_s, tare_kg)
+        vehicles.append(allowances.for_vehicle(flight, vehicle))
         previous.append(Route(str(flight.drone.pk), tuple(_planned(leg, lead_s) for leg in rest)))
         promised += kept
         carried = [parcel.pk for parcel in flight.parcels if parcel.status in Task.OPEN]
@@ -70,9 +71,12 @@ def take_snapshot(fleet: Fleet, backlog: list[OpenTask], accounts: list[Account]
     zero = fleet.now + timedelta(seconds=lead_s)
     taken = {leg.errand.task.pk for leg in promised}
     tasks = [
-        engine_task(task, zero=zero, drones=drones, tare_kg=tare_kg, carrier=carriers.get(task.id))
+        allowances.for_task(
+            task, engine_task(task, zero=zero, tare_kg=tare_kg, carrier=carriers.get(task.id))
+        )
         for task in backlog
         if task.id in carriers or (task.id not in taken and task.status in Task.WAITING)
+        if task.id not in allowances.barred
     ]
 
     # Not credited until it is completed, but this round must not count on giving it again.
@@ -92,8 +96,8 @@ def take_snapshot(fleet: Fleet, backlog: list[OpenTask], accounts: list[Account]
         boundary=fleet.sky.boundary,
     )
     stop_ids = {leg.errand.stop_id for leg in promised if leg.errand.stop_id}
-    rested = [_rested(flight, tare_kg) for flight in working]
-    return Snapshot(problem, previous, rested, stop_ids, backlog, accounts)
+    rested = [allowances.for_vehicle(flight, _rested(flight, tare_kg)) for flight in working]
+    return Snapshot(problem, previous, rested, stop_ids, backlog, accounts, allowances.barred)
 
 
 def split_mission(fleet: Fleet, flight: Flight, *, at_s: float) -> tuple[list[Leg], list[Leg]]:
@@ -133,7 +137,7 @@ def _vehicle(
         _rested(flight, tare_kg),
         start=start,
         available_s=max(free_s - lead_s, 0.0),
-        return_by_s=max(return_by_s - CUSHION * drone.endurance_s - lead_s, 0.0),
+        return_by_s=max(return_by_s - lead_s, 0.0),
         capacity=max(drone.payload_kg + tare_kg - undeliverable_kg, 0.0),
     )
 
@@ -147,7 +151,7 @@ def _rested(flight: Flight, tare_kg: float) -> Vehicle:
         home=base,
         speed_mps=flight.ground_speed_mps,
         available_s=sortie.available_s,
-        return_by_s=max(sortie.return_by_s - CUSHION * drone.endurance_s, 0.0),
+        return_by_s=max(sortie.return_by_s, 0.0),
         capacity=drone.payload_kg + tare_kg,
         sensors=folded(drone.sensors),
     )

@@ -12,10 +12,10 @@ from fleet.reports import report_notice
 from scheduling.changes import log_change
 from scheduling.models import MapBatch, Round
 from scheduling.rounds.backlog import flyable_tasks
+from scheduling.rounds.clearance import is_current, unanswered
 from scheduling.rounds.dispatch import (
     ask_for_round,
     command,
-    is_current,
     refit,
     schedule_of,
     standing_errands,
@@ -48,6 +48,7 @@ def supervise(region_id: UUID) -> None:
         fleet.digest() != fitted_to
         or any(_is_silent(flight) or _is_amiss(fleet, flight) for flight in fleet.flights)
         or any(map(_will_not_leave, fleet.flights))
+        or unanswered(fleet)
         or _adrift(region).exists()
     ):
         return

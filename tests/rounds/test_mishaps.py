@@ -153,7 +153,7 @@ def test_recalling_all_brings_every_drone_home_and_keeps_it_there(sim, app):
     operations.recall_all(region=sim.region, user=None)
     sim.run(400)
     assert [fresh(drone).status for drone in drones] == ["grounded"] * 2
-    assert all(distance_m(sim.position(drone), BASE) == 0 for drone in drones)
+    assert all(distance_m(sim.position(drone), drone.home) == 0 for drone in drones)
     assert app.tasks.filter(status="pending").count() == 2
 
 

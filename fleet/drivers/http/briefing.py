@@ -2,26 +2,26 @@
 
 from typing import Any
 
-from fleet.geometry import LonLat, lon_lat
-from fleet.missions import Waypoint, remaining_waypoints, waypoints_of
+from fleet.missions import Corner, Leg, Waypoint, legs_of, remaining_waypoints
 from fleet.models import Drone, Mission, Stop
 
 
 def briefing(drone: Drone, mission: Mission) -> dict[str, Any]:
     """Closed stops at the start lie behind the drone. A later one stays as a corner of the way."""
     open_ids = {waypoint.stop_id for waypoint in remaining_waypoints(mission)}
-    origin = lon_lat(mission.origin)
-    stops: list[dict[str, Any]] = []
-    corners: list[LonLat] = []
-    for waypoint in waypoints_of(mission):
-        corners += waypoint.via
-        if waypoint.stop_id in open_ids:
-            stops.append(_stop(waypoint, corners))
-            corners = []
-        elif stops:
-            corners.append(waypoint.at)
-        else:
-            origin, corners = waypoint.at, []
+    legs = legs_of(mission)
+    while legs[0].stop and legs[0].stop.stop_id not in open_ids:
+        del legs[0]
+    ways: list[list[Leg]] = [[]]  # to each open stop, and home
+    for leg in legs:
+        ways[-1].append(leg)
+        if leg.stop and leg.stop.stop_id in open_ids:
+            ways.append([])
+    stops = [
+        _stop(way[-1].stop) | {"via": _via(way)} | _said(drone, "leg", way)
+        for way in ways
+        if way[-1].stop
+    ]
     return {
         "id": mission.pk,
         "depart_at": mission.depart_at,
@@ -29,19 +29,32 @@ def briefing(drone: Drone, mission: Mission) -> dict[str, Any]:
         "battery_needed": mission.battery_needed,
         "cruise_altitude_m": drone.cruise_altitude_m,
         "speed_mps": drone.speed_mps,
-        "origin": origin,
+        "origin": legs[0].corners[0].at,
         "stops": stops,
-        "via_home": [*corners, *mission.via_home],
-        "home": lon_lat(mission.home),
-    }
+        "via_home": _via(ways[-1]),
+        "home": legs[-1].corners[-1].at,
+    } | _said(drone, "leg_home", ways[-1])
 
 
-def _stop(waypoint: Waypoint, via: list[LonLat]) -> dict[str, Any]:
+def _via(way: list[Leg]) -> list[Any]:
+    return [corner.at for leg in way for corner in leg.corners[1:]][:-1]
+
+
+def _said(drone: Drone, name: str, way: list[Leg]) -> dict[str, Any]:
+    """Only to a drone that has said that it understands legs."""
+
+    def point(leg: Leg, number: int, corner: Corner) -> dict[str, Any]:
+        return corner._asdict() | {"leave_at": None if number else leg.leave_at}
+
+    points = [point(leg, *numbered) for leg in way for numbered in enumerate(leg.corners)]
+    return {name: points} if drone.declares_legs else {}
+
+
+def _stop(waypoint: Waypoint) -> dict[str, Any]:
     return {
         "id": waypoint.stop_id,
         "kind": waypoint.kind,
         "at": waypoint.at,
-        "via": via,
         "start_at": waypoint.start_at,
         "not_before": waypoint.not_before,
         "service_s": waypoint.service_s,

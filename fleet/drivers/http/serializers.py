@@ -49,6 +49,12 @@ class DroneTelemetry(serializers.Serializer[Any]):
     notice = serializers.CharField(
         max_length=200, required=False, allow_blank=True, help_text="For the operator."
     )
+    understands = serializers.ListField(
+        child=serializers.CharField(max_length=64),
+        max_length=16,
+        default=list,
+        help_text='With "legs", in every report, its missions may have other altitudes and waits.',
+    )
 
     def validate_position(self, position: list[float]) -> tuple[float, float]:
         if abs(position[1]) > 90:
@@ -78,6 +84,12 @@ class StopFailure(serializers.Serializer[Any]):
     reason = serializers.CharField(max_length=200, help_text="The app will read it.")
 
 
+class LegPoint(serializers.Serializer[Any]):
+    at = Place()
+    altitude_m = Number(help_text="Above launch. It may be negative.")
+    leave_at = serializers.DateTimeField(allow_null=True, help_text="Hover here until then.")
+
+
 class MissionStop(serializers.Serializer[Any]):
     id = serializers.UUIDField(help_text="The same in every mission that holds this stop.")
     kind = serializers.ChoiceField(Stop.Kind.values)
@@ -90,6 +102,7 @@ class MissionStop(serializers.Serializer[Any]):
     sensors = serializers.ListField(child=serializers.CharField())
     parcel = serializers.IntegerField(allow_null=True, help_text="Pairs a pickup and a drop-off.")
     load_kg = Number()
+    leg = LegPoint(many=True, required=False, help_text="The way here, if it understands legs.")
 
 
 class DroneMission(serializers.Serializer[Any]):
@@ -103,11 +116,12 @@ class DroneMission(serializers.Serializer[Any]):
     stops = MissionStop(many=True)
     via_home = serializers.ListField(child=Place())
     home = Place()
+    leg_home = LegPoint(many=True, required=False, help_text="If it understands legs.")
 
 
 class DroneOrders(serializers.Serializer[Any]):
     now = serializers.DateTimeField(help_text="The platform's clock.")
-    base = Place()
+    base = Place(help_text="Its own pad at its base.")
     mission = DroneMission(allow_null=True)
 
 

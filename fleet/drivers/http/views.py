@@ -16,7 +16,6 @@ from fleet import reports
 from fleet.drivers.http import serializers
 from fleet.drivers.http.access import DroneKeyAuthentication, DroneThrottle, drone_of
 from fleet.drivers.http.briefing import briefing
-from fleet.geometry import lon_lat
 from fleet.missions import active_mission
 from fleet.models import Stop
 from tenants import clock
@@ -55,7 +54,7 @@ class MissionView(DroneView):
         mission = active_mission(drone)
         orders = {
             "now": clock.now(),
-            "base": lon_lat(drone.base.location),
+            "base": drone.home,
             "mission": mission and briefing(drone, mission),
         }
         return Response(serializers.DroneOrders(orders).data)
@@ -67,6 +66,8 @@ class TelemetryView(DroneView):
         """Report every 1 to 5 seconds, on the ground too. A landing ends the mission."""
         drone, telemetry = drone_of(request), validated(serializers.DroneTelemetry, request.data)
         notice = telemetry.pop("notice", drone.notice)
+        if (declares_legs := "legs" in telemetry.pop("understands")) != drone.declares_legs:
+            reports.report_understanding(drone=drone, legs=declares_legs)
         reports.report_telemetry(drone=drone, **telemetry)
         if notice != drone.notice:
             reports.report_notice(drone=drone, notice=notice)

@@ -1,13 +1,16 @@
 """The physics of a simulated drone: it climbs, cruises, hovers, lands and charges."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, Protocol
 
 from fleet.drivers.simulated.conditions import Conditions
 from fleet.geometry import LonLat, bearing_deg, distance_m, is_at_base, lon_lat
-from fleet.missions import Waypoint, waypoints_of
+from fleet.missions import Leg, Waypoint, legs_of
 from fleet.models import Drone, Mission
+from fleet.terrain.heights import HeightModel
 
 BATTERY_TOLERANCE = 1e-6
 
@@ -20,18 +23,27 @@ class State:
     position: LonLat
     battery: float = 1.0
     airborne: bool = False
-    height: float = 0.0  # as a fraction of the cruise altitude
+    altitude_m: float = 0.0  # above `launch`
+    launch: LonLat | None = None
 
     mission: str | None = None
     depart_at: float = 0.0
     battery_needed: float = 0.0
-    ahead: list[dict[str, Any]] = field(default_factory=list)  # {"to": place, "stop": waypoint}
+    ahead: list[dict[str, Any]] = field(default_factory=list)  # see `_steps`
     serving_until: float | None = None  # at the first stop ahead
 
     silent_until: float | None = None
     unsent: list[dict[str, Any]] = field(default_factory=list)
+    log: list[list[Any]] = field(default_factory=list)  # its track, until that can be sent
     parcels: list[int] = field(default_factory=list)
     draws: int = 0  # of random numbers, so that a run can be repeated
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any], drone: Drone) -> "State":
+        if "height" in stored:  # release 1 kept a fraction of the one altitude that it flew at
+            stored["altitude_m"] = stored.pop("height") * drone.cruise_altitude_m
+            stored["ahead"] = [{"altitude_m": drone.cruise_altitude_m} | s for s in stored["ahead"]]
+        return cls(**stored | {"position": lon_lat(stored["position"])})
 
 
 class Crew(Protocol):
@@ -40,6 +52,8 @@ class Crew(Protocol):
     def may_take_off(self) -> bool: ...
 
     def took_off_or_landed(self) -> None: ...
+
+    def turned(self) -> None: ...
 
     def begin(self, waypoint: Waypoint) -> bool: ...
 
@@ -52,21 +66,33 @@ class Aircraft:
     drone: Drone
     conditions: Conditions
     bases: Sequence[LonLat]
+    ground: HeightModel | None = None
 
     def load(self, mission: Mission) -> None:
-        state = self.state
-        serving = state.ahead[0]["stop"]["stop_id"] if state.serving_until is not None else None
-        waypoints = waypoints_of(mission)
-        state.ahead = []
-        for waypoint in waypoints:
-            state.ahead += [{"to": point} for point in waypoint.via]
-            state.ahead.append({"to": waypoint.at, "stop": waypoint.to_json()})
-        state.ahead += [{"to": point} for point in (*mission.via_home, lon_lat(mission.home))]
-        if state.ahead[0].get("stop", {}).get("stop_id") != serving or serving is None:
-            state.serving_until = None
+        state, legs = self.state, legs_of(mission)
+        serving = state.ahead[0] if state.serving_until is not None else None
+        if serving and legs[0].stop and str(legs[0].stop.stop_id) == serving["stop"]["stop_id"]:
+            state.ahead, legs = [serving], legs[1:]
+        else:
+            state.ahead, state.serving_until = [], None
+        state.ahead += [step for leg in legs for step in self._steps(leg)]
         state.mission = str(mission.pk)
         state.depart_at = mission.depart_at.timestamp()
         state.battery_needed = mission.battery_needed
+
+    def _steps(self, leg: Leg) -> list[dict[str, Any]]:
+        """Each is a place to reach. There it may have a time to stay for, and a stop to serve."""
+        steps: list[dict[str, Any]] = [{"to": at, "altitude_m": up} for at, up in leg.corners]
+        if leg.leave_at:
+            steps[0]["leave_at"] = leg.leave_at.timestamp()
+        # The time that it would lose in gathering speed and braking is spent at the leg's end.
+        metres = sum(distance_m(one.at, other.at) for one, other in pairwise(leg.corners))
+        speed, acceleration = self.drone.speed_mps, self.drone.acceleration_mps2
+        top_speed = min(speed, math.sqrt(metres * acceleration))
+        steps[-1]["pause_s"] = top_speed / acceleration * (2 - top_speed / speed)
+        if leg.stop:
+            steps[-1]["stop"] = leg.stop.to_json()
+        return steps
 
     def advance(self, until: float, crew: Crew) -> None:
         while self.state.time < until:
@@ -80,9 +106,9 @@ class Aircraft:
             return self._stand
         if not state.ahead:
             return self._descend
-        if distance_m(state.position, lon_lat(state.ahead[0]["to"])) == 0:
-            return self._work
-        return self._climb if state.height < 1 else self._cruise
+        step = state.ahead[0]
+        is_there = state.position == lon_lat(step["to"]) and state.altitude_m == step["altitude_m"]
+        return self._work if is_there else self._cruise
 
     def _stand(self, until: float, crew: Crew) -> None:
         state = self.state
@@ -90,7 +116,7 @@ class Aircraft:
         if cleared and state.time < state.depart_at:
             until = min(until, state.depart_at)
         elif cleared and state.battery >= state.battery_needed - BATTERY_TOLERANCE:
-            state.airborne = True
+            state.airborne, state.launch = True, state.position
             crew.took_off_or_landed()
             return
         if is_at_base(state.position, self.bases):
@@ -99,44 +125,70 @@ class Aircraft:
             state.battery = min(state.battery + gain, 1.0)
         state.time = until
 
-    def _climb(self, until: float, crew: Crew) -> None:
-        height = self.state.height
-        done = self._stay_up((1 - height) * self.drone.takeoff_s, until)
-        self.state.height = 1.0 if done == 1 else height + (1 - height) * done
-
     def _descend(self, until: float, crew: Crew) -> None:
-        done = self._stay_up(self.state.height * self.drone.landing_s, until)
-        self.state.height *= 1 - done
-        if done == 1:
+        if self._move(self.state.position, self._ground_altitude_m(), until):
             self._touch_down(crew)
 
     def _cruise(self, until: float, crew: Crew) -> None:
-        here, there = self.state.position, lon_lat(self.state.ahead[0]["to"])
-        speed = self.conditions.ground_speed_mps(self.drone.speed_mps, bearing_deg(here, there))
-        done = self._stay_up(distance_m(here, there) / speed, until)
+        step = self.state.ahead[0]
+        if self._move(lon_lat(step["to"]), step["altitude_m"], until):
+            crew.turned()
+
+    def _move(self, there: LonLat, altitude_m: float, until: float) -> bool:
+        """In a straight line, as fast as the wind and its rate of climb allow. True once there."""
+        state, drone, here = self.state, self.drone, self.state.position
+        speed = self.conditions.ground_speed_mps(drone.speed_mps, bearing_deg(here, there))
+        rise_m = altitude_m - state.altitude_m
+        vertical_s = self._vertical_s(rise_m)
+        done = self._stay_up(max(distance_m(here, there) / speed, vertical_s), until)
         partway = (here[0] + (there[0] - here[0]) * done, here[1] + (there[1] - here[1]) * done)
-        self.state.position = there if done == 1 else partway
+        state.position = there if done == 1 else partway
+        state.altitude_m = altitude_m if done == 1 else state.altitude_m + rise_m * done
+        return done == 1
 
     def _work(self, until: float, crew: Crew) -> None:
-        state = self.state
-        if "stop" not in state.ahead[0]:
+        state, step = self.state, self.state.ahead[0]
+        if pause_s := step.pop("pause_s", 0.0):
+            step["leave_at"] = state.time + pause_s
+        if state.time < step.get("leave_at", 0.0):
+            self._hover(step["leave_at"], until, crew)
+        elif "stop" in step:
+            self._serve(Waypoint.from_json(step["stop"]), until, crew)
+        else:
             state.ahead.pop(0)
-            return
-        waypoint = Waypoint.from_json(state.ahead[0]["stop"])
-        if state.height < 1:
-            self._climb(until, crew)
-        elif state.serving_until is not None:
-            if self._stay_up(state.serving_until - state.time, until) == 1:
+
+    def _serve(self, waypoint: Waypoint, until: float, crew: Crew) -> None:
+        state = self.state
+        if state.serving_until is not None:
+            if self._hover(state.serving_until, until, crew):
                 state.serving_until = None
                 state.ahead.pop(0)
                 crew.finish(waypoint)
         elif waypoint.not_before and state.time < waypoint.not_before.timestamp():
-            self._stay_up(waypoint.not_before.timestamp() - state.time, until)
+            self._hover(waypoint.not_before.timestamp(), until, crew)
         elif crew.begin(waypoint):
-            vertical_s = self.drone.vertical_s(waypoint.altitude_m)
-            state.serving_until = state.time + waypoint.service_s + vertical_s
+            work_m = state.altitude_m if waypoint.altitude_m is None else waypoint.altitude_m
+            rise_m, state.ahead[0]["altitude_m"] = work_m - state.altitude_m, work_m
+            state.serving_until = state.time + self._vertical_s(rise_m) + waypoint.service_s
         else:
             state.ahead.pop(0)
+
+    def _hover(self, leaves_at: float, until: float, crew: Crew) -> bool:
+        if over := self._stay_up(leaves_at - self.state.time, until) == 1:
+            self.state.time = max(self.state.time, leaves_at)  # whatever the rounding
+            crew.turned()
+        return over
+
+    def _vertical_s(self, rise_m: float) -> float:
+        return max(rise_m * self.drone.climb_s_per_m, -rise_m * self.drone.descent_s_per_m)
+
+    def _ground_altitude_m(self) -> float:
+        if self.ground is None:
+            return 0.0
+        here, launch = self.ground.heights(
+            [self.state.position, self.state.launch or self.drone.home]
+        )
+        return 0.0 if math.isnan(here - launch) else float(here - launch)
 
     def _stay_up(self, seconds: float, until: float) -> float:
         """Spend `seconds` in the air, or as many as there are; returns the fraction spent."""
@@ -149,5 +201,7 @@ class Aircraft:
 
     def _touch_down(self, crew: Crew) -> None:
         state = self.state
-        state.airborne, state.height, state.ahead, state.serving_until = False, 0.0, [], None
+        crew.turned()
+        state.airborne, state.ahead, state.serving_until = False, [], None
+        state.altitude_m = 0.0
         crew.took_off_or_landed()

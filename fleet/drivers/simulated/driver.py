@@ -5,12 +5,14 @@ from uuid import UUID
 
 from django.db import OperationalError, transaction
 
+from fleet import pads
 from fleet.drivers.simulated.aircraft import Aircraft, State
 from fleet.drivers.simulated.conditions import Conditions
 from fleet.drivers.simulated.pilot import Pilot
 from fleet.geometry import lon_lat
 from fleet.missions import lock_region
-from fleet.models import Drone, Mission, SimulatedDrone
+from fleet.models import Drone, Mission, SimulatedDrone, Telemetry
+from fleet.terrain.store import height_model_of
 from tenants import clock
 
 logger = logging.getLogger(__name__)
@@ -48,18 +50,22 @@ def catch_up(region_id: UUID) -> None:
         return
     now = clock.now().timestamp()
     conditions = Conditions(**region.simulation)
-    bases = {base.pk: lon_lat(base.location) for base in region.bases.all()}
+    bases = [lon_lat(base.location) for base in region.bases.all()]
     stored = dict(SimulatedDrone.objects.filter(drone__in=drones).values_list("drone", "state"))
     active = Mission.objects.filter(drone__in=drones, state=Mission.State.ACTIVE)
     missions = {mission.drone_id: mission for mission in active}
 
-    rows = []
+    rows, track = [], []
     for drone in drones:
-        state = State(**stored.get(drone.pk, {"time": now, "position": bases[drone.base_id]}))
-        state.position = lon_lat(state.position)
-        aircraft = Aircraft(state, drone, conditions, list(bases.values()))
-        Pilot(aircraft).fly(missions.get(drone.pk), now)
+        pads.provide(drone, region)
+        state = State.from_json(
+            stored.get(drone.pk) or {"time": now, "position": drone.home}, drone
+        )
+        pilot = Pilot(Aircraft(state, drone, conditions, bases, height_model_of(region)))
+        pilot.fly(missions.get(drone.pk), now)
+        track += pilot.hand_over_track()
         rows.append(SimulatedDrone(drone=drone, state=vars(state)))
+    Telemetry.objects.bulk_create(track)
     SimulatedDrone.objects.bulk_create(
         rows, update_conflicts=True, unique_fields=["drone"], update_fields=["state"]
     )

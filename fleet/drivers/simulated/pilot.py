@@ -2,6 +2,7 @@
 
 import math
 import random
+from datetime import UTC, datetime
 from typing import Any
 from uuid import UUID
 
@@ -10,10 +11,14 @@ from django.utils.module_loading import import_string
 
 from fleet import reports
 from fleet.drivers.simulated.aircraft import Aircraft
+from fleet.geometry import to_point
 from fleet.missions import Waypoint
-from fleet.models import Mission, Stop
+from fleet.models import Mission, Stop, Telemetry
+from tenants import clock
 
 GROUND_REPORT_S = 10.0
+MOMENT_S = 0.001  # between two points of the track, so that their order is plain
+RECONNECT_S = 5.0  # of wall time: a take-off that it has missed may no longer be clear
 
 
 class Pilot:
@@ -33,12 +38,16 @@ class Pilot:
         is_new = mission is not None and str(mission.pk) != state.mission
         if self.linked and mission and is_new:
             self.aircraft.load(mission)
+            self.turned()
         elif self.linked and mission is None and not state.airborne:
             state.ahead = []
         self.aircraft.advance(until, self)
 
         if state.silent_until is not None and state.silent_until <= until:
             self._reconnect(missed=mission if is_new else None)
+        interval_s = reports.TRACK_INTERVAL.seconds
+        if not self.drone.reported_at or until // interval_s != (until - elapsed_s) // interval_s:
+            self.turned()
         if self.linked and (state.airborne or self._ground_report_is_due()):
             self._send_telemetry()
         losses = self.conditions.link_losses_per_hour * elapsed_s / 3600
@@ -49,8 +58,40 @@ class Pilot:
         return self.linked
 
     def took_off_or_landed(self) -> None:
+        if self.state.airborne:
+            self._log(airborne=False)
+        self.turned()
         if self.linked:
             self._send_telemetry()
+
+    def turned(self) -> None:
+        self._log(airborne=self.state.airborne)
+
+    def hand_over_track(self) -> list[Telemetry]:
+        """What it has logged, which after a lost link includes where it was meanwhile."""
+        if not self.linked:
+            return []
+        log, self.state.log = self.state.log, []
+        return [
+            Telemetry(
+                drone=self.drone,
+                time=datetime.fromtimestamp(time, UTC),
+                position=to_point(position),
+                altitude_m=altitude_m,
+                battery=battery,
+                airborne=airborne,
+            )
+            for time, position, altitude_m, battery, airborne in log
+        ]
+
+    def _log(self, *, airborne: bool) -> None:
+        state, time = self.state, self.state.time
+        point = [state.position, state.altitude_m, state.battery, airborne]
+        if state.log and time < state.log[-1][0] + MOMENT_S:
+            if state.log[-1][-1] == airborne:
+                return
+            time = state.log[-1][0] + MOMENT_S
+        state.log.append([time, *point])
 
     def begin(self, waypoint: Waypoint) -> bool:
         if self.linked:
@@ -78,10 +119,14 @@ class Pilot:
         return dict(measure(waypoint.sensors, waypoint.at, self.state.time))
 
     def _reconnect(self, *, missed: Mission | None) -> None:
-        self.state.silent_until = None
+        state = self.state
+        state.silent_until = None
+        if missed and not state.airborne:
+            self.aircraft.load(missed)
+        state.depart_at = max(state.depart_at, state.time + RECONNECT_S * clock.speed())
         self._send_outcomes()
         self._send_telemetry()
-        if missed and self.state.airborne:  # it starts from a place that the drone has left
+        if missed and state.airborne:  # it starts from a place that the drone has left
             reports.report_off_course(drone=self.drone, mission_id=missed.pk)
 
     def _send_outcomes(self) -> None:
@@ -107,7 +152,8 @@ class Pilot:
             position=self.state.position,
             airborne=self.state.airborne,
             battery=self.state.battery,
-            altitude_m=self.state.height * self.drone.cruise_altitude_m,
+            altitude_m=self.state.altitude_m,
+            is_logged=True,
         )
 
     def _happens(self, chance: float) -> bool:

@@ -1,0 +1,138 @@
+"""What the planner must allow for, so that `fit` does not cut the ends off its plans.
+
+It knows straight legs at one speed. Real ones also take slowing at stops, climbing and waiting.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+
+from scheduling.engine import problem
+from scheduling.engine.distances import great_circle_m
+from scheduling.rounds import hills
+from scheduling.rounds.backlog import OpenTask, flyable_tasks
+from scheduling.rounds.flights import Fleet, Flight
+from scheduling.rounds.trips import ABOVE_GROUND, airframe_of
+from scheduling.separation.heights import ABOVE_CEILING, BELOW_GROUND, FLAT
+
+# Planned but never promised: for waits, and so that a late report does not cut a mission short.
+CUSHION = 0.02  # of the battery
+SAMPLED_LEGS = 12
+FOLLOWS_LEGS = "\0follows legs"  # as a sensor that no drone or task can name
+STANDING_REASONS = (hills.TOO_HILLY, ABOVE_CEILING, BELOW_GROUND)
+
+
+class Allowances:
+    def __init__(self, fleet: Fleet, backlog: Sequence[OpenTask]) -> None:
+        self._fleet, self._backlog = fleet, backlog
+        working = [flight for flight in fleet.flights if flight.can_work]
+        self._terrain = working[0].terrain if working else FLAT
+        self._airframes = {flight.drone.pk: airframe_of(fleet, flight) for flight in working}
+        self._kinds = {  # each with the height of its base
+            (
+                self._airframes[f.drone.pk],
+                self._terrain.ground_m(f.drone.base.location.coords) or 0.0,
+            )
+            for f in working
+        }
+        self._vertical_s: dict[float, float] = {}
+        self._slowing_s = max((each.slowing_s() for each in self._airframes.values()), default=0.0)
+
+    def for_task(self, task: OpenTask, planned: problem.Task) -> problem.Task:
+        """The planner's stop begins with the slowing, so its window comes that much sooner."""
+        earliest_s = max(planned.earliest_s - self._slowing_s, 0.0)
+        is_beyond_some = self._verdicts.get(task.id, {}).get(False)
+        return replace(
+            planned,
+            service_s=planned.service_s + self._stop_s(task),
+            earliest_s=earliest_s,
+            latest_s=max(planned.latest_s - self._slowing_s, earliest_s),
+            sensors=planned.sensors | {FOLLOWS_LEGS} if is_beyond_some else planned.sensors,
+        )
+
+    def for_vehicle(self, flight: Flight, vehicle: problem.Vehicle) -> problem.Vehicle:
+        can_more = self._terrain.ground and flight.drone.follows_legs
+        return replace(
+            vehicle,
+            speed_mps=self._speed_mps(flight),
+            return_by_s=max(vehicle.return_by_s - self._in_hand_s(flight), 0.0),
+            sensors=vehicle.sensors | {FOLLOWS_LEGS} if can_more else vehicle.sensors,
+        )
+
+    @cached_property
+    def barred(self) -> dict[int, str]:
+        """The tasks that the ground keeps every drone from, each with its reason."""
+        barred = {}
+        for task in self._backlog if self._terrain.ground else ():
+            verdict = self._verdicts.get(task.id)
+            if verdict is None and task.reason in STANDING_REASONS:
+                barred[task.id] = task.reason  # until its turn comes to be checked again
+            elif verdict and all(verdict.values()):
+                barred[task.id] = verdict.get(True) or verdict[False]
+        return barred
+
+    def _stop_s(self, task: OpenTask) -> float:
+        """Beyond its service: to slow down, and to go to the height of the work and back."""
+        if task.altitude_m is None:
+            return self._slowing_s
+        if self._terrain.ground and task.id not in self._above_ground:
+            ground_m = self._terrain.ground_m((task.lon, task.lat)) or 0.0
+            return self._slowing_s + self._dip_s(task.altitude_m, ground_m)
+        if task.altitude_m not in self._vertical_s:
+            self._vertical_s[task.altitude_m] = self._dip_s(task.altitude_m, None)
+        return self._slowing_s + self._vertical_s[task.altitude_m]
+
+    def _speed_mps(self, flight: Flight) -> float:
+        """Over the ground, with the climbs of this region's legs spread over their length."""
+        airframe = self._airframes[flight.drone.pk]
+        if not (self._slopes and airframe.follows_legs):
+            return airframe.slowest_mps
+        seconds = sum(
+            max(metres / airframe.slowest_mps, airframe.vertical_s(0.0, rise_m))
+            for metres, rise_m in self._slopes
+        )
+        return sum(metres for metres, _ in self._slopes) / seconds
+
+    def _in_hand_s(self, flight: Flight) -> float:
+        """Battery that a plan leaves unused: to slow down above the pad, and to wait."""
+        waiting_s = self._fleet.region.apart_s if self._fleet.region.apart_m else 0.0
+        cushion_s = max(CUSHION * flight.drone.endurance_s, waiting_s)
+        return self._airframes[flight.drone.pk].slowing_s() + cushion_s
+
+    def _dip_s(self, altitude_m: float, ground_m: float | None) -> float:
+        """With `ground_m` the altitude counts from the launch."""
+        return max(
+            (
+                abs(altitude_m + (0.0 if ground_m is None else launch_m - ground_m) - each.level_m)
+                * (each.climb_s_per_m + each.descent_s_per_m)
+                for each, launch_m in self._kinds
+            ),
+            default=0.0,
+        )
+
+    @cached_property
+    def _above_ground(self) -> set[int]:
+        tasks = flyable_tasks(self._fleet.region.pk).exclude(altitude_m=None)
+        return set(tasks.filter(properties__contains=ABOVE_GROUND).values_list("pk", flat=True))
+
+    @cached_property
+    def _verdicts(self) -> dict[int, hills.Verdict]:
+        if self._terrain.ground is None:
+            return {}
+        return hills.verdicts(self._fleet, self._backlog, self._above_ground)
+
+    @cached_property
+    def _slopes(self) -> list[tuple[float, float]]:
+        """The length and the rise of each piece of some legs from a base to a task, and back."""
+        if self._terrain.ground is None:
+            return []
+        level_m, slopes = next(iter(self._airframes.values())).level_m, []
+        for task in self._backlog[:: len(self._backlog) // SAMPLED_LEGS + 1]:
+            at = task.lon, task.lat
+            base = min(self._fleet.bases, key=lambda base: great_circle_m(base, at))
+            line = self._terrain.following((base, at), level_m, 0.0)
+            for (start, start_m), (end, end_m) in pairwise(line.corners if line.in_band else ()):
+                metres = great_circle_m(start, end)
+                slopes += [(metres, end_m - start_m), (metres, start_m - end_m)] if metres else []
+        return slopes
