@@ -78,9 +78,8 @@ def report_telemetry(
         _withdraw_missed_mission(drone)
     if battery is None:
         battery = _estimated_battery(drone)
-    drone.position, drone.altitude_m, drone.airborne = to_point(position), altitude_m, airborne
-    drone.battery, drone.reported_at, drone.lost = min(max(battery, 0.0), 1.0), now, False
-    drone.launch = drone.launch if airborne else drone.position
+    drone.airborne = airborne
+    note_position(drone, position, battery, altitude_m)
     drone.ready_since = (drone.ready_since or now) if _should_take_off(drone) else None
     drone.save(update_fields=LIVE_FIELDS)
     if (took_off_or_landed or track_is_due) and not is_logged:
@@ -93,6 +92,13 @@ def report_telemetry(
         )
     if took_off_or_landed and not airborne:
         _finish_mission(drone)
+
+
+def note_position(drone: Drone, position: LonLat, battery: float, altitude_m: float) -> None:
+    """In memory only. Store `LIVE_FIELDS` under the region's lock."""
+    drone.position, drone.altitude_m = to_point(position), altitude_m
+    drone.battery, drone.reported_at, drone.lost = min(max(battery, 0.0), 1.0), clock.now(), False
+    drone.launch = drone.launch if drone.airborne else drone.position
 
 
 def _should_take_off(drone: Drone) -> bool:

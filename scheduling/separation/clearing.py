@@ -5,6 +5,7 @@ meets nobody, and a call that has none is left out. Without traffic this only ch
 the deadlines and the ground.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -16,6 +17,7 @@ from scheduling.separation.volumes import Fix
 
 ROUNDING_S = 0.001
 GROUND_WAITS_S = (10, 20, 30, 45, 60, 90, 120, 180, 240, 360, 480)
+LATER_TAKE_OFFS_S = (30, 60, 120, 240, 480)
 AIR_WAITS_S = (0, 10, 20, 30, 45, 60, 90, 120, 180)  # 0 gives up the lead that the wind may give
 GROUND_WAIT_COST = 0.25  # of a second in the air: it uses no battery
 LOW_LEVEL_COST_S = 60.0  # its own level is the one that the operator chose to clear obstacles
@@ -34,7 +36,7 @@ def clear(
     if need be one that is not clear.
     """
     if not trip.airborne:
-        return _Search(trip, traffic).with_calls(calls)
+        return _from_the_ground(trip, calls, traffic)
     down = cache(way_down or (lambda: trip))
     searches = [(traffic, standard) for standard in STANDARDS] if traffic else []
     for among, standard in [*searches, (None, FULL)]:
@@ -43,6 +45,30 @@ def clear(
             is_escape = among is None or standard.others_from_s > 0
             return replace(found, is_clear=traffic is None or not is_escape)
     raise ValueError("The way down must have a way.")
+
+
+def _from_the_ground(
+    trip: Trip, calls: Sequence[Call], traffic: Traffic | None
+) -> Timetable | None:
+    """If traffic further on costs it calls, a later take-off may save them."""
+    best = _Search(trip, traffic).with_calls(calls)
+    if traffic is None or (best and len(best.legs) > len(calls)):
+        return best
+    if (alone := _Search(trip, None).with_calls(calls)) is None:
+        return best
+
+    def pace(timetable: Timetable | None) -> float:
+        if timetable is None:
+            return 0.0
+        waited_s = GROUND_WAIT_COST * (timetable.departs_s - alone.departs_s)
+        return (len(timetable.legs) - 1) / (alone.lands_s - alone.departs_s + waited_s + 1)
+
+    for wait_s in LATER_TAKE_OFFS_S:
+        if best and len(best.legs) == len(alone.legs):
+            break
+        later = _Search(replace(trip, leaves_s=alone.departs_s + wait_s), traffic)
+        best = max(best, later.with_calls(calls), key=pace)
+    return best
 
 
 def straight_home(trip: Trip) -> Timetable | None:
@@ -76,7 +102,9 @@ class _Search:
         trip = self.trip
         home = next(self._options([], None), None)
         if home and self.traffic:
-            by_s = trip.lands_by(trip.leaves_s) + RESERVE_FOR_WAITING * trip.reserve_s
+            by_s = trip.lands_by(trip.leaves_s)
+            if self.standard.precautions_from_s == math.inf:  # never for what only might happen
+                by_s += RESERVE_FOR_WAITING * trip.reserve_s
             home = self._leg([], None, max(by_s, home.ends_s), any_height=not home.in_band)
         return home and Timetable(trip, (home,))
 

@@ -51,7 +51,7 @@ def as_csv(tasks: QuerySet[Task]) -> Iterator[str]:
     # With every text quoted, a semicolon or a tab in it cannot begin a new cell.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     for row in chain([[*columns, "other"]], (_row(r, columns) for r in all_records(tasks))):
-        writer.writerow(map(_cell, row))
+        writer.writerow(map(spreadsheet_cell, row))
         yield text.getvalue()
         text.seek(0)
         text.truncate()
@@ -83,7 +83,7 @@ def _row(record: Record, columns: list[str]) -> list[Any]:
     return [*(fields.pop(name, None) for name in columns), fields or None]
 
 
-def _cell(value: Any) -> Any:
+def spreadsheet_cell(value: Any) -> Any:
     """A spreadsheet runs text that begins like a formula, unless an apostrophe comes first."""
     if isinstance(value, bool | list | dict):
         return json.dumps(value, ensure_ascii=False)

@@ -12,6 +12,7 @@ from fleet.drivers.simulated.pilot import Pilot
 from fleet.geometry import lon_lat
 from fleet.missions import lock_region
 from fleet.models import Drone, Mission, SimulatedDrone, Telemetry
+from fleet.reports import LIVE_FIELDS
 from fleet.terrain.store import height_model_of
 from tenants import clock
 
@@ -55,7 +56,7 @@ def catch_up(region_id: UUID) -> None:
     active = Mission.objects.filter(drone__in=drones, state=Mission.State.ACTIVE)
     missions = {mission.drone_id: mission for mission in active}
 
-    rows, track = [], []
+    rows, track, reported = [], [], []
     for drone in drones:
         pads.provide(drone, region)
         state = State.from_json(
@@ -64,7 +65,12 @@ def catch_up(region_id: UUID) -> None:
         pilot = Pilot(Aircraft(state, drone, conditions, bases, height_model_of(region)))
         pilot.fly(missions.get(drone.pk), now)
         track += pilot.hand_over_track()
+        reported += [drone] if pilot.has_news else []
         rows.append(SimulatedDrone(drone=drone, state=vars(state)))
+    # These rows exist, and the lock keeps them: this is one plain statement, unlike bulk_update.
+    Drone.objects.bulk_create(
+        reported, update_conflicts=True, unique_fields=["id"], update_fields=LIVE_FIELDS
+    )
     Telemetry.objects.bulk_create(track)
     SimulatedDrone.objects.bulk_create(
         rows, update_conflicts=True, unique_fields=["drone"], update_fields=["state"]

@@ -27,6 +27,7 @@ class Pilot:
         self.state = aircraft.state
         self.drone = aircraft.drone
         self.conditions = aircraft.conditions
+        self.has_news = False  # in `drone`, for the driver to store
 
     @property
     def linked(self) -> bool:
@@ -147,6 +148,12 @@ class Pilot:
         return last is None or self.state.time - last.timestamp() >= GROUND_REPORT_S
 
     def _send_telemetry(self) -> None:
+        """Only a take-off or a landing has consequences. The rest is stored for all at once."""
+        drone, state = self.drone, self.state
+        if drone.airborne == state.airborne:
+            reports.note_position(drone, state.position, state.battery, state.altitude_m)
+            self.has_news = True
+            return
         reports.report_telemetry(
             drone=self.drone,
             position=self.state.position,

@@ -1,0 +1,231 @@
+"""Simulated fleets on the real platform and a clock of their own: do drones keep apart and above
+the ground, and what does that cost? docs/separation.md has the figures."""
+
+import argparse
+import random
+import time
+from collections import Counter
+from pathlib import Path
+from statistics import mean
+
+import numpy as np
+from private_database import private_database
+
+STEP_S = 30
+PERIOD_S = 300  # between rounds, and between changes of tasks and weather
+WIND_MPS = 5
+OPEN_FOR_EACH_DRONE = 14
+ACROSS_M, ABOVE_M = 15, 5  # an encounter
+
+
+class Town:
+    """Bases 2 km apart, and three apps that always want more than the fleet can do."""
+
+    def __init__(self, sim, drones, bases, seed):
+        from fleet.geometry import to_point
+        from scheduling.editing.drones import add_drone
+        from tests.support.world import make_app, near
+
+        self.sim, self.dice, self.region = sim, random.Random(seed), sim.region
+        self.wanted = OPEN_FOR_EACH_DRONE * drones
+        self.centres = [
+            (2000 * ((n + 1) % 4 - 1), 2000 * ((n // 4 + 1) % 3 - 1)) for n in range(bases)
+        ]
+        for number, centre in enumerate(self.centres[1:], start=2):
+            self.region.bases.create(name=f"base {number}", location=to_point(near(*centre)))
+        homes = list(self.region.bases.all())
+        self.drones = [
+            add_drone(region=self.region, user=None, name=f"d{n:03}", base=homes[n % bases])
+            for n in range(drones)
+        ]
+        self.apps = [make_app(self.region) for _ in range(3)]
+        self.streets = [self.somewhere() for _ in range(3 * bases)]
+        self.keys = iter(range(10**9))
+        sim.set_policy(interval_s=PERIOD_S, horizon_s=1200, budget_s=1)
+
+    def somewhere(self, centre=None, reach_m=1300):
+        centre = centre or self.dice.choice(self.centres)
+        return tuple(each + self.dice.uniform(-reach_m, reach_m) for each in centre)
+
+    def top_up(self):
+        """Scattered visits, inspections at 30 m that crowd into a few streets, and deliveries."""
+        from fleet.geometry import to_point
+        from scheduling.models import Task
+        from tests.support.world import near
+
+        low = {"altitude_m": 30, "properties": {"altitude_above": "ground"}}
+        dice, tasks = self.dice, []
+        for app, part in zip(self.apps, (0.5, 0.35, 0.15), strict=True):
+            waiting = app.tasks.filter(status__in=Task.OPEN).count()
+            for _ in range(round(part * self.wanted) - waiting):
+                at, fields = self.somewhere(), {"service_s": dice.choice([20, 60, 120])}
+                if app is self.apps[1]:
+                    at, fields = self.somewhere(dice.choice(self.streets), 200), fields | low
+                elif app is self.apps[2]:
+                    dropoff = to_point(near(*self.somewhere(at, 600)))
+                    fields = low | {"altitude_m": 5, "service_s": 15, "dropoff": dropoff}
+                fields |= {"key": str(next(self.keys)), "created_at": self.sim.in_s(0)}
+                tasks.append(Task(app=app, location=to_point(near(*at)), **fields))
+        Task.across_tenants.bulk_create(tasks)
+
+    def make_trouble(self, period, seed):
+        from scheduling import operations
+        from tests.support.world import box
+
+        dice, region = self.dice, self.region
+        self.sim.set_conditions(
+            wind_mps=dice.choice([WIND_MPS, dice.uniform(0, WIND_MPS)]),
+            wind_from_deg=dice.uniform(0, 360),
+            failure_rate=0.02,
+            link_losses_per_hour=0.5,
+            link_loss_s=dice.choice([30, 150, 400]),
+            seed=seed,
+        )
+        if period % 60 == 20:
+            operations.recall_all(region=region, user=None)
+        elif period % 6 == 2:
+            operations.recall(drone=dice.choice(self.drones), user=None)
+        elif period % 6 == 3:
+            operations.resume_all(region=region, user=None)
+        if period % 12 == 4:  # every sixth closes a base
+            east, north = self.centres[0] if period % 72 == 40 else self.somewhere()
+            area = box(east - 200, north - 200, east + 200, north + 200)
+            region.zones.create(name=f"zone {period}", area=area, ends_at=self.sim.in_s(1800))
+
+    def completed(self):
+        return sum(app.tasks.filter(status="completed").count() for app in self.apps)
+
+
+def fly(drones, bases, hours, seed, *, wind=False, trouble=False, hilly=False, **region_fields):
+    from tests.support.simulation import simulation
+    from tests.support.terrain import give_terrain, hills
+
+    with simulation(max_wind_mps=WIND_MPS * (wind or trouble), **region_fields) as sim:
+        if hilly:
+            give_terrain(sim.region, hills())
+        sim.set_conditions(wind_mps=0.6 * WIND_MPS * wind)
+        town = Town(sim, drones, bases, seed)
+        for period in range(round(hours * 3600 / PERIOD_S)):
+            town.top_up()
+            if trouble:
+                town.make_trouble(period, seed)
+            sim.run(PERIOD_S, step_s=STEP_S)
+            if period % 12 == 11:
+                print(f"hour {period // 12 + 1}: {town.completed()} tasks", flush=True)
+        return town
+
+
+def encounters_in(tracks):
+    from tests.support.tracks import distances_m
+
+    too_close = (each < ACROSS_M for each in distances_m(tracks, ABOVE_M))
+    return sum(int((np.diff(each, prepend=0) == 1).sum()) for each in too_close)
+
+
+def report(town, tracks):
+    from fleet.models import Mission
+    from tests.support.tracks import nearest_m
+
+    hours = sum(np.diff(track[:, 0]) @ track[:-1, 4] for track in tracks) / 3600
+    encounters, least_m = encounters_in(tracks), nearest_m(tracks, ABOVE_M)
+    changes = Counter(
+        "no way" if "No clear" in subject else "gave way"
+        for subject in town.region.changes.values_list("subject", flat=True)
+        if "was to come near" in subject
+    )
+    print(
+        f"{hours:.1f} flying hours, {town.completed()} tasks, {town.region.rounds.count()} rounds, "
+        f"{Mission.objects.filter(drone__region=town.region).count()} missions\n"
+        f"{encounters} encounters; nearest {least_m:.1f} m; {dict(changes)}; "
+        f"least battery {min(track[:, 5].min() for track in tracks):.1%}"
+    )
+    return encounters
+
+
+def day(options):
+    from tests.support.tracks import tracks_of
+
+    fields = {"apart_m": 0} if options.off else {}
+    town = fly(20, 2, options.hours or 24, options.seed, trouble=True, **fields)
+    return report(town, tracks_of(town.region, keep=options.tracks)) > 0
+
+
+def hilly(options):
+    """The ground is taken from the sample itself, not from the stored model."""
+    from tests.support.terrain import hills
+    from tests.support.tracks import clearances_m, tracks_of
+
+    town = fly(6, 2, options.hours or 4, options.seed, trouble=True, hilly=True)
+    tracks = tracks_of(town.region, keep=options.tracks)
+    least_m, most_m = clearances_m(tracks, hills())
+    print(f"above the ground: at least {least_m:.1f} m on legs, at most {most_m:.1f} m")
+    return report(town, tracks) > 0 or least_m < 30 or most_m > 120
+
+
+def cost(options):
+    from tests.support.tracks import tracks_of
+
+    rows = []
+    for drones, bases, hours in ((5, 1, 8), (20, 2, 4)):
+        run = drones, bases, options.hours or hours, options.seed
+        towns = [fly(*run, wind=options.wind, apart_m=apart_m) for apart_m in (0, 30)]
+        before, after = (town.completed() for town in towns)
+        met = " and ".join(str(encounters_in(tracks_of(town.region))) for town in towns)
+        rows.append(f"| {drones} | {before} | {after} | {1 - after / before:.1%} | {met} |")
+    print("| drones | tasks without | with | cost | encounters |", *rows, sep="\n")
+
+
+def large_round(options):
+    """The step's time is that of giving out missions, less the same with separation off."""
+    from scheduling.rounds.clearance import Clearance
+    from scheduling.rounds.runner import run_round
+    from tests.support.simulation import simulation
+    from tests.support.world import box
+
+    give, spent = Clearance.give, []
+
+    def timed(*arguments, **keywords):
+        began = time.perf_counter()
+        fits = give(*arguments, **keywords)
+        spent.append(time.perf_counter() - began)
+        return fits
+
+    Clearance.give, means = timed, []
+    for apart_m in (0, 30):
+        with simulation(apart_m=apart_m, area=box(-4500, -4500, 6500, 4500)) as sim:
+            town, times = Town(sim, 200, 10, options.seed), []
+            sim.set_policy(budget_s=options.budget)
+            for _ in range(4):
+                town.top_up()
+                sim.fly(PERIOD_S)
+                began = time.perf_counter()
+                round_ = run_round(sim.region.pk)
+                times.append((time.perf_counter() - began, spent[-1]))
+                print(
+                    f"{apart_m} m: {round_.planned_tasks} tasks planned in {times[-1][0]:.2f} s, "
+                    f"{spent[-1]:.2f} s of it to give out missions"
+                )
+            means.append([mean(column) for column in zip(*times, strict=True)])
+    step_s = means[1][1] - means[0][1]
+    print(
+        f"separation: {step_s:.2f} s of a round's {means[1][0]:.2f} s, {step_s / means[1][0]:.0%}"
+    )
+
+
+if __name__ == "__main__":
+    parts = {"day": day, "hills": hilly, "cost": cost, "round": large_round}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("--hours", type=float, help="in place of the part's own")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--tracks", type=Path, help="day, hills: keep the tracks in this file")
+    parser.add_argument("--off", action="store_true", help="day: without separation")
+    parser.add_argument("--wind", action="store_true", help="cost: 3 m/s, planned for 5")
+    parser.add_argument("--budget", type=float, default=1, help="round: seconds to plan")
+    arguments = parser.parse_args()
+    with private_database():
+        from scheduling.engine.solvers import warm_up
+
+        warm_up()
+        failed = parts[arguments.part](arguments)
+    raise SystemExit(bool(failed))
