@@ -7,6 +7,7 @@ from unittest.mock import Mock
 import pytest
 from django.core.files.storage import default_storage
 from django.db import connection, transaction
+from django.db.models import Sum
 from django.test import Client
 
 from fleet.missions import lock_region
@@ -20,9 +21,8 @@ from scheduling.removal.remains import drop_remains
 from scheduling.removal.sweep import sweep
 from tenants import accounts, events, invitations
 from tenants.keys import create_key, find_key
-from django.db.models import Sum
-from tenants.storage import use_of
 from tenants.models import App, StorageEntry, Tenant, User
+from tenants.storage import use_of
 from tests.removal.rows import completed, is_stored, let_deletions_age
 from tests.support.accounts import signed_in
 from tests.support.simulation import fresh
