@@ -69,7 +69,7 @@ def reproject(records: Sequence[Record], reading: Reading, definition: str, axes
         reading.as_written = AsWritten([path[0] for path in sample_of(paths)], definition, axes)
     if definition and paths:
         xs, ys = zip(*(place for path in paths for place in path), strict=True)
-        moved = iter(_transform(xs, ys, _read_crs(definition), reading))
+        moved = iter(_transform(xs, ys, read_crs(definition), reading))
         for path in paths:
             path[:] = [next(moved) for _ in path]
     for path in paths if reading.options.hemispheres else ():
@@ -94,13 +94,13 @@ def roughly_in_wgs84(places: Sequence[LonLat], definition: str) -> list[LonLat]:
     if not definition or not places:
         return list(places)
     xs, ys = zip(*places, strict=True)
-    lons, lats = _transformer(_read_crs(definition)).transform(xs, ys)
+    lons, lats = _transformer(read_crs(definition)).transform(xs, ys)
     return list(zip(lons, lats, strict=True))
 
 
 def utm_zone(definition: str) -> tuple[int, bool] | None:
     """Its number, and whether it is south of the equator."""
-    zone = definition and _read_crs(definition).utm_zone
+    zone = definition and read_crs(definition).utm_zone
     return (int(zone[:-1]), zone.endswith("S")) if zone and zone[:-1].isdigit() else None
 
 
@@ -109,7 +109,7 @@ def in_other_zone(definition: str, zone: int, is_south: bool) -> str:
     """That UTM zone on the same datum, or nothing if there is none."""
     if utm_zone(definition) == (zone, is_south):
         return definition
-    name = re.sub(r"\d+[NS]$", f"{zone}{'S' if is_south else 'N'}", _read_crs(definition).name)
+    name = re.sub(r"\d+[NS]$", f"{zone}{'S' if is_south else 'N'}", read_crs(definition).name)
     try:
         other = f"EPSG:{CRS(name).to_epsg()}" if WKT.match(definition) is None else ""
         return other if utm_zone(other) == (zone, is_south) else ""
@@ -122,11 +122,11 @@ def in_degrees(lon: float, lat: float) -> bool:
 
 
 def is_projected(definition: str) -> bool:
-    return bool(definition) and _read_crs(definition).is_projected
+    return bool(definition) and read_crs(definition).is_projected
 
 
 @lru_cache(maxsize=256)
-def _read_crs(definition: str) -> CRS:
+def read_crs(definition: str) -> CRS:
     definition = definition.strip()
     if inner := CODE_WITHIN.match(definition):
         definition = inner[1]

@@ -45,3 +45,15 @@ def hills():
         return map_coordinates(heights, at, order=1, cval=np.nan)
 
     return height
+
+
+def geotiff(heights, *, west, north, size, crs="EPSG:4326", nodata=None):
+    """`west` and `north` are the edges of the first pixel."""
+    import rasterio
+
+    shape = {"height": heights.shape[0], "width": heights.shape[1], "dtype": heights.dtype}
+    place = {"crs": crs, "transform": rasterio.Affine(size, 0, west, 0, -size, north)}
+    with rasterio.MemoryFile() as file:
+        with file.open(driver="GTiff", count=1, nodata=nodata, **shape, **place) as raster:
+            raster.write(heights, 1)
+        return file.read()
