@@ -11,7 +11,8 @@ from django.db.models import FloatField, Func
 from fleet.geometry import LonLat, distance_m, lon_lat
 from fleet.missions import waypoints_of
 from fleet.models import Mission, NoFlyZone, Region
-from scheduling.editing.zones import with_margin
+from fleet.terrain.store import region_gaps
+from fleet.zones import Volume, ZoneRules, closing_zones
 from tenants import clock
 
 LON = Func("location", function="ST_X", output_field=FloatField())
@@ -24,7 +25,7 @@ class Leg(NamedTuple):
 
 
 def ground(region: Region) -> dict[str, Any]:
-    now = clock.now()
+    now, rules = clock.now(), ZoneRules.of(region)
     return {
         "area": region.area.coords,
         "bases": [{"name": base.name, "at": lon_lat(base.location)} for base in region.bases.all()],
@@ -33,10 +34,11 @@ def ground(region: Region) -> dict[str, Any]:
                 "name": zone.name,
                 "state": zone_state(zone, now),
                 "area": zone.area.coords,
-                "margin": list(with_margin(zone).exterior.coords),
+                "margin": list(rules.outline(Volume.of(zone)).exterior.coords),
             }
-            for zone in region.zones.exclude(ends_at__lte=now)
+            for zone in closing_zones(region, now)
         ],
+        "gaps": region_gaps(region)._asdict(),
     }
 
 

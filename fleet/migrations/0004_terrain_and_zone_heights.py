@@ -81,7 +81,7 @@ class Migration(migrations.Migration):
             model_name="region",
             name="highest_ground_m",
             field=models.FloatField(
-                default=2500.0,
+                default=2000.0,
                 help_text="Above sea level. Without a height model, it tells which zones are out of reach.",
                 validators=[
                     django.core.validators.MinValueValidator(-500),

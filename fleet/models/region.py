@@ -36,7 +36,7 @@ class Region(models.Model):
     )
     highest_ground_m = models.FloatField(
         "highest ground (m)",
-        default=2500.0,
+        default=2000.0,
         validators=[MinValueValidator(-500), MaxValueValidator(9000)],
         help_text="Above sea level. Without a height model, it tells which zones are out of reach.",
     )

@@ -4,6 +4,7 @@ import uuid
 from functools import lru_cache
 
 from fleet.models import HeightTile, Region
+from fleet.terrain.gaps import Gaps, gaps_of
 from fleet.terrain.heights import HeightModel
 from fleet.terrain.tiles import Tile, mosaic, pack, unpack
 
@@ -13,6 +14,12 @@ KEPT_MODELS = 16
 def height_model_of(region: Region) -> HeightModel | None:
     """None if the ground is taken as flat. It makes a query only when the model has changed."""
     return _read(region.pk, region.terrain_version) if region.terrain_version else None
+
+
+def region_gaps(region: Region) -> Gaps:
+    if (model := height_model_of(region)) is None:
+        return Gaps()
+    return gaps_of(model, region.area.extent, region.ceiling_m - region.min_height_m)
 
 
 @lru_cache(maxsize=KEPT_MODELS)

@@ -1,16 +1,19 @@
 """What an operator should look at, the most urgent first."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Literal
 
+import shapely
 from django.db.models import OuterRef, Subquery
 from django.urls import reverse
 from django.utils import timezone
 
 from fleet.geometry import is_at_base, lon_lat
 from fleet.models import Drone, Region
+from fleet.terrain.gaps import Gaps
+from fleet.terrain.store import region_gaps
 from frontend.console.wording import duration
 from scheduling.models import Round
 from scheduling.removal.sweep import apps_to_empty
@@ -56,12 +59,25 @@ def matters() -> list[Matter]:
 def closed_bases(region: Region) -> Iterator[Matter]:
     """It needs the region's airspace, so only the region's own page asks."""
     now = clock.now()
-    airspace = read_sky(region, now=now, until=now).airspace
+    airspace = replace(read_sky(region, now=now, until=now), gaps=Gaps()).airspace
     for base in region.bases.all():
         if not airspace.allows(lon_lat(base.location)):
             title = f"The base {base} is inside a no-fly zone or its margin"
             url = reverse("console:zones", args=[region.pk])
             yield Matter("warning", title, "No mission starts or ends there.", url, region)
+    yield from bases_in_gaps(region)
+
+
+def bases_in_gaps(region: Region) -> Iterator[Matter]:
+    url, gaps = reverse("console:terrain", args=[region.pk]), region_gaps(region)
+    troubles = {"has no height data": gaps.unknown, "is on ground that is too steep": gaps.steep}
+    for base in region.bases.all() if any(gaps) else ():
+        for trouble, rings in troubles.items():
+            if any(
+                shapely.Polygon(ring).covers(shapely.Point(base.location.coords)) for ring in rings
+            ):
+                title = f"The base {base} {trouble}"
+                yield Matter("warning", title, "No mission starts or ends there.", url, region)
 
 
 def _tenants() -> Iterator[Matter]:

@@ -12,6 +12,7 @@ from frontend.console.views import (
     removal,
     rounds,
     tenants,
+    terrain,
     users,
     zone_uploads,
     zones,
@@ -73,6 +74,10 @@ ROUTES: list[tuple[str, View, str]] = [
     (REGION + "zones/upload/confirm/", zone_uploads.confirm, "zone_confirm"),
     (ZONE, zones.edit, "zone_edit"),
     (ZONE + "delete/", zones.delete, "zone_delete"),
+    (REGION + "terrain/", terrain.page, "terrain"),
+    (REGION + "terrain.png", terrain.picture, "terrain_picture"),
+    (REGION + "terrain/upload/", terrain.upload, "terrain_upload"),
+    (REGION + "terrain/<int:tile_id>/remove/", terrain.remove, "terrain_remove"),
 ]
 
 app_name = "console"

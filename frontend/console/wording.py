@@ -7,12 +7,21 @@ from django.core.exceptions import FieldDoesNotExist
 from fleet.models import Drone, NoFlyZone, Region
 from scheduling.models import Policy
 
+FLIGHT_LEVEL_M = 30.48
+
 
 def duration(seconds: float) -> str:
     for unit, size in (("days", 86_400), ("h", 3600), ("min", 60)):
         if seconds >= size * (2 if unit == "days" else 1):
             return f"{round(seconds / size, 1 if seconds < 10 * size else 0):g} {unit}"
     return f"{max(round(seconds), 0)} s"
+
+
+def height(metres: float, datum: str) -> str:
+    """As the zone form reads it back."""
+    if datum == NoFlyZone.Datum.PRESSURE:
+        return f"FL {metres / FLIGHT_LEVEL_M:g}"
+    return f"{metres:.10g} m {NoFlyZone.Datum(datum).label}"
 
 
 def weight(fraction: float) -> str:

@@ -11,6 +11,7 @@ from frontend.console.forms.policy import alpha_name
 
 register = template.Library()
 register.filter(wording.duration)
+register.filter(wording.height)
 register.filter(wording.weight)
 register.filter(wording.field_label)
 register.filter(wording.logged_value)

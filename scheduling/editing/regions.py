@@ -11,6 +11,7 @@ from fleet.drivers.simulated import Conditions
 from fleet.models import Drone, Region
 from scheduling.changes import log_change
 from scheduling.editing.rows import assign, editing, require_unused_name, store
+from scheduling.editing.terrain import require_ways_home
 from scheduling.models import Task
 from scheduling.policies import policy_of
 from scheduling.removal.sweep import apps_to_empty
@@ -19,6 +20,7 @@ from tenants import clock
 from tenants.models import User
 
 MAX_SPAN_DEG = 10.0
+NARROWEST_BAND_M = 10.0
 
 
 @transaction.atomic
@@ -33,6 +35,8 @@ def add_region(*, user: User | None, **values: Any) -> Region:
 def change_region(*, region: Region, user: User | None, **values: Any) -> Region:
     with editing(region.pk) as locked:
         _save(locked, user, values)
+        if values.keys() & {"min_height_m", "ceiling_m"}:
+            require_ways_home(locked)
     return locked
 
 
@@ -93,6 +97,9 @@ def change_conditions(*, region: Region, user: User | None, **values: float) -> 
 def _save(region: Region, user: User | None, values: dict[str, Any]) -> None:
     edits = assign(region, values)
     require_unused_name(region, Region.objects.all(), "region")
+    if region.ceiling_m < region.min_height_m + NARROWEST_BAND_M:
+        problem = f"It must be at least {NARROWEST_BAND_M:g} m above the least height."
+        raise ValidationError({"ceiling_m": problem})
     if "area" in edits:
         west, south, east, north = region.area.extent
         if max(east - west, north - south) > MAX_SPAN_DEG:

@@ -7,9 +7,9 @@ import shapely
 from django.core.exceptions import ValidationError
 
 from fleet.models import NoFlyZone, Region
+from fleet.zones import Volume, ZoneRules
 from scheduling.changes import log_change
 from scheduling.editing.rows import Edits, assign, editing, reread, store
-from scheduling.rounds.sky import grow
 from tenants import clock
 from tenants.models import User
 
@@ -23,12 +23,13 @@ def add_zones(
 ) -> list[NoFlyZone]:
     """All or none."""
     with editing(region.pk) as locked:
-        return [_save(NoFlyZone(region=locked), locked, user, values) for values in zones]
+        rules = ZoneRules.of(locked)
+        return [_save(NoFlyZone(region=locked), locked, rules, user, values) for values in zones]
 
 
 def change_zone(*, zone: NoFlyZone, user: User | None, **values: Any) -> NoFlyZone:
     with editing(zone.region_id) as region:
-        return _save(reread(region.zones.all(), zone), region, user, values)
+        return _save(reread(region.zones.all(), zone), region, ZoneRules.of(region), user, values)
 
 
 def delete_zone(*, zone: NoFlyZone, user: User | None) -> None:
@@ -38,22 +39,20 @@ def delete_zone(*, zone: NoFlyZone, user: User | None) -> None:
         zone.delete()
 
 
-def with_margin(zone: NoFlyZone) -> shapely.Polygon:
-    """The outline that drones really keep out of."""
-    return grow(bytes(zone.area.wkb), zone.margin_m)
-
-
-def touches(zone: NoFlyZone, region: Region) -> bool:
-    """Whether the zone, with its margin, takes any of the region's airspace."""
-    return bool(with_margin(zone).intersects(shapely.from_wkb(bytes(region.area.wkb))))
+def touches(zone: NoFlyZone, region: Region, rules: ZoneRules) -> bool:
+    """Whether the zone, with its margin, lies over any of the region."""
+    return bool(rules.outline(Volume.of(zone)).intersects(shapely.from_wkb(bytes(region.area.wkb))))
 
 
 def _save(
-    zone: NoFlyZone, region: Region, user: User | None, values: Mapping[str, Any]
+    zone: NoFlyZone, region: Region, rules: ZoneRules, user: User | None, values: Mapping[str, Any]
 ) -> NoFlyZone:
     edits = assign(zone, values)
     _check_period(zone, edits)
-    if "area" in edits and not touches(zone, region):
+    same_datum = zone.ceiling_datum == zone.floor_datum
+    if zone.ceiling_m is not None and same_datum and zone.ceiling_m <= zone.floor_m:
+        raise ValidationError({"ceiling_m": "The ceiling must be above the floor."})
+    if "area" in edits and not touches(zone, region, rules):
         raise ValidationError(
             {"area": f"It lies outside {region}. Are longitude and latitude swapped?"}
         )

@@ -18,7 +18,15 @@ from tenants.models import App
 
 RETRY_AFTER = timedelta(minutes=1)
 # A task that no drone can serve must not hold back a renewal for ever.
-UNSERVABLE = ("out_of_range", "no_sensor", "too_heavy", "window_missed", "in_no_fly_zone")
+UNSERVABLE = (
+    "out_of_range",
+    "no_sensor",
+    "too_heavy",
+    "window_missed",
+    "in_no_fly_zone",
+    "no_height_data",
+    "too_steep",
+)
 
 
 def run_due(region_id: UUID) -> None:

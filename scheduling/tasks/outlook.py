@@ -16,6 +16,8 @@ REASONS = {
     "too_heavy": "It is too heavy for every drone.",
     "window_missed": "No drone can get there before its deadline.",
     "in_no_fly_zone": "It lies in a no-fly zone.",
+    "no_height_data": "The height of the ground there, or on the only way there, is unknown.",
+    "too_steep": "The ground there, or on the only way there, is too steep to fly over.",
     "no_drones": "No drone is on duty.",
     "drone_retired": "The drone that had it was retired.",
     "region_archived": "The region was archived.",

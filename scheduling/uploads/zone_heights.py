@@ -79,6 +79,15 @@ def read_heights(attributes: Mapping[str, Any], decimal_mark: str = "") -> Heigh
     return Heights(floor, None if ceiling == GROUND else ceiling, tuple(doubts))
 
 
+def typed_height(text: str) -> Height:
+    """From words that must leave nothing open. Raises `UploadError`."""
+    doubts: list[str] = []
+    height = _height(_as_text(text), ".", doubts, is_floor=True)
+    if doubts:
+        raise UploadError("The unit or the datum is missing.")
+    return height
+
+
 def _texts(named: Mapping[str, Any], side: str) -> list[str]:
     """Each value of this side, with the unit and datum from its name and from other attributes."""
     values, details, shared = [], [], []

@@ -85,8 +85,9 @@ def _is_closed(path: Path) -> bool:
     """A path that was drawn by hand ends near its start."""
     if len(set(path)) < 3:
         return False
+    lons, lats = zip(*path, strict=True)
     gap_m = EARTH.inv(*path[0], *path[-1])[2]
-    return bool(gap_m <= max(GAP_M, GAP_PART * EARTH.line_length(*zip(*path, strict=True))))
+    return bool(gap_m <= max(GAP_M, GAP_PART * EARTH.line_length(lons, lats)))
 
 
 def _radius_m(record: Record, reading: Reading) -> float | None:

@@ -11,6 +11,7 @@ from scheduling.rounds.runner import run_round
 from tenants import invitations
 from tenants.keys import create_key
 from tests.isolation.table import MEMBERS
+from tests.support.terrain import give_terrain
 from tests.support.world import (
     BASE,
     box,
@@ -54,6 +55,7 @@ class Scene:
         self.headers |= {name: {"Authorization": f"Bearer {key}"} for name, key in secrets.items()}
 
         link = invitations.invite(tenant=app.tenant, email="new@example.com", role="viewer")
+        give_terrain(region, lambda east_m, north_m: 20.0)
         self.outsiders_ids = {"tenant_id": other.tenant_id, "app_id": other.pk}
         self.ids = {
             "tenant_id": app.tenant_id,
@@ -69,6 +71,7 @@ class Scene:
             "number": round_.number,
             "base_id": drone.base_id,
             "zone_id": region.zones.create(name="zone", area=box(2000, 2000, 2100, 2100)).pk,
+            "tile_id": region.height_tiles.get().pk,
             "drone_id": drone.pk,
             "mission_id": mission.pk,
             "stop_id": ahead.stop_id,

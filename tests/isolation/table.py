@@ -185,4 +185,8 @@ ROUTES = [
     (REGION + "zones/upload/confirm/", OPERATOR, {"POST": 302}),
     (REGION + "zones/{zone_id}/", OPERATOR, {"GET": 200, "POST": 200}),
     (REGION + "zones/{zone_id}/delete/", OPERATOR, {"POST": 302}),
+    (REGION + "terrain/", OPERATOR, {"GET": 200, "POST": 200}),
+    (REGION + "terrain.png", OPERATOR, {"GET": 200}),
+    (REGION + "terrain/upload/", OPERATOR, {"POST": 200}),
+    (REGION + "terrain/{tile_id}/remove/", OPERATOR, {"POST": 302}),
 ]

@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from fleet.drivers.mavlink.memory import Memory
 from fleet.models import MavlinkMemory, Region
+from fleet.zones import Volume, ZoneRules
 from mobius_platform import retention
 from scheduling.models import ResultFile, Task
 from scheduling.removal.deletion import delete_app
@@ -159,3 +160,13 @@ def test_a_drone_in_the_air_finishes_its_work(manual_clock, kernels):
     assert Task.across_tenants.filter(key__in=["on-board", "far"], status="completed").count() == 2
     numbers = list(app_named("air").events.order_by("seq").values_list("seq", flat=True))
     assert numbers == list(range(1, len(numbers) + 1))
+
+
+def test_stored_zones_close_from_the_ground_and_the_ground_is_flat():
+    zones = [(region, zone) for region in Region.objects.all() for zone in region.zones.all()]
+    assert len(zones) == 2
+    for region, zone in zones:
+        rules = ZoneRules.of(region)
+        assert rules.model is None
+        assert rules.closes(Volume.of(zone))
+        assert rules.margin_m(Volume.of(zone)) >= 60  # the braking of a drone at 12 m/s

@@ -15,11 +15,11 @@ def line(drone):
 
 
 def test_legs_go_round_a_zone_and_its_margin(sim, drone, app):
-    add_zone(sim, box(500, -200, 700, 200), margin_m=50)
+    add_zone(sim, box(500, -200, 700, 200), margin_m=80)
     task = make_task(app, near(1200))
     sim.plan()
-    assert not line(drone).intersects(box(451, -249, 749, 249))
-    assert line(drone).intersects(box(440, -260, 760, 260))
+    assert not line(drone).intersects(box(421, -279, 779, 279))
+    assert line(drone).intersects(box(410, -290, 790, 290))
     sim.run(200)
     assert fresh(task).status == "completed"
 

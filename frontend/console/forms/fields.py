@@ -10,6 +10,8 @@ from django.contrib.gis.geos import Point, Polygon
 from django.core.exceptions import ValidationError
 
 from fleet.shapes import checked_point, checked_polygon
+from scheduling.uploads import UploadError
+from scheduling.uploads.zone_heights import Height, typed_height
 
 MAX_TEXT = 1_000_000
 NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
@@ -43,6 +45,18 @@ class AreaField(forms.Field):
         if not text:
             return None
         return checked_polygon(_geojson_rings(text) if text[0] == "{" else _typed_rings(text))
+
+
+class HeightField(forms.Field):
+    """With its unit and what it counts from, as on a chart."""
+
+    def to_python(self, value: Any) -> Height | None:
+        try:
+            return typed_height(value) if (value or "").strip() else None
+        except UploadError:
+            raise ValidationError(
+                "Give a unit and what it counts from: 150 m above ground, 2500 ft AMSL or FL 65."
+            ) from None
 
 
 class MinuteField(forms.DateTimeField):

@@ -1,15 +1,19 @@
 """Regions, bases and zones."""
 
+from typing import Any
+
 from django import forms
 
 from fleet.models import Base, NoFlyZone, Region
+from frontend.console import wording
 from frontend.console.forms.editor import Editor, field_of
-from frontend.console.forms.fields import AreaField, MinuteField, PlaceField
+from frontend.console.forms.fields import AreaField, HeightField, MinuteField, PlaceField
 from frontend.forms.file_options import FileOptions
+from scheduling.uploads.zone_heights import GROUND
 
 AREA_HELP = "Draw it on the map, type “longitude, latitude” on each line, or paste GeoJSON."
 NO_AREA = {"required": "Draw the area on the map, or type its corners."}
-MARGIN_HELP = "Drones keep this far from the outline."
+MARGIN_HELP = "Drones keep this far from the outline, or further if they need that to brake."
 
 
 class RegionForm(Editor):
@@ -29,11 +33,34 @@ class ZoneForm(Editor):
     margin_m = field_of(NoFlyZone, "margin_m", help_text=MARGIN_HELP)
     starts_at = MinuteField(label="From (UTC)", required=False, help_text="Empty: from now.")
     ends_at = MinuteField(label="Until (UTC)", required=False, help_text="Empty: for good.")
+    floor_m = HeightField(
+        label="Floor",
+        required=False,
+        help_text="Such as 150 m above ground, 2500 ft AMSL or FL 65. Empty: the ground.",
+    )
+    ceiling_m = HeightField(
+        label="Ceiling", required=False, help_text="For your records: no drone flies over a zone."
+    )
+
+    def __init__(self, *args: Any, row: NoFlyZone | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, row=row, **kwargs)
+        for side in ("floor", "ceiling") if row else ():
+            metres, datum = getattr(row, f"{side}_m"), getattr(row, f"{side}_datum")
+            self.initial[f"{side}_m"] = wording.height(metres, datum) if metres else ""
+
+    def values(self) -> dict[str, Any]:
+        values = super().values()
+        if "floor_m" in values:
+            values["floor_m"], values["floor_datum"] = values["floor_m"] or GROUND
+        if values.get("ceiling_m"):
+            values["ceiling_m"], values["ceiling_datum"] = values["ceiling_m"]
+        return values
 
 
 class ZoneFileForm(Editor, FileOptions):
     file = forms.FileField(
-        help_text="GeoJSON, KML, KMZ, a zipped Shapefile, GeoPackage, a .plan, ED-269 or ED-318."
+        help_text="ED-269, ED-318, OpenAir, GeoJSON, KML, a zipped Shapefile, GeoPackage, a .plan "
+        "or .poly, DJI flight areas, or a table of centres and radii."
     )
 
 

@@ -19,6 +19,7 @@ from scheduling import operations
 from scheduling.editing import regions
 from scheduling.models import Task
 
+GREW = "Zone and height files were cut to the old area. Upload them again for the new one."
 COMMANDS: dict[str, tuple[Callable[..., None], str]] = {
     "recall": (operations.recall_all, "All drones are recalled."),
     "resume": (operations.resume_all, "All drones are back on duty."),
@@ -73,8 +74,10 @@ def add(request: UserRequest) -> HttpResponse:
 def edit(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
     form = RegionForm(posted(request), row=region)
-    if form.submit(regions.change_region, region=region, user=request.user):
+    if saved := form.submit(regions.change_region, region=region, user=request.user):
         messages.success(request, "The region is saved.")
+        if not region.area.covers(saved.area) and (saved.terrain_version or saved.zones.exists()):
+            messages.warning(request, GREW)
         return redirect("console:live", region.pk)
     return show(request, "region_form", region, form=form)
 

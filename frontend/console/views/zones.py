@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST, require_safe
 
 from fleet.models import NoFlyZone
+from fleet.zones import Volume, ZoneRules
 from frontend.access import UserRequest
 from frontend.console.forms.places import ZoneForm
 from frontend.console.views.responses import attempt, posted, region_or_404, show
@@ -15,7 +16,13 @@ from scheduling.editing import zones
 @require_safe
 def index(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
-    return show(request, "zones", region, zones=region.zones.defer("area"))
+    rules = ZoneRules.of(region)
+    rows = [
+        (zone, rules.margin_m(volume := Volume.of(zone)), rules.closes(volume))
+        for zone in region.zones.all()
+    ]
+    any_floor = any(zone.floor_m for zone, *_ in rows)
+    return show(request, "zones", region, rows=rows, rules=rules, any_floor=any_floor)
 
 
 def edit(request: UserRequest, region_id: UUID, zone_id: int | None = None) -> HttpResponse:

@@ -21,6 +21,12 @@ function showRegion([west, south, east, north]) {
     [west, south],
     [east, north],
   ]);
+  const relief = byId("relief")?.dataset.picture;
+  if (relief) {
+    map.createPane("relief").style.zIndex = 300; // between the tiles and what is drawn
+    const corners = L.latLngBounds([south, west], [north, east]);
+    L.imageOverlay(relief, corners, { pane: "relief", opacity: 0.85 }).addTo(map);
+  }
   const showGround = groundLayer(map);
   let isFirst = true;
   poll(ground, 10_000, (answer) => {
@@ -61,7 +67,7 @@ if (ground) showRegion(pageData("extent"));
 if (mode === "area") editPlaces(map, byId("id_area"), { many: true });
 if (mode === "place") editPlaces(map, byId("id_location"), { many: false });
 for (const zone of pageData("preview") ?? []) {
-  L.polygon(rings(zone.area))
+  L.polygon(rings(zone.area), { weight: 1.5, fillOpacity: 0.08 })
     .bindTooltip(element("span", {}, zone.name))
     .addTo(map);
 }

@@ -11,6 +11,7 @@ from rest_framework.response import Response
 
 from fleet.geometry import lon_lat
 from fleet.models import Region
+from fleet.zones import closing_zones
 from scheduling import reactions
 from scheduling.api import shapes
 from scheduling.api.access import AppView
@@ -102,7 +103,7 @@ def _region(region: Region) -> dict[str, Any]:
         "no_fly_zones": [
             {"name": zone.name, "area": _geometry(zone.area)}
             | {"starts_at": zone.starts_at, "ends_at": zone.ends_at}
-            for zone in region.zones.exclude(ends_at__lte=clock.now())
+            for zone in closing_zones(region, clock.now())
         ],
     }
 

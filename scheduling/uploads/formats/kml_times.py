@@ -12,7 +12,7 @@ def time_spans(parent: Element, inherited: Element | None = None) -> dict[Elemen
     span = next(parent.iterfind("TimeSpan"), inherited)
     if parent.tag == "Placemark":
         return {} if span is None else {parent: _ends(span)}
-    spans = {}
+    spans: dict[Element, dict[str, str]] = {}
     for child in parent:
         spans |= time_spans(child, span)
     return spans

@@ -107,8 +107,9 @@ def _draw_round(block: Block, command: str, value: str) -> None:
     if command == "DC":
         block.circles.append(circle(centre, _miles(value)))
     elif command == "DB":
-        start, end = (EARTH.inv(*centre, *place)[::2] for place in _places(value, 2))
-        block.outline += _arc(centre, start, end, block.clockwise)
+        first, last = _places(value, 2)
+        start, end = (EARTH.inv(*centre, *place)[::2] for place in (first, last))
+        block.outline += [first, *_arc(centre, start, end, block.clockwise)[1:-1], last]
     elif len(numbers := value.split(",")) == 3:
         start, end = ((finite(bearing), _miles(numbers[0])) for bearing in numbers[1:])
         block.outline += _arc(centre, start, end, block.clockwise)
@@ -123,7 +124,8 @@ def _arc(centre: LonLat, start: tuple[float, ...], end: tuple[float, ...], clock
     step = 2 * math.degrees(math.acos(1 - ARC_ERROR_M / max(start[1], end[1], 10)))
     parts = np.linspace(0, 1, math.ceil(sweep / step) + 1)
     bearings, distances = start[0] + turn * sweep * parts, start[1] + (end[1] - start[1]) * parts
-    lons, lats, _ = EARTH.fwd(*(np.full(len(parts), axis) for axis in centre), bearings, distances)
+    lon, lat = (np.full(len(parts), axis) for axis in centre)
+    lons, lats, _ = EARTH.fwd(lon, lat, bearings, distances)
     return list(zip(lons.tolist(), lats.tolist(), strict=True))
 
 

@@ -53,7 +53,8 @@ def _read(file: Any, bounds: Bounds, options: HeightOptions) -> dict[str, Any]:
     unit_m = _unit_m(file, crs, options)
     project = Transformer.from_crs("EPSG:4326", crs.to_2d(), always_xy=True)
     if (window := _window(file, project, bounds)) is None:
-        lon, lat = project.transform(*file.xy(file.height / 2, file.width / 2), direction="INVERSE")
+        x, y = file.xy(file.height / 2, file.width / 2)
+        lon, lat = project.transform(x, y, direction="INVERSE")
         where = f"It lies round longitude {lon:.2f}, latitude {lat:.2f}"
         return {"place": None, "summary": where, "warnings": []}
     check_count(window.width * window.height, MAX_PIXELS, "pixels in the region")

@@ -5,6 +5,7 @@ import { addGraticule } from "./graticule.js";
 export const latLng = ([lon, lat]) => L.latLng(lat, lon);
 export const lonLat = ({ lng, lat }) => [Number(lng.toFixed(6)), Number(lat.toFixed(6))];
 export const rings = (area) => area.map((ring) => ring.map(latLng));
+const GAPS = { unknown: ["#4a5559", "no height data"], steep: ["#7b3fa0", "too steep"] };
 const settled = new WeakSet(); // maps whose view is now their user's
 
 export function createMap(container) {
@@ -25,7 +26,10 @@ export function createMap(container) {
   return map;
 }
 
-/** Returns a function that shows {area, bases: [{name, at}], zones: [{name, area, margin, state}]}. */
+/**
+ * Returns a function that shows {area, bases: [{name, at}], zones: [{name, area, margin, state}],
+ * gaps: {unknown, steep}}.
+ */
 export function groundLayer(map) {
   let shown, layer;
   return (ground) => {
@@ -36,13 +40,20 @@ export function groundLayer(map) {
   };
 }
 
-function drawGround(map, { area, bases, zones }) {
+function drawGround(map, { area, bases, zones, gaps }) {
   const layer = L.featureGroup().addTo(map);
-  const fillOpacity = pageData("map-tiles").url ? 0.08 : 0.65;
+  const fillOpacity = pageData("map-tiles").url || map.getPane("relief") ? 0.08 : 0.65;
   const outline = { color: "#0b6b70", weight: 1.5, fillColor: "#fff", fillOpacity };
   L.polygon(rings(area), { ...outline, interactive: false })
     .addTo(layer)
     .bringToBack();
+  for (const [kind, [fillColor, words]] of Object.entries(GAPS)) {
+    for (const ring of gaps[kind]) {
+      L.polygon(ring.map(latLng), { stroke: false, fillColor, fillOpacity: 0.45 })
+        .bindTooltip(`Not flown over: ${words}`, { sticky: true })
+        .addTo(layer);
+    }
+  }
   for (const zone of zones) {
     const margin = {
       color: "#b02a25",

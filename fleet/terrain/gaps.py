@@ -1,0 +1,90 @@
+"""Ground that cannot be flown over: where its height is unknown, and where it is too steep."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.ndimage import maximum_filter, minimum_filter
+from shapely.geometry.base import BaseGeometry
+
+from fleet.outlines import Bounds, simplified, solid_parts, widened
+from fleet.terrain.heights import (
+    CORRIDOR_M,
+    METRES_PER_DEGREE,
+    SAMPLE_M,
+    Array,
+    HeightModel,
+    LonLat,
+)
+
+Ring = tuple[LonLat, ...]
+
+REACH_M = CORRIDOR_M + SAMPLE_M  # of the ground that a point of a profile stands for
+SPARE_M = 1.0  # of the band
+MOST_CORNERS = 500  # of each kind, since every corner costs planning time
+MOST_RUNS = 5000
+
+
+class Gaps(NamedTuple):
+    unknown: tuple[Ring, ...] = ()
+    steep: tuple[Ring, ...] = ()
+
+
+@lru_cache(maxsize=16)
+def gaps_of(model: HeightModel, bounds: Bounds, band_m: float) -> Gaps:
+    """Outside them every leg within `bounds` has a known profile, with room for the band.
+
+    `band_m` is the ceiling less the least height.
+    """
+    step, (rows, columns) = model.step_deg, model.high.shape
+    cell_m = step * METRES_PER_DEGREE
+    width_m = cell_m * math.cos(math.radians(min(max(abs(bounds[1]), abs(bounds[3])), 89)))
+    around = tuple(2 * math.ceil(REACH_M / side_m) + 1 for side_m in (cell_m, width_m))
+    void = np.isnan(_of_cells(np.maximum, model.high))
+    unknown = maximum_filter(void, around, mode="constant", cval=True)
+
+    def most(cells: Array) -> Array:
+        return np.asarray(maximum_filter(np.nan_to_num(cells), around))
+
+    low, high = np.nan_to_num(model.low), np.nan_to_num(model.high)
+    relief_m = most(_of_cells(np.maximum, high)) - minimum_filter(
+        _of_cells(np.minimum, low), around
+    )
+    down, across = abs(np.diff(high, axis=0)) / cell_m, abs(np.diff(high, axis=1)) / width_m
+    slope = most(np.maximum(down[:, 1:], down[:, :-1])) + most(np.maximum(across[1:], across[:-1]))
+    rise_m = 2 * REACH_M * slope + most(_of_cells(np.maximum, high - low))
+    steep = ~unknown & (np.minimum(relief_m, rise_m) > band_m - SPARE_M)
+
+    frame = shapely.box(*widened(bounds, 100))
+    east, south = model.west + (columns - 1) * step, model.north - (rows - 1) * step
+    covered = shapely.box(model.west, south, east, model.north).buffer(-step / 2)
+    missing = frame.difference(covered).union(_area(model, unknown))
+    return Gaps(_rings(missing, frame), _rings(_area(model, steep), frame))
+
+
+def _of_cells(extreme: np.ufunc, nodes: Array) -> Array:
+    """For each cell, the extreme of its four nodes."""
+    pairs = extreme(nodes[1:], nodes[:-1])
+    return np.asarray(extreme(pairs[:, 1:], pairs[:, :-1]))
+
+
+def _area(model: HeightModel, cells: Array) -> BaseGeometry:
+    """The marked cells. If they are very scattered, the blocks of cells that hold them."""
+    size = 1
+    while True:
+        rows, columns = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
+        if len(rows) <= 2 * MOST_RUNS:
+            break
+        for axis, length in enumerate(cells.shape):
+            cells = np.logical_or.reduceat(cells, np.arange(0, length, 2), axis=axis)
+        size *= 2
+    runs = shapely.union_all(shapely.box(columns[::2], rows[::2], columns[1::2], rows[::2] + 1))
+    step = np.array([1, -1]) * model.step_deg * size
+    return shapely.transform(runs.simplify(0), lambda at: (model.west, model.north) + at * step)
+
+
+def _rings(area: BaseGeometry, frame: BaseGeometry) -> tuple[Ring, ...]:
+    parts = solid_parts(simplified(area.intersection(frame), MOST_CORNERS), open_m2=1)
+    return tuple(tuple((x, y) for x, y in part.exterior.coords) for part in parts)

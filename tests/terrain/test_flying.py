@@ -1,0 +1,76 @@
+"""What the planner makes of gaps, floors and braking."""
+
+import numpy as np
+import pytest
+from django.contrib.gis.geos import LineString
+from django.core.exceptions import ValidationError
+
+from fleet.missions import active_mission, path_of
+from fleet.zones import Volume, ZoneRules, braking_m
+from scheduling.editing.regions import change_region
+from scheduling.editing.terrain import require_ways_home
+from tests.support.simulation import fresh, simulation
+from tests.support.terrain import give_terrain
+from tests.support.world import box, make_app, make_drone, make_region, make_task, near
+
+
+@pytest.fixture
+def sim(db, kernels):
+    with simulation() as running:
+        yield running
+
+
+def path(drone):
+    return LineString(path_of(active_mission(drone)))
+
+
+def test_no_change_of_the_ground_strands_a_drone_in_the_air(sim):
+    give_terrain(sim.region, lambda east_m, north_m: 100 + 40 * (abs(east_m - 300) < 50))
+    drone = make_drone(sim.region)
+    make_task(make_app(sim.region), near(2500))
+    sim.run(140)
+    with pytest.raises(ValidationError, match=f"{drone} is in the air"):
+        change_region(region=sim.region, user=None, ceiling_m=50.0)
+    assert fresh(sim.region).ceiling_m == 120
+    give_terrain(sim.region, lambda east_m, north_m: np.where(east_m > 200, 100, np.nan))
+    with pytest.raises(ValidationError, match="all the tiles together"):
+        require_ways_home(sim.region)
+
+
+def test_a_stored_margin_grows_to_the_braking_distance(sim):
+    assert braking_m(10) > 44  # the farthest that a real autopilot ran on
+    drone = make_drone(sim.region, speed_mps=10)
+    sim.region.zones.create(name="zone", area=box(500, -200, 700, 200), margin_m=20)
+    make_task(make_app(sim.region), near(1200))
+    sim.plan()
+    assert not path(drone).intersects(box(456, -244, 744, 244))
+    assert path(drone).intersects(box(445, -255, 755, 255))
+
+
+@pytest.mark.parametrize(
+    ("floor_m", "datum", "ground_m", "closes"),
+    [
+        (0, "ground", None, True),
+        (140, "ground", None, True),
+        (150, "ground", 3000, False),
+        (3000, "sea", None, False),
+        (3000, "pressure", None, False),
+        (900, "sea", None, True),
+        (900, "sea", 400, False),
+        (3000, "sea", 2900, True),
+        (3000, "sea", np.nan, True),
+        (600, "ellipsoid", 400, True),
+        (1100, "pressure", 400, True),
+        (1981, "pressure", 400, False),
+    ],
+)
+def test_a_zone_closes_unless_its_floor_is_surely_out_of_reach(
+    db, floor_m, datum, ground_m, closes
+):
+    region = make_region(area=box(-500, -500, 500, 500))
+    if ground_m is not None:
+        give_terrain(region, lambda east_m, north_m: np.where(east_m > -100, ground_m, 0))
+    zone = region.zones.create(area=box(0, 0, 200, 200), floor_m=floor_m, floor_datum=datum)
+    assert ZoneRules.of(region).closes(Volume.of(zone)) == closes
+    make_drone(region, cruise_altitude_m=1000)
+    assert ZoneRules.of(region).closes(Volume.of(zone)) or floor_m > 1200
