@@ -3,6 +3,8 @@
 import json
 import subprocess
 import tarfile
+from contextlib import closing
+from urllib.parse import urlsplit
 
 import boto3
 import httpx
@@ -120,6 +122,13 @@ def test_a_web_server_behind_pgbouncer_needs_no_folder(
     assert "Traceback" not in web.child.log.read_text()
     assert keys_in(bucket) == [f"live/{ResultFile.across_tenants.get().content.name}"]
     assert not (tmp_path / "data/files").exists()
+
+
+def test_a_query_can_be_read_in_chunks_behind_pgbouncer(app, pooled_url, monkeypatch):
+    connection.close()
+    monkeypatch.setitem(connection.settings_dict, "PORT", urlsplit(pooled_url).port)
+    with closing(connection):
+        assert list(app.tenant.apps.iterator()) == [app]
 
 
 def test_a_backup_through_pgbouncer_is_refused(db, service_environment, pooled_url, tmp_path):

@@ -91,6 +91,7 @@ LOGGING = {
         "uvicorn": {"handlers": [], "propagate": True},
         # At INFO these log every tick, several lines a second.
         "celery": {"level": "WARNING"},
+        "botocore": {"level": "WARNING"},
         "httpx": {"level": "WARNING"},
         "numba": {"level": "WARNING"},
     },
