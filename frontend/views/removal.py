@@ -1,6 +1,8 @@
 """The pages that delete, for owners and for operators. Only a member is offered the export."""
 
 import tempfile
+from collections.abc import Callable
+from functools import partial
 
 from django.contrib import messages
 from django.contrib.auth import logout
@@ -16,8 +18,6 @@ from scheduling.tasks.bundle import write_bundle
 from tenants.keys import keys_made_by
 from tenants.models import App, Tenant, User
 
-ERASING = "What it stored is being erased."
-
 
 def export(request: MemberRequest, app: App) -> HttpResponseBase:
     file = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
@@ -27,24 +27,32 @@ def export(request: MemberRequest, app: App) -> HttpResponseBase:
 
 
 def delete_app(request: UserRequest, app: App, then: str = "apps") -> HttpResponse:
-    form = ConfirmationForm(request, name=app.name)
-    if form.is_valid():
-        deletion.delete_app(app=app, user=request.user)
-        messages.success(request, f"Deleted {app}. {ERASING}")
-        return redirect(then)
-    context = {"form": form, "app": app, "then": then}
-    return render(request, "pages/delete_app.html", context | _offer(request, app.tenant, [app]))
+    delete = partial(deletion.delete_app, app=app)
+    context = {"app": app} | _offer(request, app.tenant, [app])
+    return _confirm(request, app.name, delete, "pages/delete_app.html", context, then)
 
 
 def delete_tenant(request: UserRequest, tenant: Tenant, then: str = "apps") -> HttpResponse:
-    form = ConfirmationForm(request, name=tenant.name)
-    if form.is_valid():
-        deletion.delete_tenant(tenant=tenant, user=request.user)
-        messages.success(request, f"Deleted {tenant}. {ERASING}")
-        return redirect(then)
-    context = {"form": form, "tenant": tenant, "then": then}
+    delete = partial(deletion.delete_tenant, tenant=tenant)
     apps = list(tenant.apps.filter(deleted_at=None))
-    return render(request, "pages/delete_tenant.html", context | _offer(request, tenant, apps))
+    context = {"tenant": tenant} | _offer(request, tenant, apps)
+    return _confirm(request, tenant.name, delete, "pages/delete_tenant.html", context, then)
+
+
+def _confirm(
+    request: UserRequest,
+    name: str,
+    delete: Callable[..., None],
+    template: str,
+    context: dict[str, object],
+    then: str,
+) -> HttpResponse:
+    form = ConfirmationForm(request, name=name)
+    if form.is_valid():
+        delete(user=request.user)
+        messages.success(request, f"Deleted {name}. What it stored is being erased.")
+        return redirect(then)
+    return render(request, template, context | {"form": form, "then": then})
 
 
 def delete_own_account(request: UserRequest) -> HttpResponse:
