@@ -4,8 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
+import shapely
+
 from fleet.geometry import BASE_RADIUS_M, SPHERE, LonLat, distance_m, lon_lat, to_point
 from fleet.models import Drone, Region
+from fleet.zones import ZoneRules, read_volumes
 
 SPARE_M = 5.0  # beyond the distance that drones keep, so that neighbours can land at the same time
 CLOSEST_M = 8.0  # between two pads
@@ -44,15 +47,16 @@ def pads_beside(drone: Drone) -> dict[str, LonLat]:
 
 
 def lay_out(drone: Drone, region: Region) -> LonLat | None:
-    """A place for its pad, if its base has room: outside the lasting zones where that can be."""
+    """A place for its pad, if its base has room: clear of the lasting zones where that can be."""
     base = lon_lat(drone.base.location)
     taken = [pad for pad in pads_beside(drone).values() if distance_m(pad, base) < 2 * REACH_M]
     reach = to_point(base).buffer(0.05)
-    zones = list(region.zones.filter(ends_at=None, area__intersects=reach))
+    rules, lasting = ZoneRules.of(region), region.zones.filter(ends_at=None, area__intersects=reach)
+    zones = [rules.outline(volume) for (volume,) in read_volumes(lasting) if rules.closes(volume)]
     first = None
     for place in free_places(base, taken, region.apart_m):
         if region.area.contains(to_point(place)):
-            if not any(zone.area.intersects(to_point(place)) for zone in zones):
+            if not any(shapely.intersects_xy(zone, *place) for zone in zones):
                 return place
             first = first or place
     return first

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.ndimage import maximum_filter, minimum_filter
 from shapely.geometry.base import BaseGeometry
 
 from fleet.outlines import Bounds, simplified, solid_parts, widened
@@ -23,7 +22,10 @@ Ring = tuple[LonLat, ...]
 
 REACH_M = CORRIDOR_M + SAMPLE_M  # of the ground that a point of a profile stands for
 SPARE_M = 1.0  # of the band
-MOST_CORNERS = 500  # of each kind, since every corner costs planning time
+# For each kind of gap, since every corner costs planning time.
+MOST_CORNERS = 400
+MOST_BOXES = 200
+SPECK_DEG = 0.005
 MOST_RUNS = 5000
 
 
@@ -38,6 +40,8 @@ def gaps_of(model: HeightModel, bounds: Bounds, band_m: float) -> Gaps:
 
     `band_m` is the ceiling less the least height.
     """
+    from scipy.ndimage import maximum_filter, minimum_filter  # not needed on flat ground
+
     step, (rows, columns) = model.step_deg, model.high.shape
     cell_m = step * METRES_PER_DEGREE
     width_m = cell_m * math.cos(math.radians(min(max(abs(bounds[1]), abs(bounds[3])), 89)))
@@ -86,5 +90,32 @@ def _area(model: HeightModel, cells: Array) -> BaseGeometry:
 
 
 def _rings(area: BaseGeometry, frame: BaseGeometry) -> tuple[Ring, ...]:
-    parts = solid_parts(simplified(area.intersection(frame), MOST_CORNERS), open_m2=1)
+    area = area.intersection(frame)
+    if shapely.get_num_coordinates(area) <= MOST_CORNERS:
+        parts = list(solid_parts(area, open_m2=1))
+    else:  # Smoothing would swell scattered specks until they met, so those become boxes.
+        pieces = shapely.get_parts(area)
+        bounds = shapely.bounds(pieces)
+        is_speck = (bounds[:, 2:] - bounds[:, :2]).max(axis=1) < SPECK_DEG
+        large = simplified(shapely.union_all(pieces[~is_speck]), MOST_CORNERS)
+        boxes = shapely.box(*_fewer(bounds[is_speck]).T)
+        parts = [*solid_parts(large, open_m2=1), *boxes]
     return tuple(tuple((x, y) for x, y in part.exterior.coords) for part in parts)
+
+
+def _fewer(boxes: Array) -> Array:
+    """Boxes that cover these. Neighbours are joined first where that closes the least ground."""
+    from scipy.spatial import KDTree
+
+    while len(boxes) > MOST_BOXES:
+        centres = boxes[:, :2] + boxes[:, 2:]
+        others = KDTree(centres).query(centres, k=[2])[1][:, 0]
+        low, high = np.minimum(boxes, boxes[others]), np.maximum(boxes, boxes[others])
+        joined, left = np.hstack([low[:, :2], high[:, 2:]]), np.ones(len(boxes), dtype=bool)
+        sizes, free = np.prod(joined[:, 2:] - joined[:, :2], axis=1), left.copy()
+        for one in np.argsort(sizes)[: min(len(boxes) - MOST_BOXES, len(boxes) // 4)]:
+            other = others[one]
+            if free[one] and free[other] and one != other:
+                boxes[one], left[other], free[[one, other]] = joined[one], False, False
+        boxes = boxes[left]
+    return boxes

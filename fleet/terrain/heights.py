@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.ndimage import map_coordinates
 
 Array = NDArray[Any]
 LonLat = tuple[float, float]
@@ -106,4 +105,6 @@ def _breaks(centres: Array, reach: float) -> Array:
 
 
 def _interpolate(surface: Array, rows: Array, columns: Array) -> Array:
+    from scipy.ndimage import map_coordinates  # slow to load, and not needed on flat ground
+
     return np.asarray(map_coordinates(surface, [rows, columns], float, order=1, cval=np.nan))

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter, minimum_filter
 
 from fleet.terrain.heights import Array, HeightModel
 
@@ -74,6 +73,8 @@ def _coarsened(tile: Tile, step: int) -> Tile:
     """Each node that is kept takes the extremes of the cells round it."""
     if step == tile.step:
         return tile
+    from scipy.ndimage import maximum_filter, minimum_filter  # slow to load, and seldom needed
+
     every = step // tile.step
     row, column = tile.north % step // tile.step, -tile.west % step // tile.step
     kept, size = np.s_[row::every, column::every], 2 * every + 1

@@ -12,6 +12,7 @@ import shapely
 from django.db.models import Q
 
 from fleet.models import Region
+from fleet.outlines import solid_parts, widened
 from fleet.terrain.gaps import Gaps
 from fleet.terrain.store import region_gaps
 from fleet.zones import ZoneRules, read_volumes
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from scheduling.engine.airspace import Airspace
 
 Ring = tuple[Point, ...]
+
+AROUND_M = 1000.0  # corners farther from the region would only cost planning time
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,13 +105,15 @@ def _sky(
 ) -> Sky:
     """Supervision asks every few seconds, and the answer seldom changes."""
     outline = cast(shapely.Polygon, shapely.from_wkb(area))
+    frame = shapely.box(*widened(outline.bounds, AROUND_M))
     zones, roofs = [Zone(_ring(hole)) for hole in outline.interiors], []
     for volume, starts_at in volumes:
         assert rules
         if not (grown := rules.outline(volume)).intersects(outline):
             continue
         if rules.closes(volume):
-            zones.append(Zone(_ring(grown.exterior), starts_at))
+            near = [grown] if frame.contains(grown) else solid_parts(grown.intersection(frame))
+            zones += [Zone(_ring(part.exterior), starts_at) for part in near]
         else:
             roofs.append(Roof(grown, rules.room_m(volume)))
     return Sky(_ring(outline.exterior), tuple(zones), gaps, tuple(roofs), terrain)

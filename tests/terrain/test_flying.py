@@ -5,7 +5,9 @@ import pytest
 from django.contrib.gis.geos import LineString
 from django.core.exceptions import ValidationError
 
+from fleet.drivers.mavlink.bounds import read_bounds
 from fleet.missions import active_mission, path_of
+from fleet.pads import lay_out
 from fleet.zones import Volume, ZoneRules, braking_m
 from scheduling.editing.regions import change_region
 from scheduling.editing.terrain import require_ways_home
@@ -74,3 +76,11 @@ def test_a_zone_closes_unless_its_floor_is_surely_out_of_reach(
     assert ZoneRules.of(region).closes(Volume.of(zone)) == closes
     make_drone(region, cruise_altitude_m=1000)
     assert ZoneRules.of(region).closes(Volume.of(zone)) or floor_m > 1200
+
+
+def test_fences_and_pads_go_by_what_a_zone_closes(db):
+    region = make_region()
+    region.zones.create(area=box(-3000, -3000, 3000, 3000), floor_m=1000)
+    region.zones.create(area=box(10, -500, 500, 500), margin_m=20)
+    assert len(read_bounds(region.pk).zones) == 1
+    assert lay_out(make_drone(region), region)[0] < near(10 - braking_m(12))[0]

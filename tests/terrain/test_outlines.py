@@ -98,3 +98,16 @@ def test_outside_the_gaps_every_leg_has_ground_and_room(seed):
     assert len(legs) > 20
     for profile in (model.profile(*leg) for leg in legs):
         assert (profile.high_m - profile.low_m <= 90).all()
+
+
+def test_hundreds_of_small_voids_close_little_ground():
+    heights = np.zeros((700, 700))
+    rows, columns = np.random.default_rng(0).integers(20, 680, (2, 300))
+    heights[rows, columns] = np.nan
+    model = HeightModel.of(heights, west=8, north=47, step_deg=STEP)
+    bounds = (8 + 10 * STEP, 47 - 690 * STEP, 8 + 690 * STEP, 47 - 10 * STEP)
+    unknown, _ = gaps_of(model, bounds, 90)
+    closed = shapely.union_all([shapely.Polygon(ring) for ring in unknown])
+    assert len(unknown) <= 200
+    assert shapely.contains_xy(closed, 8 + columns * STEP, 47 - rows * STEP).all()
+    assert closed.area < 0.05 * shapely.box(*bounds).area

@@ -7,9 +7,9 @@ from uuid import UUID
 
 import shapely
 from django.contrib.gis.geos import Polygon
-from django.db.models import Q
 
 from fleet.models import Region
+from fleet.zones import closing_zones
 from tenants import clock
 
 
@@ -32,12 +32,8 @@ class Bounds:
 
 def read_bounds(region_id: UUID) -> Bounds:
     region, now = Region.objects.get(pk=region_id), clock.now()
-    in_force = region.zones.filter(
-        Q(starts_at=None) | Q(starts_at__lte=now),
-        Q(ends_at=None) | Q(ends_at__gt=now),
-        area__intersects=region.area,
-    )
-    zones = [zone.area for zone in in_force.order_by("pk")]
+    begun = (zone for zone in closing_zones(region, now) if (zone.starts_at or now) <= now)
+    zones = [z.area for z in sorted(begun, key=lambda z: z.pk) if z.area.intersects(region.area)]
     holes = [Polygon(ring) for ring in region.area[1:]]
     return Bounds(_area(region.area), tuple(map(_area, holes + zones)), region.ceiling_m)
 
