@@ -46,6 +46,8 @@ class Listener(Protocol):
 
     def gave_back(self, drone: Drone) -> None: ...
 
+    def refused(self, drone: Drone, reason: str) -> None: ...
+
 
 def _listener() -> Listener:
     listener: Listener = import_string(settings.FLEET_LISTENER)()
@@ -181,6 +183,13 @@ def report_off_course(*, drone: Drone, mission_id: UUID) -> None:
     if mission and mission.pk == mission_id:
         withdraw(drone=drone)
         _listener().gave_back(drone)
+
+
+@transaction.atomic
+def report_refusal(*, drone: Drone, reason: str) -> None:
+    """The drone will not fly its mission, and would not fly the like of it either."""
+    lock_region(drone.region_id)
+    _listener().refused(drone, reason)
 
 
 @transaction.atomic

@@ -9,7 +9,7 @@ from scheduling.changes import log_change
 from scheduling.editing.rows import require_in_service
 from scheduling.models import Task
 from scheduling.rounds.dispatch import ask_for_round, command, refit
-from scheduling.rounds.supervision import NO_TAKE_OFF
+from scheduling.rounds.grounding import GROUNDED
 from scheduling.tasks.lifecycle import end_tasks
 from tenants.models import User
 
@@ -83,7 +83,7 @@ def _set_duty(
 ) -> None:
     with command(region.pk) as locked:
         require_in_service(locked)
-        drones.filter(notice__startswith=NO_TAKE_OFF).update(notice="")
+        drones.filter(notice__startswith=GROUNDED).update(notice="")
         if drones.update(duty=duty):
             refit(locked)
             ask_for_round(region.pk, "the fleet changed")

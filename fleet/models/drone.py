@@ -92,6 +92,8 @@ class Drone(models.Model):
     lost = models.BooleanField(default=False, editable=False)
     notice = models.CharField(max_length=200, blank=True, editable=False)  # for the operator
     declares_legs = models.BooleanField(default=False, editable=False)  # see `follows_legs`
+    # The flying time that it loses by taking a new mission. Its driver works that out.
+    changeover_s = models.FloatField(default=0.0, editable=False)
 
     # The last time that it came in another drone's way, for the operator.
     conflict = models.CharField(max_length=300, blank=True, editable=False)

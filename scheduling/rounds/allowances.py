@@ -95,10 +95,10 @@ class Allowances:
         return sum(metres for metres, _ in self._slopes) / seconds
 
     def _in_hand_s(self, flight: Flight) -> float:
-        """Battery that a plan leaves unused: to slow down above the pad, and to wait."""
+        """Battery that a plan leaves unused: to slow above the pad, to wait, to be recalled."""
         waiting_s = self._fleet.region.apart_s if self._fleet.region.apart_m else 0.0
         cushion_s = max(CUSHION * flight.drone.endurance_s, waiting_s)
-        return self._airframes[flight.drone.pk].slowing_s() + cushion_s
+        return self._airframes[flight.drone.pk].slowing_s() + cushion_s + flight.drone.changeover_s
 
     def _dip_s(self, altitude_m: float, ground_m: float | None) -> float:
         """With `ground_m` the altitude counts from the launch."""

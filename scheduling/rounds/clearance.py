@@ -126,7 +126,8 @@ class Clearance:
         """Returns those that it could not keep clear of."""
         fleet, drone, traffic = self._fleet, flight.drone, self._traffic
         self._due.discard(drone.pk)
-        fitted = self._fits[drone.pk] = fit(fleet, flight, self._errands[drone.pk], traffic)
+        errands = self._errands[drone.pk]
+        fitted = self._fits[drone.pk] = fit(fleet, flight, errands, traffic, is_new=True)
         self._has_issued = True
         if fitted:
             flight.take(missions.issue(drone=drone, itinerary=fitted.itinerary()))

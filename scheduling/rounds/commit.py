@@ -9,6 +9,7 @@ from scheduling.engine.plan import Plan
 from scheduling.engine.rules.promises import on_board
 from scheduling.models import Allocation, Round, Task
 from scheduling.rounds.backlog import flyable_tasks
+from scheduling.rounds.changeover import worth_changing
 from scheduling.rounds.dispatch import dispatch
 from scheduling.rounds.fitting import Fit
 from scheduling.rounds.flights import Errand, Fleet, Flight
@@ -49,7 +50,7 @@ def commit(round_: Round, fleet: Fleet, snapshot: Snapshot, plan: Plan) -> list[
     for flight in fleet.flights:
         names = [(int(stop.task), str(stop.kind)) for stop in routes.get(flight.drone.pk, ())]
         errands[flight.drone.pk] = _errands(flight, kept[flight.drone.pk], names, free)
-    fits = dispatch(fleet, errands)
+    fits = dispatch(fleet, worth_changing(fleet, errands))
     _announce(round_, fleet, snapshot, fits)
     return fits
 

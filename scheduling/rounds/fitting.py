@@ -115,17 +115,27 @@ class Fit:
 
 
 def fit(
-    fleet: Fleet, flight: Flight, errands: Sequence[Errand], traffic: Traffic | None = None
+    fleet: Fleet,
+    flight: Flight,
+    errands: Sequence[Errand],
+    traffic: Traffic | None = None,
+    *,
+    is_new: bool = False,
 ) -> Fit | None:
     """As many of `errands` as can be flown, in order. None: the drone stays on the ground.
 
     With `traffic` it also keeps clear of other drones, which takes waits and other levels.
+    With `is_new`, a drone in the air has yet to take this mission, which may cost it time.
     """
     pairs = list(calls_of(flight, errands)) if flight.can_work else []
     if not (pairs or flight.drone.airborne):
         return None
     calls, trip = [call for call, _ in pairs], trip_of(fleet, flight, home_of(fleet, flight))
-    timetable = clear(trip, calls, traffic, lambda: way_down(fleet, flight))
+    delay_s = flight.drone.changeover_s if is_new and flight.drone.airborne else 0.0
+    trip = replace(trip, delay_s=delay_s)
+    timetable = clear(
+        trip, calls, traffic, lambda: replace(way_down(fleet, flight), delay_s=delay_s)
+    )
     if flight.charging and len(_calls(timetable)) < len(calls):
         timetable = _better_charged(flight, trip, calls, traffic, timetable)
     if timetable is None:

@@ -8,8 +8,9 @@ from fleet.geometry import is_at_base, lon_lat
 from fleet.models import Drone, Stop
 from scheduling.models import ResultFile, Task
 from scheduling.rounds import ledger, result_files
-from scheduling.rounds.dispatch import apps_being_served, release_unassigned
+from scheduling.rounds.dispatch import apps_being_served, command, refit, release_unassigned
 from scheduling.rounds.flights import LATE_S, Errand
+from scheduling.rounds.grounding import REFUSED, ground
 from scheduling.tasks.lifecycle import end_tasks
 from tenants import clock, events
 
@@ -80,6 +81,13 @@ class TaskOutcomes:
     def gave_back(self, drone: Drone) -> None:
         events.lock_apps(apps_being_served(drone.region_id))
         release_unassigned(drone.region_id)
+
+    def refused(self, drone: Drone, reason: str) -> None:
+        """It is recalled at once: its autopilot may be about to act by itself."""
+        with command(drone.region_id) as region:
+            if region.drones.filter(pk=drone.pk, duty=Drone.Duty.ACTIVE).exists():
+                ground(region, drone, "refused its mission", f"{REFUSED} {reason}")
+                refit(region)
 
 
 def _locked_task(stop: Stop) -> Task | None:

@@ -8,8 +8,6 @@ from django.utils import timezone
 
 from fleet import missions
 from fleet.models import Drone, Region, Stop
-from fleet.reports import report_notice
-from scheduling.changes import log_change
 from scheduling.models import MapBatch, Round
 from scheduling.rounds.backlog import flyable_tasks
 from scheduling.rounds.clearance import is_current, unanswered
@@ -22,6 +20,7 @@ from scheduling.rounds.dispatch import (
 )
 from scheduling.rounds.fitting import fit
 from scheduling.rounds.flights import Fleet, Flight, read_fleet
+from scheduling.rounds.grounding import NO_TAKE_OFF, ground
 from scheduling.rounds.outcomes import lateness_allowed
 from scheduling.rounds.runner import fail
 from scheduling.tasks import batches
@@ -31,7 +30,6 @@ from tenants import clock
 LOST_AFTER_S = 60.0
 SIMULATOR_LAG_S = 5.0  # of wall time
 TAKE_OFF_WITHIN_S = 300.0  # of wall time
-NO_TAKE_OFF = "Grounded: it did not take off within 5 minutes. Resume it when it can fly."
 
 
 def supervise(region_id: UUID) -> None:
@@ -61,7 +59,8 @@ def supervise(region_id: UUID) -> None:
             if _is_silent(flight):
                 _give_up_on(flight)
             elif _will_not_leave(flight):
-                _ground(region, flight.drone)
+                notice = f"{NO_TAKE_OFF} {flight.drone.notice}"
+                ground(region, flight.drone, "did not take off", notice)
             elif flight.can_work and flight.drone.airborne and flight.mission is None:
                 ask_for_round(region_id, "a drone is back in touch")
         _adrift(region).update(state=Stop.State.DROPPED)
@@ -109,13 +108,6 @@ def _will_not_leave(flight: Flight) -> bool:
     waited_s = -flight.seconds_to(flight.drone.ready_since or flight.now)
     is_wanted = flight.can_work and flight.mission is not None
     return is_wanted and waited_s > TAKE_OFF_WITHIN_S * clock.speed()
-
-
-def _ground(region: Region, drone: Drone) -> None:
-    Drone.objects.filter(pk=drone.pk).update(duty=Drone.Duty.GROUNDED, ready_since=None)
-    report_notice(drone=drone, notice=f"{NO_TAKE_OFF} {drone.notice}".strip())
-    log_change(user=None, region=region, subject=f"Grounded {drone}, which did not take off")
-    ask_for_round(region.pk, "a drone did not take off")
 
 
 def _started_stops(drone: Drone) -> QuerySet[Stop]:

@@ -44,6 +44,7 @@ def airframe_of(fleet: Fleet, flight: Flight) -> Airframe:
 
 def trip_of(fleet: Fleet, flight: Flight, home: LonLat) -> Trip:
     drone = flight.drone
+    after_return_s = drone.landing_s - drone.changeover_s  # it keeps battery to be recalled
     return Trip(
         drone=drone.pk.int,
         airframe=airframe_of(fleet, flight),
@@ -53,7 +54,7 @@ def trip_of(fleet: Fleet, flight: Flight, home: LonLat) -> Trip:
         airborne=drone.airborne,
         leaves_s=0.0 if drone.airborne else flight.sortie().available_s - drone.takeoff_s,
         home=home,
-        lands_by=lambda leaves_s: flight.sortie(leaves_s).return_by_s + drone.landing_s,
+        lands_by=lambda leaves_s: flight.sortie(leaves_s).return_by_s + after_return_s,
         reserve_s=drone.reserve * drone.endurance_s,
         find_way=way_finder(fleet.sky, flight),
         terrain=flight.terrain,

@@ -126,7 +126,7 @@ class _Search:
     def _options(self, legs: Sequence[Leg], call: Call | None) -> Iterator[Leg]:
         """The ways to fly the next leg, the cheapest first."""
         trip = self.trip
-        start = Fix(trip.start, trip.height_m, trip.leaves_s, trip.leaves_s)
+        start = Fix(trip.start, trip.height_m, trip.leaves_s, trip.leaves_s + trip.delay_s)
         here = legs[-1].fixes[-1] if legs else start
         if call and call.begun:
             yield finish_call(trip, here, call, trip.airframe.level_m)

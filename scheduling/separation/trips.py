@@ -73,6 +73,7 @@ class Trip:
     find_way: FindWay = lambda _start, _end: ()
     terrain: Terrain = FLAT
     metres: Callable[[Point, Point], float] = great_circle_m
+    delay_s: float = 0.0  # by which it may leave later than `leaves_s`
 
 
 @dataclass(frozen=True, slots=True)

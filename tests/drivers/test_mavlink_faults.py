@@ -5,9 +5,9 @@ import time
 import pytest
 from pymavlink.dialects.v20 import common as mav
 
-from fleet import missions
 from fleet.drivers.mavlink import pace
 from fleet.models import MavlinkMemory
+from scheduling import operations
 from tests.support.autopilot import Autopilot
 from tests.support.flying import A, B, C, await_new_mission, gripper_actions, is_at, passed, set_off
 from tests.support.sorties import delivery, issue, statuses, visit
@@ -157,8 +157,10 @@ def test_a_mission_beyond_the_autopilots_limit_is_not_sent(open_field, firmware,
     issue(field.drone, far)
     field.wait(lambda: field.drone.duty == "grounded")
     assert words in field.drone.notice
-    assert (field.autopilot.offers, field.autopilot.mode) == (1, "mission")
-    assert statuses(far) == ["pending"]
+    field.land()
+    assert (field.autopilot.offers, statuses(far)) == (2, ["pending"])  # the first, and the recall
+    operations.resume(drone=field.drone, user=None)
+    field.wait(lambda: not field.drone.notice)
 
 
 @pytest.mark.parametrize(
@@ -172,8 +174,6 @@ def test_a_mission_that_px4_acknowledges_and_then_refuses_is_sent_once(open_fiel
     field.wait(lambda: field.drone.duty == "grounded")
     assert words in field.drone.notice
 
-    if not missions.active_mission(field.drone):
-        issue(field.drone)
     await_new_mission(field, 2)
     field.land()
     assert (field.autopilot.uploads, field.autopilot.position) == (3, pytest.approx(BASE))
@@ -195,6 +195,12 @@ def test_items_do_not_wait_for_each_other_on_a_slow_link(either):
     issue(either.drone, *(visit(either.app, near(100, 10 * number)) for number in range(12)))
     await_new_mission(either, 1)
     assert sum(map(bool, arrivals)) > len(arrivals) / 2
+
+
+def test_a_slower_link_makes_a_change_of_mission_dearer(either):
+    either.wait(lambda: either.drone.changeover_s)
+    either.autopilot.round_trip_s = 0.8
+    either.wait(lambda: either.drone.changeover_s > 15)
 
 
 def test_a_recall_overtakes_an_upload(either):

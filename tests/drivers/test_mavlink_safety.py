@@ -182,3 +182,10 @@ def test_a_charged_battery_counts_as_full_once_it_has_had_the_time(field):
     assert (field.drone.battery, field.autopilot.commands) == (0.53, [])
     field.change(recharge_s=0)
     field.wait(lambda: field.drone.battery == 1)
+
+
+def test_a_mission_through_a_zone_does_not_open_the_fence(field):
+    close(field, 50, -50, 150, 50)
+    set_off(field, B)
+    field.idle()
+    assert not fence_allows(field.autopilot.fence, A)

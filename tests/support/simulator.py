@@ -20,7 +20,7 @@ from tests.support.autopilot import MODES
 from tests.support.autopilot_settings import SAFE, parameter_as_sent
 from tests.support.world import BASE
 
-VARIABLES = {"ardupilot": "MOBIUS_TEST_ARDUCOPTER", "px4": "MOBIUS_TEST_PX4"}
+VARIABLES = {"ardupilot": "SITL_ARDUCOPTER", "px4": "SITL_PX4"}
 PX4_PORT = 18570
 # What its simulated quadcopter needs in order to pass the checks before arming.
 ARDUCOPTER = {"FRAME_CLASS": 1, "FRAME_TYPE": 0, "BATT_MONITOR": 4, "BATT_CAPACITY": 20_000} | {
@@ -30,6 +30,7 @@ ARDUCOPTER = {"FRAME_CLASS": 1, "FRAME_TYPE": 0, "BATT_MONITOR": 4, "BATT_CAPACI
     for axis in "XYZ"
 }
 ARDUCOPTER |= {"GRIP_ENABLE": 1, "GRIP_TYPE": 1, "SERVO9_FUNCTION": 28, "LOG_BACKEND_TYPE": 0}
+ARDUCOPTER |= {"EK3_IMU_MASK": 1, "SIM_RATE_HZ": 600, "SCHED_LOOP_RATE": 200}  # for less CPU
 PX4 = {"SIM_BAT_DRAIN": 3000.0, "SDLOG_MODE": -1}
 
 

@@ -7,14 +7,15 @@ from fleet.drivers.mavlink.cockpit import Cockpit
 from fleet.drivers.mavlink.firmware import Mode
 from fleet.drivers.mavlink.items import AT_HOME_M, LEVEL_M, Program
 from fleet.drivers.mavlink.mailbox import Orders
-from fleet.drivers.mavlink.records import report_refusal
 from fleet.drivers.mavlink.route import ON_PATH_M, Route
 from fleet.drivers.mavlink.vehicle import Failed, Overruled, Refused, Vehicle
 from fleet.geometry import distance_m, lon_lat
 from fleet.missions import legs_of
 from fleet.models import Drone, Mission
+from fleet.reports import report_refusal
 
-ITEMS_A_STOP = 3
+ITEMS_A_POINT = 3  # at most, but for parcels
+USUAL_ITEMS = 60
 MODE_CHANGES_S = 2.0  # each waits for a heartbeat, and shows only in the next
 
 
@@ -22,12 +23,13 @@ def upload_s(vehicle: Vehicle, items: int) -> float:
     return vehicle.round_trip_s * (2 + items / transfer.UNDER_WAY)
 
 
-def changeover_s(vehicle: Vehicle, drone: Drone, items: int) -> float:
-    """The flying time that is lost by taking a mission of so many items."""
+def changeover_s(vehicle: Vehicle, drone: Drone) -> float:
+    """The flying time that is lost by taking a mission."""
+    sending_s = upload_s(vehicle, USUAL_ITEMS)
     stop_and_go_s = drone.speed_mps / drone.acceleration_mps2
     if vehicle.firmware.swaps_whole:  # at worst it flies the wrong way meanwhile, and comes back
-        return 2 * upload_s(vehicle, items) + stop_and_go_s
-    return upload_s(vehicle, items) + 3 * vehicle.round_trip_s + MODE_CHANGES_S + stop_and_go_s
+        return 2 * sending_s + stop_and_go_s
+    return sending_s + 3 * vehicle.round_trip_s + MODE_CHANGES_S + stop_and_go_s
 
 
 class Changeover:
@@ -120,7 +122,7 @@ class Changeover:
     def _with_way_back(self, route: Route, drone: Drone) -> Route:
         """If the old mission carries it far off meanwhile, it comes back the way that it went."""
         vehicle, outline = self._vehicle, self._tracker.memory.outline
-        carried_m = drone.speed_mps * upload_s(vehicle, ITEMS_A_STOP * len(route.points))
+        carried_m = drone.speed_mps * upload_s(vehicle, ITEMS_A_POINT * len(route.points))
         aim = next((item for item in outline[max(vehicle.current, 0) :] if item[1:]), None)
         is_same_way = aim and distance_m((aim[2] / 1e7, aim[1] / 1e7), route.points[0].at) < 1
         if carried_m <= ON_PATH_M or is_same_way:
@@ -131,7 +133,7 @@ class Changeover:
         """Later rounds would send it more of the same, so the platform calls the drone home."""
         self._refusals[str(mission.pk)] = reason
         if mission.waypoints:
-            self._cockpit.mailbox.post(report_refusal, mission_id=mission.pk, reason=reason)
+            self._cockpit.mailbox.post(report_refusal, reason=reason)
 
     def _return_instead(self, mission: Mission) -> bool:
         """The autopilot's own return will do for a way home that is straight, level and free."""

@@ -4,12 +4,16 @@ import time
 
 from fleet.drivers.mavlink import pace
 from fleet.drivers.mavlink.air import TORN, Air
+from fleet.drivers.mavlink.changeover import changeover_s
 from fleet.drivers.mavlink.cockpit import Cockpit
 from fleet.drivers.mavlink.ground import Ground
 from fleet.drivers.mavlink.link import NEVER
 from fleet.drivers.mavlink.mailbox import Mailbox, Orders
+from fleet.drivers.mavlink.records import store_changeover
 from fleet.drivers.mavlink.tracker import Tracker
 from fleet.drivers.mavlink.vehicle import Failed, Vehicle
+
+WORTH_REPORTING = 0.2  # of the changeover, which wavers with the link
 
 
 class Commander:
@@ -18,6 +22,7 @@ class Commander:
         self._cockpit = Cockpit(vehicle, tracker, mailbox)
         self._ground, self._air = Ground(self._cockpit), Air(self._cockpit)
         self._failed_at = NEVER
+        self._changeover_s = 0.0
 
     def act(self) -> None:
         """It may take as long as an upload."""
@@ -30,7 +35,14 @@ class Commander:
             self._tell(problem)
         elif orders:
             self._cockpit.inspection.go_on(orders)
+            self._report_changeover(orders)
             self._step(orders)
+
+    def _report_changeover(self, orders: Orders) -> None:
+        seconds = changeover_s(self._vehicle, orders.drone)
+        if abs(seconds - self._changeover_s) > WORTH_REPORTING * seconds:
+            self._changeover_s = seconds
+            self._mailbox.post(store_changeover, seconds=round(seconds, 1))
 
     def _step(self, orders: Orders) -> None:
         airborne = self._tracker.airborne

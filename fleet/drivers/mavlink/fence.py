@@ -4,7 +4,7 @@ Cutting down only ever opens space, so that no mission can run into the fence.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,9 +32,16 @@ class Fence:
 
 
 def build_fence(
-    bounds: Bounds, home: LonLat, keep_open: Sequence[Sequence[LonLat]] = (), room: int = ROOM
+    bounds: Bounds,
+    home: LonLat,
+    keep_open: Sequence[Sequence[LonLat]] = (),
+    fenced: Collection[str] = (),
+    room: int = ROOM,
 ) -> Fence:
-    """Zones nearest `home` come first. One that lies on a path of `keep_open` is left out."""
+    """Zones nearest `home` come first.
+
+    One that lies on a path of `keep_open` is left out, unless it is `fenced` already.
+    """
     plane = _Plane(home)
     paths = [plane.flatten(shapely.LineString([*path, path[-1]])) for path in keep_open if path]
     ways = shapely.union_all([path.buffer(CLEAR_M) for path in paths])
@@ -45,8 +52,8 @@ def build_fence(
     items = plane.corners(mav.MAV_CMD_NAV_FENCE_POLYGON_VERTEX_INCLUSION, outline)
     room -= len(items)
 
-    zones = [(key, _largest(shape & outline)) for key, shape in shapes.items()]
-    zones = [(key, shape) for key, shape in zones if shape.area and not shape.intersects(ways)]
+    wanted = (key for key, shape in shapes.items() if key in fenced or shape.disjoint(ways))
+    zones = [(key, part) for key in wanted if (part := _largest(shapes[key] & outline)).area]
     zones.sort(key=lambda zone: zone[1].distance(shapely.Point(0, 0)))
     zones, keys = zones[: room // CIRCLE_ROOM], [bounds.region.key]
     for number, (key, shape) in enumerate(zones):

@@ -19,6 +19,7 @@ class Fencing:
         self._room = ROOM
         self._on_board: Fence | None = None
         self._done_for: object = None
+        self._is_refused = False
 
     def on_the_ground(self, orders: Orders, *, read_back: bool = False) -> None:
         occasion = (orders.bounds, orders.home)
@@ -31,7 +32,7 @@ class Fencing:
         occasion = (orders.bounds, self._tracker.memory.mission_id)
         if occasion != self._done_for:
             self._put(orders, self._ways_on_board(), check=check)
-            self._done_for = occasion
+            self._done_for = occasion if self._on_board or self._is_refused else None
 
     def open_for(self, orders: Orders, path: Sequence[LonLat]) -> None:
         """A new mission may cross a zone that has been lifted, so that has to go first."""
@@ -54,19 +55,20 @@ class Fencing:
     ) -> None:
         """A failure shows in `problem`, so that it holds up no recall and no pilot."""
         vehicle, self.problem = self._vehicle, ""
-        fence = build_fence(orders.bounds, orders.home, keep_open, self._room)
+        fenced = self._tracker.memory.fenced
+        fence = build_fence(orders.bounds, orders.home, keep_open, fenced, self._room)
         outline = transfer.outline_of(fence.items)
         try:
             is_there = fence == self._on_board
             if is_there and (not read_back or transfer.holds(vehicle, outline, transfer.FENCE)):
                 return
             self._on_board = None
-            unsure = sorted({*self._tracker.memory.fenced, *fence.keys})
+            unsure = sorted({*fenced, *fence.keys})
             self._tracker.remember(fenced=unsure, fence_summary="")
             transfer.upload(vehicle, fence.items, transfer.FENCE, check=check)
         except Failed as failure:
-            self.problem = str(failure)
-            if isinstance(failure, Refused) and self._room > LEAST_ROOM:
+            self.problem, self._is_refused = str(failure), isinstance(failure, Refused)
+            if self._is_refused and self._room > LEAST_ROOM:
                 self._room //= 2
                 self._put(orders, keep_open, check=check)
         else:

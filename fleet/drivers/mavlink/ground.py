@@ -110,7 +110,7 @@ class Ground:
         if reason := cockpit.inspection.why_not_fly(route):
             self._erase()
             raise Failed(reason)
-        cockpit.fencing.on_the_ground(orders, read_back=True)
+        cockpit.fencing.on_the_ground(orders, read_back=not orders.drone.may_arm)
         program = cockpit.program(orders, mission, route)
         self._tracker.expect(mission.pk, program)
         try:
