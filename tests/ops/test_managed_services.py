@@ -1,8 +1,10 @@
 """A deployment as a cloud offers it: PgBouncer, a bucket, and a database without a superuser."""
 
+import io
 import json
 import subprocess
 import tarfile
+import zipfile
 from contextlib import closing
 from urllib.parse import urlsplit
 
@@ -22,6 +24,8 @@ from mobius_platform.bucket import BucketStorage
 from mobius_platform.local.ports import LOOPBACK, free_port
 from mobius_platform.monitoring.health import check_health
 from scheduling.models import ResultFile
+from scheduling.removal.erasing import erase_files
+from scheduling.tasks.bundle import write_bundle
 from tenants.keys import create_key
 from tests.api.calls import Api, make_file, wish
 from tests.support.deployment import MOBIUS, PATIENCE_S
@@ -203,3 +207,11 @@ def test_a_file_that_the_bucket_has_lost_is_not_found(app, bucket):
     file = make_file(app)
     bucket.objects.delete()
     assert Api(app).get(file.url).status_code == 404
+
+
+def test_an_apps_files_are_exported_from_the_bucket_and_erased_there(app, bucket):
+    file, bundle = make_file(app), io.BytesIO()
+    write_bundle(app, bundle)
+    assert zipfile.ZipFile(bundle).read(f"files/{file.pk}/roof.jpg") == file.content.read()
+    list(erase_files(ResultFile.across_tenants.all()))
+    assert keys_in(bucket) == []
