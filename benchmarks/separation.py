@@ -11,7 +11,7 @@ from statistics import mean
 import numpy as np
 from private_database import private_database
 
-STEP_S = 30
+STEP_S = 60  # between reports and looks; live it is 2 s, so this is the harder test
 PERIOD_S = 300  # between rounds, and between changes of tasks and weather
 WIND_MPS = 5
 OPEN_FOR_EACH_DRONE = 14
@@ -99,6 +99,7 @@ class Town:
 def fly(drones, bases, hours, seed, *, wind=False, trouble=False, hilly=False, **region_fields):
     from tests.support.simulation import simulation
     from tests.support.terrain import give_terrain, hills
+    from tests.support.tracks import tracks_of
 
     with simulation(max_wind_mps=WIND_MPS * (wind or trouble), **region_fields) as sim:
         if hilly:
@@ -112,6 +113,8 @@ def fly(drones, bases, hours, seed, *, wind=False, trouble=False, hilly=False, *
             sim.run(PERIOD_S, step_s=STEP_S)
             if period % 12 == 11:
                 print(f"hour {period // 12 + 1}: {town.completed()} tasks", flush=True)
+            if trouble and period % 48 == 47:
+                report(town, tracks_of(sim.region, since=sim.in_s(-4 * 3600)))
         return town
 
 

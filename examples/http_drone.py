@@ -21,6 +21,7 @@ import httpx
 METRES_PER_DEGREE = 111_195
 ENDURANCE_S = 1500
 RECHARGE_S = 600
+CLIMB_MPS, DESCENT_MPS = 3.0, 1.5
 
 Place = list[float]  # longitude, latitude
 Json = dict[str, Any]
@@ -29,25 +30,23 @@ Json = dict[str, Any]
 class Aircraft:
     def __init__(self, position: Place) -> None:
         self.position, self.altitude_m, self.battery = position, 0.0, 1.0
-
-    @property
-    def airborne(self) -> bool:
-        return self.altitude_m > 0
+        self.airborne = False
 
     def pass_time(self, seconds: float) -> None:
         change = -seconds / ENDURANCE_S if self.airborne else seconds / RECHARGE_S
         self.battery = min(max(self.battery + change, 0), 1)
 
-    def fly_towards(self, place: Place, metres: float) -> float:
-        """Returns the metres left over, which are 0 until it is there."""
-        (lon, lat), (to_lon, to_lat) = self.position, place
+    def fly_towards(self, place: Place, altitude_m: float, mps: float, seconds: float) -> float:
+        """In a straight line. Returns the seconds left over, which are 0 until it is there."""
+        (lon, lat), (to_lon, to_lat), rise_m = self.position, place, altitude_m - self.altitude_m
         degrees = math.hypot((to_lon - lon) * math.cos(math.radians(lat)), to_lat - lat)
-        distance_m = degrees * METRES_PER_DEGREE
-        if distance_m < metres:
-            self.position = place
-            return metres - distance_m
-        part = metres / distance_m if metres else 0
+        needed_s = max(degrees * METRES_PER_DEGREE / mps, rise_m / CLIMB_MPS, -rise_m / DESCENT_MPS)
+        if needed_s < seconds:
+            self.position, self.altitude_m = place, altitude_m
+            return seconds - needed_s
+        part = seconds / needed_s if seconds else 0
         self.position = [lon + (to_lon - lon) * part, lat + (to_lat - lat) * part]
+        self.altitude_m += rise_m * part
         return 0
 
     def take_photo(self) -> bytes:
@@ -67,8 +66,9 @@ class Companion:
     def __init__(self, client: httpx.Client, aircraft: Aircraft) -> None:
         self.client, self.aircraft = client, aircraft
         self.mission: Json | None = None
-        self.ahead: list[tuple[Place, Json | None]] = []  # each place, and its stop if it has one
-        self.serving: tuple[str, float] | None = None  # a stop, and when its work ends
+        self.ahead: list[Json] = []  # the points of its legs; the last of each has its `stop`
+        self.serving: str | None = None  # a stop that it has begun
+        self.work_ends: float | None = None
         self.now: float | None = None
 
     def tick(self) -> None:
@@ -78,6 +78,7 @@ class Companion:
             "altitude_m": aircraft.altitude_m,
             "battery": aircraft.battery,
             "airborne": aircraft.airborne,
+            "understands": ["legs"],
         }
         answer = self.call("POST", "telemetry/", json=telemetry)
         now = timestamp(answer["now"])
@@ -88,7 +89,7 @@ class Companion:
         if self.mission and aircraft.airborne:
             self.fly(self.mission, now, elapsed_s)
         elif self.mission and self.may_take_off(self.mission, now):
-            aircraft.altitude_m = self.mission["cruise_altitude_m"]
+            aircraft.airborne, aircraft.altitude_m = True, 0.0
 
     def may_take_off(self, mission: Json, now: float) -> bool:
         is_charged: bool = self.aircraft.battery >= mission["battery_needed"]
@@ -98,31 +99,37 @@ class Companion:
         if mission is None and self.aircraft.airborne:
             return  # it flies on, and a new one will come
         self.mission, self.ahead = mission, []
+        for stop in mission["stops"] if mission else []:
+            way = [] if stop["id"] == self.serving else stop["leg"][:-1]
+            self.ahead += [*way, stop["leg"][-1] | {"stop": stop}]
         if mission:
-            for stop in mission["stops"]:
-                self.ahead += [*[(place, None) for place in stop["via"]], (stop["at"], stop)]
-            self.ahead += [(place, None) for place in [*mission["via_home"], mission["home"]]]
+            # A real one descends until it touches the ground, which may not be at 0.
+            self.ahead += [*mission["leg_home"], {"at": mission["home"], "altitude_m": 0.0}]
 
-    def fly(self, mission: Json, now: float, elapsed_s: float) -> None:
-        metres = mission["speed_mps"] * elapsed_s
+    def fly(self, mission: Json, now: float, seconds: float) -> None:
         while self.ahead:
-            place, stop = self.ahead[0]
-            metres = self.aircraft.fly_towards(place, metres)
-            if not metres or (stop and not self.serve(stop, now)):
+            point, stop = self.ahead[0], self.ahead[0].get("stop")
+            works_lower = stop and stop["id"] == self.serving and stop["altitude_m"] is not None
+            altitude_m = (stop if works_lower else point)["altitude_m"]
+            mps = mission["speed_mps"]
+            seconds = self.aircraft.fly_towards(point["at"], altitude_m, mps, seconds)
+            must_wait = point.get("leave_at") and now < timestamp(point["leave_at"])
+            if not seconds or must_wait or (stop and not self.serve(stop, now)):
                 return
             self.ahead.pop(0)
-        self.aircraft.altitude_m = 0
+        self.aircraft.airborne = False
 
     def serve(self, stop: Json, now: float) -> bool:
         """True when it may fly on. A new mission can begin with the stop that is being served."""
         if stop["not_before"] and now < timestamp(stop["not_before"]):
             return False
         route = f"stops/{stop['id']}"
-        if self.serving is None or self.serving[0] != stop["id"]:
-            if not self.call("POST", f"{route}/start/")["wanted"]:
-                return True
-            self.serving = (stop["id"], now + stop["service_s"])
-        if now < self.serving[1]:
+        if self.serving != stop["id"]:
+            is_wanted = self.call("POST", f"{route}/start/")["wanted"]
+            self.serving, self.work_ends = stop["id"] if is_wanted else None, None
+            return not is_wanted  # if it is, the next thing is to go to its altitude
+        self.work_ends = self.work_ends or now + stop["service_s"]
+        if now < self.work_ends:
             return False
         result = json.dumps({"simulated": True, "altitude_m": self.aircraft.altitude_m})
         photo = (f"{stop['kind']}.png", self.aircraft.take_photo(), "image/png")

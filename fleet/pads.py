@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import shapely
 
-from fleet.geometry import BASE_RADIUS_M, SPHERE, LonLat, distance_m, lon_lat, to_point
+from fleet.geometry import BASE_RADIUS_M, SPHERE, LonLat, distance_m, is_at_base, lon_lat, to_point
 from fleet.models import Drone, Region
 from fleet.zones import ZoneRules, read_volumes
 
@@ -42,8 +42,8 @@ def _honeycomb(centre: LonLat, spacing_m: float) -> list[LonLat]:
 
 def pads_beside(drone: Drone) -> dict[str, LonLat]:
     """Those of the region's other drones, by name. A retired drone keeps its own."""
-    others = Drone.objects.filter(region=drone.region_id).exclude(pk=drone.pk).exclude(pad=None)
-    return {name: lon_lat(pad) for name, pad in others.values_list("name", "pad")}
+    others = Drone.objects.filter(region=drone.region_id).exclude(pk=drone.pk)
+    return {name: lon_lat(pad) for name, pad in others.values_list("name", "pad") if pad}
 
 
 def lay_out(drone: Drone, region: Region) -> LonLat | None:
@@ -63,7 +63,8 @@ def lay_out(drone: Drone, region: Region) -> LonLat | None:
 
 
 def provide(drone: Drone, region: Region) -> None:
-    """Give a stored drone a pad, if it has none. Hold the region's lock."""
-    if drone.pad is None and (place := lay_out(drone, region)):
+    """Give a stored drone a pad, if it has none at its base. Hold the region's lock."""
+    has_one = drone.pad and is_at_base(drone.home, [lon_lat(drone.base.location)])
+    if not has_one and (place := lay_out(drone, region)):
         drone.pad = to_point(place)
         drone.save(update_fields=["pad"])

@@ -87,7 +87,7 @@ def report_telemetry(
     if (took_off_or_landed or track_is_due) and not is_logged:
         drone.telemetry.create(
             time=now,
-            position=drone.position,
+            position=to_point(position),
             altitude_m=altitude_m,
             battery=drone.battery,
             airborne=airborne,

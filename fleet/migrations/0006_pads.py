@@ -1,14 +1,16 @@
+from typing import Any
+
 from django.db import migrations
 
-from fleet.geometry import distance_m, lon_lat, to_point
+from fleet.geometry import LonLat, distance_m, lon_lat, to_point
 from fleet.pads import CLOSEST_M, REACH_M, free_places
 
 
-def give_pads(apps, _editor):
+def give_pads(apps: Any, _editor: Any) -> None:
     """A real drone keeps the place where it stands. The others get one that is free."""
     for region in apps.get_model("fleet", "Region").objects.all():
         drones = list(region.drones.select_related("base").order_by("duty", "name"))
-        taken = []
+        taken: list[LonLat] = []
         for drone in drones:
             if drone.driver != "simulated" and drone.position and not drone.airborne:
                 stands = lon_lat(drone.position)

@@ -17,11 +17,13 @@ from fleet.terrain.store import region_gaps
 from frontend.console.wording import duration
 from scheduling.models import Round
 from scheduling.removal.sweep import apps_to_empty
+from scheduling.rounds.clearance import NO_WAY
 from scheduling.rounds.flights import SLOWEST_MPS
 from scheduling.rounds.sky import read_sky
 from tenants import clock
 from tenants.models import Tenant
 
+CONFLICT_SHOWN = timedelta(minutes=10)
 PATIENCE_S = 45.0  # of wall time, before a late round or a silent worker counts as stalled
 ERASED_WITHIN = timedelta(hours=1)
 
@@ -51,6 +53,7 @@ def matters() -> list[Matter]:
     found = [*_tenants(), *_deletions()]
     for region in regions:
         found += _rounds(region, failures.get(region.pk))
+        found += _separation(region)
         for drone in region.drones.all():
             found += _drone(region, drone)
     return sorted(found, key=lambda matter: matter.level != "error")
@@ -121,6 +124,19 @@ def _stall(region: Region) -> str | None:
         if late_s > (PATIENCE_S + 2 * policy.budget_s) * clock.speed():
             return f"The next round is {duration(late_s)} late."
     return None
+
+
+def _separation(region: Region) -> Iterator[Matter]:
+    url = reverse("console:fleet_separation", args=[region.pk])
+    if not region.apart_m and len(region.drones.all()) > 1:
+        advice = "The distance across is 0, so their missions may collide."
+        yield Matter("warning", "Drones are not kept apart", advice, url, region)
+    for drone in region.drones.all():
+        if drone.conflict_at and clock.now() - drone.conflict_at < CONFLICT_SHOWN:
+            if drone.conflict.endswith(NO_WAY):
+                yield Matter("error", "Two drones may come too close", drone.conflict, url, region)
+            else:
+                yield Matter("warning", f"{drone} gave way", drone.conflict, url, region)
 
 
 def _drone(region: Region, drone: Drone) -> Iterator[Matter]:

@@ -95,6 +95,7 @@ def carry_home(*, drone: Drone, user: User | None) -> None:
         drone = reread(region.drones.all(), drone)
         if not drone.simulated or drone.airborne:
             raise ValidationError("Only a simulated drone on the ground can be carried home.")
+        pads.provide(drone, region)
         place_at_base(drone)
         report_notice(drone=drone, notice="")
         log_change(user=user, region=region, subject=f"Carried {drone} to its base")

@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
+from fleet.geometry import lon_lat
 from scheduling.engine import problem
 from scheduling.engine.distances import great_circle_m
 from scheduling.rounds import hills
@@ -32,7 +33,7 @@ class Allowances:
         self._kinds = {  # each with the height of its base
             (
                 self._airframes[f.drone.pk],
-                self._terrain.ground_m(f.drone.base.location.coords) or 0.0,
+                self._terrain.ground_m(lon_lat(f.drone.base.location)) or 0.0,
             )
             for f in working
         }
@@ -70,6 +71,11 @@ class Allowances:
                 barred[task.id] = task.reason  # until its turn comes to be checked again
             elif verdict and all(verdict.values()):
                 barred[task.id] = verdict.get(True) or verdict[False]
+        sky = self._fleet.sky
+        # With a model the ceiling keeps all work under them.
+        for task in self._backlog if sky.roofs and not self._terrain.ground else ():
+            if any(sky.is_in_roof(place, task.altitude_m) for place in hills.places_of(task)):
+                barred[task.id] = "in_no_fly_zone"
         return barred
 
     def _stop_s(self, task: OpenTask) -> float:

@@ -1,6 +1,7 @@
 """The airspace that each drone needs, from its missions and its last report."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -11,11 +12,12 @@ from scheduling.rounds.flights import Fleet, Flight
 from scheduling.rounds.trips import airframe_of
 from scheduling.separation import conformance
 from scheduling.separation.conformance import Need, Progress, Report, Trouble
-from scheduling.separation.traffic import Standard, Traffic
+from scheduling.separation.traffic import Claim, Standard, Traffic
 from scheduling.separation.volumes import Fix
 from tenants import clock
 
 LOOK_AHEAD_S = 120.0
+UNNOTICED_S = 60.0  # for a silence to be noticed, and for others to give way
 MOST_UNHEARD = 8  # missions in a row; a silent drone is given none after a minute
 # Missions are made to the full minima. Watching for less lets a small delay pass without a change.
 TOO_CLOSE = Standard(part=2 / 3)
@@ -42,6 +44,21 @@ def need_of(fleet: Fleet, flight: Flight) -> Need:
     )
 
 
+def claims_of(fleet: Fleet, flight: Flight) -> list[Claim]:
+    """What others must keep off. A link may fail just as a mission is replaced, so the start of
+    the old one stays booked until the drone has reported again."""
+    claims, mission, heard_at = (
+        need_of(fleet, flight).claims,
+        flight.mission,
+        flight.drone.reported_at,
+    )
+    if flight.drone.airborne and mission and heard_at and heard_at <= mission.created_at:
+        for earlier in _since_last_heard(flight)[:-1]:
+            fixes = _fixes(flight, earlier)
+            claims.append(Claim(fixes[: sum(fix.soonest_s < UNNOTICED_S for fix in fixes) + 1]))
+    return claims
+
+
 def progress_of(fleet: Fleet, flight: Flight) -> Progress | None:
     if not (timetables := _timetables(flight)):
         return None
@@ -60,26 +77,31 @@ def is_silent(flight: Flight) -> bool:
 
 def foresee(fleet: Fleet) -> Iterator[Encounter]:
     """While every drone keeps its timetable there is none, and nothing is compared."""
-    flights = {f.drone.pk.int: f for f in fleet.flights if f.mission or f.drone.airborne}
+    flights: dict[Hashable, Flight] = {
+        f.drone.pk.int: f for f in fleet.flights if f.mission or f.drone.airborne
+    }
     if not fleet.region.apart_m or len(flights) < 2:
         return
     if not any(trouble_of(fleet, flight) for flight in flights.values()):
         return
     needs = {drone: need_of(fleet, flight) for drone, flight in flights.items()}
-    traffic = Traffic(fleet.minima, fleet.scale, until_s=LOOK_AHEAD_S)
+    # For a drone that is late to take off, the whole flight can still be put right.
+    ahead_s = {
+        drone: math.inf if trouble == "late" and not flights[drone].drone.airborne else LOOK_AHEAD_S
+        for drone, (_, trouble) in needs.items()
+        if trouble
+    }
+    traffic = Traffic(fleet.minima, fleet.scale, until_s=max(ahead_s.values()))
     for drone, need in needs.items():
         traffic.hold(drone, *need.claims)
     seen = set()
-    for drone, (claims, trouble) in needs.items():
-        for claim in claims if trouble else ():
+    for drone, until_s in ahead_s.items():
+        claims, trouble = needs[drone]
+        for claim in claims:
             for other, begins_s in traffic.conflicts(drone, claim, TOO_CLOSE):
-                if (
-                    trouble
-                    and begins_s < LOOK_AHEAD_S
-                    and (pair := frozenset((drone, other))) not in seen
-                ):
+                if begins_s < until_s and (pair := frozenset((drone, other))) not in seen:
                     seen.add(pair)
-                    yield Encounter(flights[drone], trouble, flights[other])
+                    yield Encounter(flights[drone], str(trouble), flights[other])
 
 
 def flown_path(fleet: Fleet, flight: Flight) -> list[list[LonLat]]:
@@ -102,29 +124,33 @@ def _report(flight: Flight) -> Report:
 
 
 def _timetables(flight: Flight) -> list[list[Fix]]:
-    timetables = []
-    for mission in _may_be_flying(flight):
-        launch_m, zero_s = flight.launch_m, flight.seconds_to(mission.depart_at)
-        if fixes := [
-            Fix((lon, lat), launch_m + altitude_m, zero_s + soonest_s, zero_s + latest_s)
-            for lon, lat, altitude_m, soonest_s, latest_s in mission.timetable
-        ]:
-            timetables.append(fixes)
-    return timetables
+    return [_fixes(flight, mission) for mission in _may_be_flying(flight) if mission.timetable]
+
+
+def _fixes(flight: Flight, mission: Mission) -> list[Fix]:
+    launch_m, zero_s = flight.launch_m, flight.seconds_to(mission.depart_at)
+    return [
+        Fix((lon, lat), launch_m + altitude_m, zero_s + soonest_s, zero_s + latest_s)
+        for lon, lat, altitude_m, soonest_s, latest_s in mission.timetable
+    ]
 
 
 def _may_be_flying(flight: Flight) -> list[Mission]:
     """A drone flies on with a mission that was withdrawn or replaced until it hears of another."""
-    drone, active = flight.drone, [flight.mission] if flight.mission else []
-    if not is_silent(flight) and (active or not drone.airborne):
+    active = [flight.mission] if flight.mission else []
+    if not is_silent(flight) and (active or not flight.drone.airborne):
         return active
-    if drone.reported_at is None or -flight.seconds_to(drone.reported_at) > drone.endurance_s:
+    return _since_last_heard(flight)
+
+
+def _since_last_heard(flight: Flight) -> list[Mission]:
+    """The last mission that it is known to have had, and those issued since."""
+    drone, heard_at = flight.drone, flight.drone.reported_at
+    if heard_at is None or -flight.seconds_to(heard_at) > drone.endurance_s:
         return []
     if flight.earlier_missions is None:
-        replaced = drone.missions.filter(
-            state=Mission.State.REPLACED, lands_at__gt=drone.reported_at
-        )
+        replaced = drone.missions.filter(state=Mission.State.REPLACED, lands_at__gt=heard_at)
         flight.earlier_missions = list(replaced.order_by("-created_at")[:MOST_UNHEARD])[::-1]
-    missions = [*flight.earlier_missions, *active]
-    heard = sum(mission.created_at < drone.reported_at for mission in missions)
-    return missions[max(heard - 1, 0) :]
+    missions = [*flight.earlier_missions, *([flight.mission] if flight.mission else [])]
+    known_at = max((m.created_at for m in missions if m.created_at < heard_at), default=heard_at)
+    return [mission for mission in missions if mission.created_at >= known_at]

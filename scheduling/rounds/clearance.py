@@ -104,7 +104,7 @@ class Clearance:
         traffic = Traffic(fleet.minima, fleet.scale)
         for drone, flight in self._flights.items():
             if self._is_bound(flight):
-                traffic.hold(drone, *bookings.need_of(fleet, flight).claims)
+                traffic.hold(drone, *bookings.claims_of(fleet, flight))
         return traffic
 
     def _is_bound(self, flight: Flight) -> bool:
@@ -138,11 +138,10 @@ class Clearance:
             flight.take(None)
         if traffic is None:
             return []
-        claim = Claim(fitted.timetable.fixes if fitted else ())
-        claims = bookings.need_of(fleet, flight).claims if bookings.is_silent(flight) else [claim]
-        traffic.hold(drone.pk.int, *claims)
+        traffic.hold(drone.pk.int, *bookings.claims_of(fleet, flight))
         if not fitted or fitted.timetable.is_clear:
             return []
+        claim = Claim(fitted.timetable.fixes)
         others = {other for other, _ in traffic.conflicts(drone.pk.int, claim, LAST_STANDARD)}
         return [other for key, other in self._flights.items() if key in others]
 

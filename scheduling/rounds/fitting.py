@@ -127,7 +127,7 @@ def fit(
     With `traffic` it also keeps clear of other drones, which takes waits and other levels.
     With `is_new`, a drone in the air has yet to take this mission, which may cost it time.
     """
-    pairs = list(calls_of(flight, errands)) if flight.can_work else []
+    pairs = list(calls_of(fleet.sky, flight, errands)) if flight.can_work else []
     if not (pairs or flight.drone.airborne):
         return None
     calls, trip = [call for call, _ in pairs], trip_of(fleet, flight, home_of(fleet, flight))

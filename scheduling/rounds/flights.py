@@ -98,7 +98,12 @@ class Flight:
 
     def take(self, mission: Mission | None) -> None:
         """Note that its mission has just been replaced."""
-        self.mission, self.earlier_missions = mission, None
+        before, heard_at = self.mission, self.drone.reported_at
+        if before and self.earlier_missions is not None:
+            self.earlier_missions = [*self.earlier_missions, before]
+        elif before and heard_at and before.created_at < heard_at:
+            self.earlier_missions = [before]  # no older one matters
+        self.mission = mission
         if mission and not self.drone.airborne:
             self.departs_at = mission.depart_at
 
@@ -208,7 +213,7 @@ def read_fleet(region: Region) -> Fleet:
             parcels=[parcel for parcel in parcels if parcel.carrier_id == drone.pk],
             terrain=terrain,
         )
-        flight.departs_at = flight.mission and flight.mission.depart_at
+        flight.departs_at = flight.mission.depart_at if flight.mission else None
         for waypoint in waypoints_of(flight.mission) if flight.mission else []:
             if stop := stops.get(waypoint.stop_id):
                 _add_errand(flight, stop, tasks_by_id.get(stop.task_id), waypoint.not_before)
@@ -243,6 +248,8 @@ def _is_charging(drone: Drone, bases: list[LonLat], now: datetime) -> bool:
         return False
     if not is_at_base(lon_lat(drone.position), bases):
         return False
+    if drone.simulated:
+        return True
     window = timedelta(seconds=max(CHARGE_CHECK_S, CHARGE_CHECK_GAIN * drone.recharge_s))
     recent = drone.telemetry.filter(time__gt=now - 2 * window)
     earlier = recent.filter(time__lte=now - window).order_by("-time").first()

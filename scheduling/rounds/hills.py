@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from fleet.geometry import distance_m
+from fleet.geometry import LonLat, distance_m
 from fleet.sensors import folded
 from scheduling.rounds.backlog import OpenTask
 from scheduling.rounds.flights import Fleet, Flight
@@ -40,6 +40,12 @@ def verdicts(fleet: Fleet, tasks: Sequence[OpenTask], above_ground: set[int]) ->
     for key in known.keys() - keys.values():
         del known[key]
     return found
+
+
+def places_of(task: OpenTask) -> list[LonLat]:
+    if task.dropoff_lon is None or task.dropoff_lat is None:
+        return [(task.lon, task.lat)]
+    return [(task.lon, task.lat), (task.dropoff_lon, task.dropoff_lat)]
 
 
 @lru_cache(maxsize=64)
@@ -87,9 +93,7 @@ def _verdict(rested: list[tuple[Flight, Trip]], task: OpenTask, above_ground: bo
 
 def _objection(flight: Flight, trip: Trip, task: OpenTask, above_ground: bool) -> str | None:
     """Empty if it can fly the task. None if it could not on flat ground either."""
-    terrain, places, calls = trip.terrain, [(task.lon, task.lat)], []
-    if task.dropoff_lon is not None and task.dropoff_lat is not None:
-        places.append((task.dropoff_lon, task.dropoff_lat))
+    terrain, places, calls = trip.terrain, places_of(task), []
     flat = replace(trip, terrain=FLAT, height_m=0.0, launch_m=0.0)
     if not clear(flat, [Call(task.id, at, task.service_s) for at in places]):
         return None

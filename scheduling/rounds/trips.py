@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from fleet.geometry import LonLat
+from fleet.geometry import LonLat, lon_lat
 from fleet.missions import waypoints_of
 from fleet.models import Drone, Stop
 from fleet.sensors import folded
@@ -80,7 +80,7 @@ def _path(airspace: "Airspace", start: LonLat, end: LonLat) -> Via | None:
     return airspace.path(start, end)
 
 
-def calls_of(flight: Flight, errands: Sequence[Errand]) -> Iterator[tuple[Call, Errand]]:
+def calls_of(sky: Sky, flight: Flight, errands: Sequence[Errand]) -> Iterator[tuple[Call, Errand]]:
     """Those errands that the drone is equipped for, and whose height can be flown."""
     drone, refused = flight.drone, set()
     sensors = folded(drone.sensors)
@@ -90,7 +90,7 @@ def calls_of(flight: Flight, errands: Sequence[Errand]) -> Iterator[tuple[Call, 
         if errand.kind == Stop.Kind.PICKUP:
             parcels_kg[task.pk] = task.load_kg
         is_too_much = errand.kind == Stop.Kind.PICKUP and not drone.can_carry(parcels_kg.values())
-        if is_too_much or not folded(task.sensors) <= sensors or not _has_height(flight, task):
+        if is_too_much or not folded(task.sensors) <= sensors or not _has_height(sky, flight, task):
             refused.add(task.pk)
         if errand.kind == (Stop.Kind.PICKUP if task.pk in refused else Stop.Kind.DROPOFF):
             parcels_kg.pop(task.pk, None)
@@ -136,14 +136,16 @@ def _work_m(flight: Flight, task: Task, place: LonLat) -> float | None:
     return flight.launch_m + task.altitude_m
 
 
-def _has_height(flight: Flight, task: Task) -> bool:
+def _has_height(sky: Sky, flight: Flight, task: Task) -> bool:
     """At both ends, for a delivery."""
     terrain = flight.terrain
-    if terrain.ground is None or task.altitude_m is None:
+    if task.altitude_m is None or not (terrain.ground or sky.roofs):
         return True
-    for place in (point.coords for point in (task.location, task.dropoff) if point):
+    for place in (lon_lat(point) for point in (task.location, task.dropoff) if point):
         ground_m, work_m = terrain.ground_m(place), _work_m(flight, task, place)
         if ground_m is None or work_m is None or terrain.objection(work_m - ground_m):
+            return False
+        if sky.is_in_roof(place, work_m - ground_m):
             return False
         if not is_told_as_airborne(flight.drone, work_m - flight.launch_m):
             return False

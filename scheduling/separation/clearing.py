@@ -106,7 +106,7 @@ class _Search:
             if self.standard.precautions_from_s == math.inf:  # never for what only might happen
                 by_s += RESERVE_FOR_WAITING * trip.reserve_s
             home = self._leg([], None, max(by_s, home.ends_s), any_height=not home.in_band)
-        return home and Timetable(trip, (home,))
+        return Timetable(trip, (home,)) if home else None
 
     def _leg(
         self, legs: Sequence[Leg], call: Call | None, by_s: float, *, any_height: bool = False

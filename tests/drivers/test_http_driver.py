@@ -1,5 +1,6 @@
 import json
 import uuid
+from dataclasses import replace
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -11,6 +12,7 @@ from fleet.drivers.http.access import DroneThrottle
 from fleet.drivers.http.keys import issue_key, revoke_key
 from fleet.missions import active_mission
 from fleet.models import Drone
+from tenants import clock
 from tenants.keys import create_key
 from tests.support.sorties import delivery, issue, statuses, task_of, visit
 from tests.support.world import BASE, make_app, make_drone, make_region, near
@@ -87,6 +89,20 @@ def test_telemetry_is_stored_and_names_the_mission(drone, companion):
     drone.refresh_from_db()
     assert (drone.position.coords, drone.notice) == (BASE, "Lens fogged")
     assert drone.battery == pytest.approx(0.4, abs=0.05)
+
+
+def test_only_a_drone_that_understands_legs_is_told_them_or_keeps_them(app, drone, companion):
+    companion.post("telemetry", PARKED | {"understands": ["legs", "something newer"]})
+    issue(drone, replace(visit(app, A), altitudes_m=(70, 80), leave_at=clock.now()))
+    mission = companion.get().json()["mission"]
+    leg = mission["stops"][0]["leg"]
+    assert [(p["altitude_m"], bool(p["leave_at"])) for p in leg] == [(70, True), (80, False)]
+    assert mission["leg_home"][-1]["at"] == mission["home"]
+
+    assert companion.post("telemetry", PARKED).json()["mission_id"] is None
+    issue(drone, visit(app, A))
+    mission = companion.get().json()["mission"]
+    assert "leg_home" not in mission and "leg" not in mission["stops"][0]
 
 
 @pytest.mark.parametrize(

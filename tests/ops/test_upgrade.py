@@ -5,15 +5,19 @@ Each test reads that database through today's models, and its writes are undone.
 
 import json
 from datetime import timedelta
+from itertools import combinations
 
 import pytest
 from django.apps import apps
 from django.core.management import call_command
 from django.test import Client
+from django.urls import reverse
 from django.utils import timezone
 
 from fleet.drivers.mavlink.memory import Memory
-from fleet.models import MavlinkMemory, Region
+from fleet.geometry import distance_m
+from fleet.missions import legs_of
+from fleet.models import MavlinkMemory, Mission, Region
 from fleet.zones import Volume, ZoneRules
 from mobius_platform import retention
 from scheduling.models import ResultFile, Task
@@ -146,6 +150,18 @@ def test_the_console_shows_each_region(client):
         own += [f"rounds/{round_.number}/" for round_ in region.rounds.all()]
         for page in pages + own:
             assert client.get(f"/operator/regions/{region.pk}/{page}").status_code == 200, page
+
+
+def test_stored_drones_have_separate_pads_and_their_missions_open(client):
+    client.force_login(User.objects.get(is_operator=True))
+    pads = [drone.pad.coords for drone in Region.objects.get(name="Harbour").drones.all()]
+    assert min(distance_m(*pair) for pair in combinations(pads, 2)) > 30
+    for mission in Mission.objects.all():
+        drone = mission.drone
+        altitudes_m = {corner.altitude_m for leg in legs_of(mission) for corner in leg.corners}
+        assert altitudes_m == {drone.cruise_altitude_m}
+        page = reverse("console:mission", args=[drone.region_id, drone.pk, mission.pk])
+        assert client.get(page).status_code == 200
 
 
 def test_the_gateway_remembers_its_mavlink_drone():

@@ -13,6 +13,7 @@ from fleet.geometry import distance_m, lon_lat, to_point
 from fleet.missions import active_mission, legs_of
 from fleet.models import SimulatedDrone
 from fleet.reports import report_telemetry
+from frontend.console.attention import matters
 from scheduling import operations
 from scheduling.editing.bases import change_base
 from scheduling.editing.drones import add_drone, change_drone
@@ -86,6 +87,7 @@ def test_when_one_is_late_the_other_gives_way_and_the_operator_is_told(sim, cros
     told = "east is late, and was to come near north. north gave way."
     assert fresh(north).conflict == told
     assert sim.region.changes.filter(subject=told).count() == 1
+    assert told in [matter.advice for matter in matters()]
     assert nearest_m(tracks_of(sim.region, since=sim.in_s(-140))) >= 29
 
 

@@ -31,6 +31,7 @@ class State:
     battery_needed: float = 0.0
     ahead: list[dict[str, Any]] = field(default_factory=list)  # see `_steps`
     serving_until: float | None = None  # at the first stop ahead
+    serves_in_vain: bool = False
 
     silent_until: float | None = None
     unsent: list[dict[str, Any]] = field(default_factory=list)

@@ -58,7 +58,8 @@ def catch_up(region_id: UUID) -> None:
 
     rows, track, reported = [], [], []
     for drone in drones:
-        pads.provide(drone, region)
+        if drone.pad is None:
+            pads.provide(drone, region)
         state = State.from_json(
             stored.get(drone.pk) or {"time": now, "position": drone.home}, drone
         )

@@ -95,14 +95,18 @@ class Pilot:
         state.log.append([time, *point])
 
     def begin(self, waypoint: Waypoint) -> bool:
+        self.state.serves_in_vain = False
         if self.linked:
             return reports.report_started(drone=self.drone, stop_id=waypoint.stop_id)
-        # Out of touch, it takes no parcel: another drone may have been sent for it.
-        return waypoint.kind == Stop.Kind.VISIT or (
-            waypoint.kind == Stop.Kind.DROPOFF and waypoint.task_id in self.state.parcels
-        )
+        # Out of touch it takes no parcel, since another drone may have been sent for it. It still
+        # spends the time there, or it would run ahead of its timetable with nobody knowing.
+        has_parcel = waypoint.kind == Stop.Kind.DROPOFF and waypoint.task_id in self.state.parcels
+        self.state.serves_in_vain = waypoint.kind != Stop.Kind.VISIT and not has_parcel
+        return True
 
     def finish(self, waypoint: Waypoint) -> None:
+        if self.state.serves_in_vain:
+            return
         failed = self._happens(self.conditions.failure_rate)
         if not failed and waypoint.kind == Stop.Kind.PICKUP:
             self.state.parcels.append(waypoint.task_id)

@@ -16,6 +16,7 @@ SPECS = (
     "recharge_s",
     "takeoff_s",
     "landing_s",
+    "acceleration_mps2",
     "cruise_altitude_m",
     "payload_kg",
     "sensors",
@@ -49,8 +50,9 @@ class DroneForm(Editor):
     recharge_s = field_of(Drone, "recharge_s")
     takeoff_s = field_of(Drone, "takeoff_s", help_text="From the ground to cruise altitude.")
     landing_s = field_of(Drone, "landing_s", help_text="From cruise altitude to the ground.")
+    acceleration_mps2 = field_of(Drone, "acceleration_mps2", required=False)
     cruise_altitude_m = field_of(
-        Drone, "cruise_altitude_m", help_text="Above its base. Nothing else keeps drones apart."
+        Drone, "cruise_altitude_m", help_text="Above the ground. In traffic it takes other levels."
     )
     payload_kg = field_of(Drone, "payload_kg")
     sensors = WordsField(
@@ -72,6 +74,9 @@ class DroneForm(Editor):
 
     def clean_work(self) -> str:
         return str(self.cleaned_data["work"] or Drone.Work.ANY)
+
+    def clean_acceleration_mps2(self) -> float:
+        return float(self.cleaned_data["acceleration_mps2"] or Drone().acceleration_mps2)
 
     def specs(self) -> list[forms.BoundField]:
         return [self[name] for name in SPECS]

@@ -1,4 +1,3 @@
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from uuid import UUID
@@ -43,15 +42,12 @@ EXPORTS: dict[str, tuple[Callable[[Mission], object], str]] = {
 @require_safe
 def index(request: UserRequest, region_id: UUID) -> HttpResponse:
     region = region_or_404(region_id)
-    fleet = list(region.drones.select_related("base"))
-    altitudes = Counter(d.cruise_altitude_m for d in fleet if d.duty != Drone.Duty.RETIRED)
     return show(
         request,
         "fleet",
         region,
-        drones=fleet,
+        drones=region.drones.select_related("base"),
         bases=region.bases.annotate(drone_count=Count("drones")).order_by("name"),
-        shared_altitudes=sorted(altitude for altitude, count in altitudes.items() if count > 1),
     )
 
 
