@@ -62,6 +62,7 @@ def as_features(
     for index, record in enumerate(records):
         with located(record.where):
             properties = json_safe(record.properties)
+        record.properties = {}  # or a wide table would be in memory twice
         _leave_out_longest(properties, record.where, reading)
         for place in record.shapes.points:
             owners.append(index)

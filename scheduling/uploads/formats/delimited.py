@@ -63,7 +63,8 @@ def _fit(sample: str, separator: str, reading: Reading) -> tuple[int, bool, int]
 
 def _rows(text: str, separator: str, warnings: Warnings) -> Iterator[headers.Row]:
     # A quote that is never closed swallows this last line, which gives it away.
-    lines = io.StringIO(text.replace("\0", "") + "\n\0", newline=None)
+    data = (text.replace("\0", "") + "\n\0").encode(errors="surrogatepass")
+    lines = io.TextIOWrapper(io.BytesIO(data), "utf-8", "surrogatepass")  # StringIO takes 4 × more
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line, has_begun = 1, False
     for cells in reader:

@@ -15,6 +15,7 @@ from scheduling.uploads.problems import UploadError
 from scheduling.uploads.records import Reading, Record, Shapes
 
 TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "average", "mean"}
+MOST_SHARED_TEXTS = 1_000_000
 
 
 def read(reading: Reading, rows: Iterable[Row], *, is_grid: bool = False) -> None:
@@ -27,6 +28,7 @@ def read(reading: Reading, rows: Iterable[Row], *, is_grid: bool = False) -> Non
     reading.set_columns(names)
     axes = _axis_indexes(names)
     records, cell_count = [], 0
+    texts: dict[str, str] = {}  # equal cells share one object, which is ten times their size
     for where, cells in chain(top[start:], rows):
         cell_count += len(cells)
         check_count(cell_count, MAX_CELLS, "cells")
@@ -47,7 +49,13 @@ def read(reading: Reading, rows: Iterable[Row], *, is_grid: bool = False) -> Non
         if _is_remark(cells) and not any(cells[1:]):
             reading.warnings.add("Comments were skipped", where)
             continue
-        values = {n: cell for n, cell in zip(names, cells, strict=False) if cell not in (None, "")}
+        if len(texts) > MOST_SHARED_TEXTS:
+            texts.clear()
+        values = {
+            name: texts.setdefault(cell, cell) if isinstance(cell, str) else cell
+            for name, cell in zip(names, cells, strict=False)
+            if cell not in (None, "")
+        }
         records.append(Record(where, Shapes(), values))
         check_count(len(records), MAX_FEATURES, "rows")
     if len(records) > 1 and _is_total(records[-1]) and not _is_total(records[-2]):
