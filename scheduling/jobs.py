@@ -8,13 +8,14 @@ from django.db.models import Q
 from django.utils import timezone
 
 from fleet.models import Region
-from scheduling import reactions
+from scheduling import reactions, settling
 from scheduling.models import Policy, Round, Schedule
 from scheduling.rounds import runner
 from scheduling.rounds.supervision import supervise
 
 WATCH_EVERY = timedelta(seconds=1.5)
 REQUEUE_AFTER = timedelta(seconds=10)
+SETTLE_FOR_S = 2.0
 
 
 @shared_task
@@ -42,8 +43,17 @@ def watch(region_id: str) -> None:
     now = timezone.now()
     due = Q(watched_at=None) | Q(watched_at__lt=now - WATCH_EVERY)
     if Schedule.objects.filter(due, pk=UUID(region_id)).update(watched_at=now):
-        supervise(UUID(region_id))
-        reactions.run_due(UUID(region_id))
+        seen = supervise(UUID(region_id))
+        if seen.may_react:
+            reactions.run_due(UUID(region_id))
+        if seen.is_unsettled:
+            settle.apply_async((region_id,), expires=SETTLE_FOR_S)
+
+
+@shared_task
+def settle(region_id: str) -> None:
+    """Until the next watch, which asks again if there is more. Other jobs get in between."""
+    settling.settle_for(UUID(region_id), SETTLE_FOR_S)
 
 
 @shared_task

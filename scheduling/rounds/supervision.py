@@ -8,7 +8,8 @@ from django.utils import timezone
 
 from fleet import missions
 from fleet.models import Drone, Region, Stop
-from scheduling.models import MapBatch, Round
+from scheduling.models import Round
+from scheduling.rounds import glance
 from scheduling.rounds.backlog import flyable_tasks
 from scheduling.rounds.clearance import is_current, unanswered
 from scheduling.rounds.dispatch import (
@@ -21,10 +22,8 @@ from scheduling.rounds.dispatch import (
 from scheduling.rounds.fitting import fit
 from scheduling.rounds.flights import Fleet, Flight, read_fleet
 from scheduling.rounds.grounding import NO_TAKE_OFF, ground
-from scheduling.rounds.outcomes import lateness_allowed
 from scheduling.rounds.runner import fail
-from scheduling.tasks import batches
-from scheduling.tasks.expiry import expire_some
+from scheduling.settling import settle_some
 from tenants import clock
 
 LOST_AFTER_S = 60.0
@@ -32,13 +31,19 @@ SIMULATOR_LAG_S = 5.0  # of wall time
 TAKE_OFF_WITHIN_S = 300.0  # of wall time
 
 
-def supervise(region_id: UUID) -> None:
-    """Safe to call at any time. It looks first, and takes locks only if there is work."""
+def supervise(region_id: UUID) -> glance.Glance:
+    """Safe to call at any time. It glances, then looks, and takes locks only if there is work."""
+    seen = glance.at(region_id)
+    if (seen.is_unsettled and settle_some(region_id)) or not seen.is_calm:
+        _look(region_id, seen)
+    return seen
+
+
+def _look(region_id: UUID, seen: glance.Glance) -> None:
     region = Region.objects.filter(pk=region_id).first()
     if region is None:
         return
     _abandon_dead_round(region)
-    settle_tasks(region_id)
     _notice_first_tasks(region)
     fleet = read_fleet(region)
     fitted_to = schedule_of(region_id).airspace
@@ -49,6 +54,7 @@ def supervise(region_id: UUID) -> None:
         or unanswered(fleet)
         or _adrift(region).exists()
     ):
+        seen.note_all_is_well(fleet)
         return
 
     with command(region_id) as region:
@@ -65,12 +71,6 @@ def supervise(region_id: UUID) -> None:
                 ask_for_round(region_id, "a drone is back in touch")
         _adrift(region).update(state=Stop.State.DROPPED)
         refit(region)
-
-
-def settle_tasks(region_id: UUID) -> bool:
-    """A little of what is left over from large changes, and of what has expired. True if any."""
-    left_over = batches.do_next(MapBatch.across_tenants.filter(app__region=region_id))
-    return expire_some(region_id, lateness_allowed()) or left_over
 
 
 def _is_amiss(fleet: Fleet, flight: Flight) -> bool:

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 from scheduling.models import MapBatch
-from scheduling.rounds.supervision import settle_tasks
+from scheduling.settling import settle_some
 from scheduling.tasks import batches, interest_map
 from scheduling.tasks.interest_map import MapChange, patch, replace
 from tenants import bulk, clock
@@ -50,7 +50,9 @@ def test_a_change_in_batches_ends_as_it_would_in_one(db, monkeypatch, seed):
             make_task(app, near(100, 0), key=str(key), status=status)
         edits = [{}, {"east_m": 200}, {"note": "new"}]
         wanted = [wish(key, **chance.choice(edits)) for key in chance.sample(range(40), 25)]
-        outcomes.append((replace(app=app, features=wanted), state_of(app)))
+        change = replace(app=app, features=wanted)
+        change.too_late.sort()
+        outcomes.append((change, state_of(app)))
     assert outcomes[0] == outcomes[1]
     assert not MapBatch.across_tenants.exists()
 
@@ -61,7 +63,7 @@ def read(app):
 
 
 def supervise(app):
-    while settle_tasks(app.region_id):
+    while settle_some(app.region_id):
         pass
 
 
@@ -94,7 +96,7 @@ def test_a_mass_expiry_goes_in_batches_and_holds_up_no_other_apps(db):
     many, few = make_app(region), make_app(region)
     for app in [many] * 10 + [few]:
         make_task(app, deadline=past)
-    assert settle_tasks(region.pk)
+    assert settle_some(region.pk)
     assert (len(open_keys(many)), len(open_keys(few))) == (7, 0)
     supervise(many)
     assert many.events.filter(type="task.expired").count() == 10
