@@ -185,3 +185,6 @@ def test_a_page_that_is_answered_apart_keeps_its_login_and_its_message(web):  # 
     assert len(export.text.splitlines()) == 3
     assert export.headers.get_list("Content-Type") == ["text/csv; charset=utf-8"]
     assert "attachment" in export.headers["Content-Disposition"]
+    log = web.child.log.read_text()
+    assert log.count("export.csv 200") == 1
+    assert str(app.pk) not in log

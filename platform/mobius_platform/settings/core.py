@@ -89,6 +89,7 @@ LOGGING = {
         "django.db.backends": {"level": "INFO"},
         "django.request": {"level": "ERROR"},  # `record_requests` logs the refusals
         "uvicorn": {"handlers": [], "propagate": True},
+        "uvicorn.access": {"propagate": False},  # it would log paths, which may hold a secret
         # At INFO these log every tick, several lines a second.
         "celery": {"level": "WARNING"},
         "botocore": {"level": "WARNING"},
