@@ -4,7 +4,7 @@ Every altitude in a mission counts from the place where the drone took off.
 """
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any, NamedTuple
 from uuid import UUID
@@ -34,7 +34,7 @@ class Waypoint:
     leave_at: datetime | None = None  # the leg is not to be begun before
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {
+        return {field.name: getattr(self, field.name) for field in fields(self)} | {
             "stop_id": str(self.stop_id),
             "start_at": self.start_at.isoformat(),
             "not_before": self.not_before and self.not_before.isoformat(),
@@ -131,6 +131,7 @@ def issue(*, drone: Drone, itinerary: Itinerary) -> Mission:
     """Replace the drone's mission. Stops that it names again go on; the others are dropped."""
     now = clock.now()
     withdraw(drone=drone, keeping=[waypoint.stop_id for waypoint in itinerary.waypoints])
+    going_on = set(drone.stops.filter(state__in=Stop.OPEN).values_list("pk", flat=True))
     Stop.objects.bulk_create(
         [
             Stop(
@@ -142,6 +143,7 @@ def issue(*, drone: Drone, itinerary: Itinerary) -> Mission:
                 created_at=now,
             )
             for point in itinerary.waypoints
+            if point.stop_id not in going_on
         ],
         ignore_conflicts=True,
     )

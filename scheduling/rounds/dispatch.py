@@ -15,6 +15,7 @@ from scheduling.models import Schedule, Task
 from scheduling.rounds.clearance import Clearance
 from scheduling.rounds.fitting import Fit
 from scheduling.rounds.flights import ASSIGNED, Errand, Fleet, Flight, read_fleet
+from scheduling.tasks import storage
 from scheduling.tasks.lifecycle import event_data
 from tenants import events
 
@@ -97,6 +98,6 @@ def _mark_scheduled(fits: Sequence[Fit]) -> None:
             continue
         task.eta, task.reason = eta, ""
         changed.append(task)
-    Task.across_tenants.bulk_update(changed, ["status", "eta", "reason"], batch_size=500)
+    storage.save_outlooks(changed)
     for app_id, scheduled in news.items():
         events.append(app_id, scheduled)

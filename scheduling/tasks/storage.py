@@ -9,6 +9,7 @@ from uuid import UUID
 
 from django.db import connection
 
+from scheduling.models import Task
 from scheduling.tasks.features import Spec
 from tenants import clock
 
@@ -46,6 +47,13 @@ SET (priority, properties, service_s, earliest, deadline, sensors, altitude_m, l
         deadline timestamptz, sensors text[], altitude_m float8, load_kg float8,
         dropoff_deadline timestamptz))
 WHERE id = ANY(%s::bigint[]) AND status IN ('pending', 'scheduled')
+"""
+
+_SAVE_OUTLOOKS = """
+UPDATE scheduling_task AS task SET (status, eta, reason) = (
+    SELECT * FROM jsonb_to_record(%s::jsonb -> task.id::text)
+        AS new(status text, eta timestamptz, reason text))
+WHERE id = ANY(%s::bigint[])
 """
 
 _as_json = json.JSONEncoder(ensure_ascii=False, default=datetime.isoformat).encode
@@ -86,6 +94,14 @@ def update(task_ids: Sequence[int], document: str) -> None:
     """Gives these tasks the values that the document has for them, unless they have begun."""
     with connection.cursor() as cursor:
         cursor.execute(_UPDATE, [document, list(task_ids)])
+
+
+def save_outlooks(tasks: Sequence[Task]) -> None:
+    """Their status, ETA and reason. The ORM's `bulk_update` takes a millisecond for each task."""
+    rows = {t.pk: {"status": t.status, "eta": t.eta, "reason": t.reason} for t in tasks}
+    if rows:
+        with connection.cursor() as cursor:
+            cursor.execute(_SAVE_OUTLOOKS, [_as_json(rows), list(rows)])
 
 
 def _point(lon: float | None, lat: float | None) -> str | None:
