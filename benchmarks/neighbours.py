@@ -167,15 +167,15 @@ def drone_reports(client, drone_keys):
 
 
 def watch(region, web, over, seen):
-    """The memory is the resident size of the web server and all its processes, added up."""
+    """The memory is that of the web server and all its processes. Shared pages count once."""
     from django.utils import timezone
 
     simulated = region.drones.filter(driver="simulated").values_list("reported_at", flat=True)
-    while not over.wait(0.1):
+    while not over.wait(0.2):
         resident = 0
         for process in (web, *web.children(recursive=True)):
             with suppress(psutil.Error):
-                resident += process.memory_info().rss
+                resident += process.memory_full_info().pss
         seen["mb"] = max(seen["mb"], resident / 2**20)
         silent_s = (timezone.now() - min(simulated.all())).total_seconds()
         seen["silent_s"] = max(seen["silent_s"], silent_s)

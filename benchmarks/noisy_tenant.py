@@ -129,8 +129,9 @@ def imports(region, url, tenant=None):
 
 def previews(region, url, tenant=None):
     caller = add_app(region, url, tenant or add_tenant())
-    routes = [f"{url}/api/v1/imports/preview/"] * 2 + [f"{url}/apps/{caller.app_id}/upload/"]
-    return Deed([Call(caller, "POST", route, large_file) for route in routes])
+    api, page = f"{url}/api/v1/imports/preview/", f"{url}/apps/{caller.app_id}/upload/"
+    files = (api, large_file), (page, large_file), (api, wide_table)
+    return Deed([Call(caller, "POST", route, file) for route, file in files])
 
 
 def downloads(region, url, tenant=None, tasks=BULKY_TASKS):
@@ -201,6 +202,17 @@ def large_file():
         "files": {"file": ("roofs.geojson", content)},
         "headers": {"Accept": "application/json"},
     }
+
+
+@cache
+def wide_table():
+    """Nearly as many cells as a file may hold."""
+    readings = [f"{number / 100:.2f}" for number in range(10_000)]
+    header = ",".join(["id,lat,lon", *(f"reading {number}" for number in range(46))])
+    rows = (
+        ",".join([f"{key},{LAT},{LON}", *random.choices(readings, k=46)]) for key in range(199_000)
+    )
+    return {"files": {"file": ("readings.csv", "\n".join([header, *rows]).encode())}}
 
 
 def get_ready(deed):

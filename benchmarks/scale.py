@@ -2,6 +2,7 @@
 
 python benchmarks/scale.py workers   50 regions on one Celery worker, on two, and on none
 python benchmarks/scale.py history   a round's database time beside a million finished tasks
+python benchmarks/scale.py watching  what supervision costs, over two minutes of flight
 """
 
 import argparse
@@ -22,6 +23,7 @@ from mobius_platform.local.child import stop
 DRONES, APPS, TASKS_PER_APP = 5, 5, 200
 ROUNDS, ITERATIONS = 12, 200
 WATCHED_EVERY_S = 2.0  # at every second tick
+WATCHED_REGIONS, WATCHED_FROM_S, WATCHED_FOR_S = 3, 150, 120
 LON, LAT = -71.11, 42.35
 
 
@@ -29,7 +31,7 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("what", choices=["workers", "history"])
+    parser.add_argument("what", choices=["workers", "history", "watching"])
     parser.add_argument("--regions", type=int, default=50)
     parser.add_argument("--budget", type=float, default=0.2, help="seconds of planning a round")
     parser.add_argument("--finished", type=int, default=1_000_000)
@@ -37,6 +39,8 @@ def main():
     with private_database() as (folder, _):
         if options.what == "workers":
             compare_workers(folder, options)
+        elif options.what == "watching":
+            compare_watches(options)
         else:
             compare_history(options)
 
@@ -138,20 +142,58 @@ def compare_workers(folder, options):
         jobs.tick()  # connects to Redis
         with spending() as ticking:
             jobs.tick()
-        with spending() as watching:
-            for region in regions:
-                jobs.watch(str(region))
     policy = Policy()
     rounds["python"] += (policy.budget_s - options.budget) * len(regions)
     print_costs(
         [
             (f"a round, scaled to a budget of {policy.budget_s:g} s", rounds, policy.interval_s),
-            ("a supervision", watching, WATCHED_EVERY_S),
-            ("queueing that supervision", ticking, WATCHED_EVERY_S),
+            ("queueing a supervision", ticking, WATCHED_EVERY_S),
             ("a step of its simulated drones", flying, PACE_S),
         ],
         len(regions),
     )
+
+
+def compare_watches(options):
+    from fleet.drivers.simulated.driver import catch_up
+    from scheduling import jobs
+    from scheduling.engine.solvers import warm_up
+    from scheduling.models import Schedule
+    from scheduling.rounds import glance
+    from tenants import clock
+
+    warm_up()
+    calm, changed = [], []
+    with clock.use(manual_clock := clock.ManualClock(clock.now())):
+        regions = [add_region(number, options.budget) for number in range(WATCHED_REGIONS)]
+        sql("ANALYZE")
+        for region in regions:
+            catch_up(region)
+            plan_here(region, ITERATIONS)
+        manual_clock.advance(WATCHED_FROM_S)
+        for _ in range(round(WATCHED_FOR_S / WATCHED_EVERY_S)):
+            manual_clock.advance(WATCHED_EVERY_S)
+            Schedule.objects.update(watched_at=None)
+            for region in regions:
+                catch_up(region)
+                laps = calm if glance.at(region).is_calm else changed
+                with spending() as spent:
+                    jobs.watch(str(region))
+                laps.append(spent)
+    flying = sql("SELECT count(*) FROM fleet_drone WHERE airborne")[0]
+    print(f"{flying} of {DRONES * len(regions)} drones are in the air at the end")
+    kinds = {"nothing has changed": calm, "a full look": changed, "all": calm + changed}
+    print_costs(
+        [
+            (f"{name}, {len(laps)} times", mean_of(laps), WATCHED_EVERY_S)
+            for name, laps in kinds.items()
+        ],
+        regions=1,
+    )
+
+
+def mean_of(laps):
+    return {part: statistics.fmean(lap[part] for lap in laps) for part in laps[0]}
 
 
 def print_costs(jobs, regions):
