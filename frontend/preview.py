@@ -6,10 +6,14 @@ from itertools import compress
 from django.core.exceptions import ValidationError
 
 from fleet.geometry import LonLat
+from scheduling.tasks import prospects
 from scheduling.tasks.features import Feature
 from scheduling.tasks.imports import Draft
 from scheduling.tasks.validation import covers, read_features
+from scheduling.uploads.labels import label
 from tenants.models import App
+
+NAMED = 5
 
 
 class Preview:
@@ -20,13 +24,19 @@ class Preview:
             _place(feature["properties"].get("dropoff") or at)
             for feature, at in zip(draft.features, self.places, strict=True)
         ]
-        ends = zip(covers(app.region, self.places), covers(app.region, self.dropoffs), strict=True)
-        self.inside = list(map(all, ends))
+        self.inside = prospects.inside_region(app, draft.features)
         self.outside = self.inside.count(False)
+        self.completed: list[str] = []  # keys that would be flown again
+        self.grounded: list[tuple[str, str]] = []  # why some cannot be flown, and which
+        self.grounded_count = 0
 
     @property
     def some_inside(self) -> bool:
         return any(self.inside)
+
+    @property
+    def completed_in_words(self) -> str:
+        return self._in_words(self.completed)
 
     def wanted(self, *, skip_outside: bool) -> list[Feature]:
         """Never none: replacing a map with nothing would cancel all of it."""
@@ -46,14 +56,21 @@ class Preview:
         kinds = ("inside" if inside else "outside" for inside in self.inside)
         return [*dropoffs, *zip(self.places, kinds, strict=True)]
 
+    def _in_words(self, keys: Sequence[str]) -> str:
+        first = set(keys[:NAMED])
+        named = [f for f in self.draft.features if f["id"] in first]
+        names = ", ".join(f"“{label(f['id'], f['properties'])}”" for f in named)
+        return f"{names} and {len(keys) - NAMED:,} more." if len(keys) > NAMED else f"{names}."
+
     def _why_outside(self) -> str:
         first = self.inside.index(False)
-        key, (lon, lat) = self.draft.features[first]["id"], self.places[first]
+        feature, (lon, lat) = self.draft.features[first], self.places[first]
+        key = label(feature["id"], feature["properties"])
         count = "A task lies" if self.outside == 1 else f"{self.outside:,} tasks lie"
         message = f"{count} outside {self.app.region}, shown in red. The first is “{key}”"
         message += f", at latitude {lat:.6g}, longitude {lon:.6g}."
         if covers(self.app.region, [(lat, lon)])[0]:
-            message += " Its axes look swapped: set the coordinate order under File options."
+            message += " Its axes look swapped."
         return message
 
 

@@ -1,10 +1,12 @@
 from django import forms
 
+from scheduling.uploads.options import HEMISPHERES
+
 
 class FileOptions(forms.Form):
     """What a file may leave open, whether it holds tasks or zones."""
 
-    FILE_OPTIONS: tuple[str, ...] = ("axes", "dates", "crs", "timezone", "encoding")
+    FILE_OPTIONS: tuple[str, ...] = ("axes", "dates", "crs", "hemispheres", "timezone", "encoding")
 
     axes = forms.ChoiceField(
         label="Order of axes",
@@ -24,5 +26,10 @@ class FileOptions(forms.Form):
         ],
     )
     crs = forms.CharField(label="Projection (crs)", required=False, help_text="Such as EPSG:32619.")
+    hemispheres = forms.ChoiceField(
+        required=False,
+        choices=[("", "As the file says"), *((sides, sides) for sides in HEMISPHERES)],
+        help_text="If signs are missing.",
+    )
     timezone = forms.CharField(label="Time zone", required=False, help_text="Such as Europe/Paris.")
     encoding = forms.CharField(required=False, help_text="Such as cp1251.")

@@ -19,6 +19,7 @@ from scheduling.models import Task
 from scheduling.tasks import interest_map
 from scheduling.tasks.outlook import outlook
 from scheduling.tasks.results import flatten
+from scheduling.tasks.search import matching
 from scheduling.wording import plain
 from tenants.models import App
 
@@ -27,8 +28,7 @@ def index(request: MemberRequest, app: App) -> HttpResponse:
     tasks = app.tasks.order_by("-pk")
     if (status := request.GET.get("status")) in Task.Status.values:
         tasks = tasks.filter(status=status)
-    if search := request.GET.get("q", "").replace("\0", ""):
-        tasks = tasks.filter(key__icontains=search)
+    tasks = matching(tasks, request.GET.get("q", ""))
     page = Paginator(tasks, 50).get_page(request.GET.get("page"))
     rows = [(task, outlook(app, task)) for task in page]
     context = {"app": app, "page": page, "rows": rows, "statuses": Task.Status.choices}
@@ -87,6 +87,7 @@ def _summary(request: MemberRequest, app: App, task: Task) -> dict[str, Any]:
     facts = [*flatten(task.result), *flatten(task.properties)]
     return {
         "key": task.key,
+        "label": task.label,
         "at": lon_lat(task.location),
         "dropoff": task.dropoff and lon_lat(task.dropoff),
         "status": task.status,

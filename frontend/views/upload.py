@@ -7,12 +7,12 @@ from django.template.defaultfilters import pluralize
 from django.template.loader import render_to_string
 from django.urls import reverse
 
-from fleet.models import Drone
 from frontend.access import MemberRequest
 from frontend.forms.upload import UploadForm
 from frontend.geography import ground
 from frontend.preview import Preview
-from scheduling.tasks import interest_map
+from scheduling.tasks import imports, interest_map
+from scheduling.tasks.features import Feature
 from scheduling.tasks.imports import Draft, UnreadableFile
 from tenants.models import App
 
@@ -27,11 +27,15 @@ def page(request: MemberRequest, app: App) -> HttpResponse:
             try:
                 preview = Preview(app, form.draft(app))
             except UnreadableFile as error:
-                preview = Preview(app, Draft([], columns=error.columns))
+                preview = Preview(app, Draft([], columns=error.columns, offers=error.offers))
                 raise
-            features = preview.wanted(skip_outside=form.cleaned_data["skip_outside"])
+            features = _wanted(form, preview)
             if store := STORES.get(request.POST.get("action", "")):
-                messages.success(request, _in_words(store(app=app, features=features)))
+                change = store(app=app, features=features)
+                imports.remember(app=app, draft=preview.draft, options=form.file_options())
+                if form.cleaned_data["completed"] == "skip":
+                    change.already_completed = preview.completed
+                messages.success(request, _in_words(change))
                 address = reverse("app", args=[app.pk])
                 return JsonResponse({"next": address}) if scripted else redirect(address)
             preview.check(features)
@@ -40,19 +44,37 @@ def page(request: MemberRequest, app: App) -> HttpResponse:
         "form": form,
         "preview": preview,
         "mapping": form.column_choices(preview.draft),
+        "offers": form.offers(preview.draft),
+        "fates": list(preview.draft.fates.items()),
+        # A refusal may be due to what was remembered, and must leave a way round that.
+        "is_refused_as_before": bool(form.errors and preview.draft.columns)
+        and imports.is_remembered(app, preview.draft),
     }
     if scripted:
         html = render_to_string("pages/preview.html", context)
         return JsonResponse({"preview": html, "dots": preview.dots(), "ready": not form.errors})
-    carried = app.region.drones.exclude(duty=Drone.Duty.RETIRED).values_list("sensors", flat=True)
-    context |= {"ground": ground(app.region), "sensors": sorted(set().union(*carried))}
+    context |= {
+        "ground": ground(app.region),
+        "sensors": imports.carried_sensors(app),
+        "default_fields": form.default_fields(app),
+    }
     return render(request, "pages/upload.html", context)
+
+
+def _wanted(form: UploadForm, preview: Preview) -> list[Feature]:
+    """What is clicked on the map is meant, even if the same place was flown before."""
+    values = form.cleaned_data
+    features = preview.wanted(skip_outside=values["skip_outside"])
+    if values["file"]:
+        preview.completed = imports.already_completed(preview.app, features)
+    return imports.without(features, preview.completed if values["completed"] == "skip" else ())
 
 
 def _in_words(change: interest_map.MapChange) -> str:
     others = {
         "changed": change.changed,
         "already there": change.unchanged,
+        "left out as already completed": len(change.already_completed),
         "cancelled": change.cancelled,
         "left alone because a drone has begun": len(change.too_late),
     }

@@ -11,7 +11,9 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
 from scheduling.models import Task
+from scheduling.tasks.search import matching
 from scheduling.tasks.validation import MAX_KEY_LENGTH, MAX_SEQ, read_time
+from scheduling.uploads.options import HEMISPHERES
 from tenants import strict_json
 from tenants.api.forms import Number, Upload
 
@@ -54,6 +56,9 @@ class TaskFilter(serializers.Serializer[Any]):
         required=False, help_text=f"Any of {', '.join(Task.Status.values)}, joined by commas."
     )
     key = serializers.CharField(max_length=MAX_KEY_LENGTH, required=False, trim_whitespace=False)
+    q = serializers.CharField(
+        max_length=200, required=False, help_text="Words in its key, properties or result."
+    )
     bbox = serializers.CharField(required=False, help_text="west,south,east,north")
     since = Time(required=False, help_text="Ended, or if open was added, at or after this time.")
     until = Time(required=False, help_text="Ended, or if open was added, before this time.")
@@ -88,7 +93,7 @@ def filtered(tasks: QuerySet[Task], query: dict[str, Any]) -> QuerySet[Task]:
         "since": "time__gte",
         "until": "time__lt",
     }
-    timed = tasks.alias(time=Coalesce("ended_at", "created_at"))
+    timed = matching(tasks, query.get("q", "")).alias(time=Coalesce("ended_at", "created_at"))
     return timed.filter(**{lookups[name]: query[name] for name in lookups if name in query})
 
 
@@ -99,6 +104,9 @@ class Preview(serializers.Serializer[Any]):
     )
     dates = serializers.ChoiceField(["day_first", "month_first"], required=False)
     crs = serializers.CharField(max_length=100, required=False, help_text="Such as EPSG:32619.")
+    hemispheres = serializers.ChoiceField(
+        HEMISPHERES, required=False, help_text="Puts every place there, whatever its signs."
+    )
     encoding = serializers.CharField(max_length=40, required=False, help_text="Such as cp1252.")
     timezone = serializers.CharField(
         max_length=100, required=False, help_text="For times without one. Such as Europe/Paris."
@@ -107,6 +115,14 @@ class Preview(serializers.Serializer[Any]):
     mapping = serializers.CharField(
         max_length=10_000, required=False, help_text='JSON, such as {"latitude": "Northing"}.'
     )
+    defaults = serializers.CharField(
+        max_length=10_000, required=False, help_text='JSON, such as {"sensors": ["camera"]}.'
+    )
+
+    def validate_defaults(self, text: str) -> dict[str, Any]:
+        if not isinstance(defaults := strict_json.loads(text), dict):
+            raise ValidationError("Must be a JSON object that gives a value for each field.")
+        return defaults
 
     def validate_mapping(self, text: str) -> dict[str, str]:
         mapping = strict_json.loads(text)
@@ -115,5 +131,14 @@ class Preview(serializers.Serializer[Any]):
         return mapping
 
 
-class Import(Preview):
+class AppPreview(Preview):
+    forget = serializers.BooleanField(
+        default=False, help_text="Without the options remembered for these headers."
+    )
+
+
+class Import(AppPreview):
+    skip_completed = serializers.BooleanField(
+        default=False, help_text="Leaves out the keys that were ever completed."
+    )
     mode = serializers.ChoiceField(["add", "replace"], default="add")

@@ -113,6 +113,19 @@ class PreviewOutcome(Serializer[Any]):
     warnings = fields.ListField(child=fields.CharField())
     columns = fields.ListField(child=fields.CharField())
     mapping = fields.DictField(child=fields.CharField(), help_text="The column for each field.")
+    fates = fields.DictField(child=fields.CharField(), help_text="What became of each column.")
+
+
+class Offer(Serializer[Any]):
+    label = fields.CharField()  # type: ignore[assignment]
+    options = fields.DictField(help_text="Send these to get that reading.")
+
+
+class AppPreviewOutcome(PreviewOutcome):
+    remembered = fields.DictField(help_text="The options that were taken from an earlier file.")
+    offers = Offer(many=True, help_text="Readings with which more places would fit the region.")
+    outside = _keys("These lie outside the region, so an import would be refused.")
+    already_completed = _keys("An import flies these again, unless it has `skip_completed`.")
 
 
 class ResultFile(Serializer[Any]):

@@ -18,6 +18,7 @@ urlpatterns = [
     path(APP + "reaction/", apps.ReactionDetail.as_view()),
     path(APP + "interest-map/", maps.InterestMap.as_view()),
     path(APP + "imports/", maps.Imports.as_view()),
+    path(APP + "imports/preview/", maps.AppImportPreview.as_view()),
     path("imports/preview/", maps.ImportPreview.as_view()),
     path(APP + "tasks/", tasks.TaskList.as_view()),
     path(TASK, tasks.TaskDetail.as_view()),

@@ -1,3 +1,4 @@
+from scheduling.models.file_choices import FileChoices
 from scheduling.models.map_batch import MapBatch
 from scheduling.models.policy import Change, Policy
 from scheduling.models.reaction import Reaction
@@ -9,6 +10,7 @@ __all__ = [
     "Account",
     "Allocation",
     "Change",
+    "FileChoices",
     "MapBatch",
     "Policy",
     "Reaction",

@@ -6,6 +6,7 @@ from django.contrib.gis.db import models
 from django.contrib.postgres.fields import ArrayField
 from django.db.models.functions import Coalesce
 
+from scheduling.uploads.labels import label
 from tenants.models.storage import text_bytes
 from tenants.scoping import TenantManager
 
@@ -113,6 +114,11 @@ class Task(models.Model):
 
     def __str__(self) -> str:
         return self.key
+
+    @property
+    def label(self) -> str:
+        """Its key, or if an upload made that up, its name or address."""
+        return label(self.key, self.properties)
 
 
 def _storage_path(file: "ResultFile", _name: str) -> str:

@@ -92,6 +92,7 @@ def _mark_deleted(app: App) -> bool:
     if not standing.update(deleted_at=timezone.now(), name="Deleted app"):
         return False
     app.keys.all().delete()
+    app.file_choices.all().delete()
     Reaction.across_tenants.filter(app=app).delete()
     return True
 

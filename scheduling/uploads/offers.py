@@ -18,7 +18,12 @@ from scheduling.uploads.projection import in_hemispheres, roughly_in_wgs84
 from scheduling.uploads.recipient import Recipient
 from scheduling.uploads.records import AsWritten, LonLat, Reading
 
-SIDES = {"N": "north", "S": "south", "E": "east", "W": "west"}
+SIDES = {
+    "N": "north of the equator",
+    "S": "south of the equator",
+    "E": "east of Greenwich",
+    "W": "west of Greenwich",
+}
 MOST_OFFERS = 3
 MOST_PROJECTIONS_TRIED = 8
 SAME_PLACE_M = 30

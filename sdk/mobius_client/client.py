@@ -110,7 +110,7 @@ class Client:
         return self._api.json("PATCH", f"interest-map/?seen={self._seen(seen)}", json=body)
 
     def upload(self, path: FilePath, *, seen: int | None = None, **options: Any) -> dict[str, Any]:
-        """Add the tasks in a file. `options` are `mode`, `axes`, `dates`, `crs` and `mapping`."""
+        """Add the tasks in a file. `options` are such as `mode`, `crs`, `mapping`, `defaults`."""
         name = Path(path).name.encode(errors="surrogateescape").decode(errors="replace")
         file = name, Path(path).read_bytes()
         form = {key: json.dumps(v) if isinstance(v, dict) else v for key, v in options.items()}

@@ -61,6 +61,7 @@ def test_each_route_of_an_app_succeeds_as_the_schema_says(schema, api, ids):
         "set_reaction": {"kind": "repeat", "minutes": 5},
         "import_file": file,
         "preview_file": file,
+        "preview_import": file,
     }
     for operation in (found.ok() for found in schema.exclude(tag="drone").get_all_operations()):
         body = bodies.get(operation.definition.raw["operationId"])

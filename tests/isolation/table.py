@@ -122,6 +122,7 @@ ROUTES = [
     (API + "interest-map/", READING_KEY, {"GET": 200}),
     (API + "interest-map/", WRITING_KEY, {"PUT": 400, "PATCH": 200}),
     (API + "imports/", WRITING_KEY, {"POST": 400}),
+    (API + "imports/preview/", READING_KEY, {"POST": 400}),
     (API + "tasks/", READING_KEY, {"GET": 200}),
     (API + "tasks/{task_id}/", READING_KEY, {"GET": 200}),
     (API + "tasks/{task_id}/cancel/", WRITING_KEY, {"POST": 200}),

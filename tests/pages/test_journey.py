@@ -198,3 +198,15 @@ def test_pages_fit_a_phone(me, page, app):
     for path in [*paths, f"{paths[2]}{task.pk}/", "/apps/", f"/tenants/{app.tenant_id}/"]:
         page.goto(path)
         assert page.evaluate("document.documentElement.scrollWidth") == 375, path
+
+
+def test_an_offer_puts_mirrored_places_into_the_region(me, app):
+    lon, lat = near(100)
+    table = f"Roof ID,lat,lon\nT1,{lat},{-lon}".encode()
+    me.sign_in(make_user(app.tenant), then=f"/apps/{app.pk}/upload/")
+    me.page.set_input_files("#id_file", {"name": "a.csv", "mimeType": "text/csv", "buffer": table})
+    me.press("Read them as west of Greenwich")
+    expect(me.button("Add these tasks")).to_be_enabled()
+    me.submit("Add these tasks")
+    me.sees("Added 1 task.")
+    assert app.tasks.get(key="T1").location.x == lon

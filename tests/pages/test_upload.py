@@ -3,6 +3,7 @@ import json
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from tenants import clock
 from tests.support.world import BASE, box, make_app, make_task, make_user
 
 LON, LAT = BASE
@@ -72,3 +73,62 @@ def test_replacing_says_what_it_did(send, client, app):
     make_task(app)
     answer = send(f"lat,lon\n{LAT},{LON}\n", "replace")
     assert "Added 1 task; 1 cancelled." in client.get(answer["next"]).text
+
+
+def finish(app, *keys):
+    app.tasks.filter(key__in=keys).update(status="completed", ended_at=clock.now())
+
+
+def test_what_was_completed_is_left_out_unless_asked_for_again(send, client, app):
+    table = f"id,lat,lon\ndone,{LAT},{LON}\nwaiting,{LAT},{LON}\n"
+    send(table, "add")
+    finish(app, "done")
+    preview = send(table)["preview"]
+    assert "1 was already completed" in preview and "“done”" in preview
+    answer = send(table, "add")
+    assert "1 left out as already completed" in client.get(answer["next"]).text
+    assert app.tasks.count() == 2
+    send(table, "add", completed="again")
+    assert app.tasks.filter(key="done").count() == 2
+    assert "already completed" not in send(table)["preview"]
+
+
+def test_a_whole_file_gets_defaults_where_a_row_has_none(send, app):
+    table = f"id,lat,lon,service_s\na,{LAT},{LON},5\nb,{LAT},{LON},\n"
+    given = {"default_service_s": 30, "default_sensors": "Camera, pm25"}
+    send(table, "add", default_deadline="2099-01-05T12:00", timezone="Europe/Paris", **given)
+    tasks = app.tasks.order_by("key")
+    assert [task.service_s for task in tasks] == [5, 30]
+    assert (tasks[0].sensors, tasks[0].deadline.hour) == (["Camera", "pm25"], 11)
+
+
+def test_choices_are_remembered_for_this_app_once_stored(send, app):
+    def table(key):
+        return f"k,up,across,when\n{key},{LAT},{LON},2099-01-05 12:00\n"
+
+    columns = {"key": "k", "latitude": "up", "longitude": "across", "deadline": "when"}
+    chosen = {f"column_{field}": name for field, name in columns.items()}
+    send(table("a"), timezone="Europe/Paris", **chosen)
+    assert not send(table("a"))["ready"]
+    send(table("a"), "add", timezone="Europe/Paris", **chosen)
+    assert "As chosen for an earlier file" in send(table("b"))["preview"]
+    send(table("b"), "add")
+    send(table("c"), "add")
+    assert app.tasks.get(key="c").deadline.hour == 11
+    assert not send(table("d"), forget="on")["ready"]
+    assert not send(table("d"), to=make_app(app.region, app.tenant))["ready"]
+
+
+def test_a_task_is_shown_by_its_name_and_found_by_any_text(send, client, app):
+    rows = f"Moulin d'Été,3 rue des Tilleuls,{LAT},{LON}\n,9 quai 100%,{LAT},{LON}\n"
+    send(f"Nom,Adresse,lat,lon\n{rows}", "add")
+
+    def found(words):
+        page = client.get(f"/apps/{app.pk}/tasks/", {"q": words})
+        return [task.label for task, _ in page.context["rows"]]
+
+    assert found("") == ["9 quai 100%", "Moulin d'Été"]
+    assert found("tilleuls MOULIN") == ["Moulin d'Été"]
+    assert found("%") == ["9 quai 100%"]
+    assert found("Adresse") == []
+    assert ">9 quai 100%</a>" in client.get(f"/apps/{app.pk}/tasks/").text

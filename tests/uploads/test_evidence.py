@@ -100,11 +100,16 @@ def test_the_same_places_twice_raise_no_question():
     assert table.fates["Lat (DD)"] == "Kept: the same places again"
 
 
-@pytest.mark.parametrize(
-    "text", ["šířka,délka,n\n42.35,-71.11,4.25", "a,-71.11,42.35", 'gps\n"-71.11, 42.35"']
-)
+@pytest.mark.parametrize("text", ["šířka,délka,n\n42.35,-71.11,4.25", "a,-71.11,42.35"])
 def test_the_region_finds_what_no_header_names(text):
-    assert places(text, to=app_at()) == [HERE]
+    with pytest.raises(UploadError, match="By their values") as caught:
+        read(text, to=app_at())
+    (offer,) = caught.value.offers
+    assert places(text, **offer["options"]) == [HERE]
+
+
+def test_the_region_settles_the_order_within_a_cell():
+    assert places('gps\n"-71.11, 42.35"', to=app_at()) == [HERE]
 
 
 @pytest.mark.parametrize(
@@ -283,7 +288,7 @@ def test_a_header_of_two_rows_in_a_workbook():
         ("lat,lon\n-71.11,42.35", {}, HERE, "swapped"),
         (collection(feature(coordinates=HERE[::-1])), {}, HERE, "swapped"),
         ("lat,lon\n42.35,71.11\n42.35,-71.11", {}, HERE, "as west"),
-        ("lon,lat\n33.4512,70.6641", {}, SANTIAGO, "swapped, as south and west"),
+        ("lon,lat\n33.4512,70.6641", {}, SANTIAGO, "swapped, as south of the equator and west"),
         ("lat,lon\n-122.4,37.8", {}, [-122.4, 37.8], "swapped"),
         ("x,y\n-71.11,42.35", {"crs": "EPSG:32619"}, HERE, "as degrees"),
         (f"x,y\n{UTM_ROW}", {"crs": "EPSG:32618"}, UTM_PLACE, "WGS 84 / UTM zone 19N"),

@@ -57,6 +57,7 @@ def table(header, *rows):
         ("Data di scadenza;Ora", "25/03/2027;14:30", DUE),
         ("Uiterste datum", "25 maart 2027 14:30", DUE),
         ("Termin realizacji", "25 marca 2027 14:30", DUE),
+        ("Heure;Nom;Date limite", "14:30;a;25/03/2027", DUE),
         ("due time;due date", "2:30 PM;3/25/2027", DUE),
         ("Due date (DD/MM/YYYY)", "01/02/2027", {"deadline": "2027-02-01T23:59:59Z"}),
         (

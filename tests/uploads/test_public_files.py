@@ -42,3 +42,17 @@ def test_the_task_lists_of_the_paper(app):
         at = item["location"]
         assert task["geometry"]["coordinates"] == [at["longitude"], at["latitude"]]
         assert task["properties"]["service_s"] == item["task_time_seconds"]
+
+
+LAST_KEYS = {
+    "crs84_cycle_hire_osm.geojson": "Riverlight North-b2af9d485101",
+    "csv_utm_and_xcoord.csv": "task-9a36de4a3a99",
+    "litchi_mission.csv": "task-edc24a178737",
+}
+
+
+@pytest.mark.parametrize("name", LAST_KEYS)
+def test_made_up_keys_are_those_of_the_first_release(name):
+    assert (
+        read_tasks((INDEX.parent / name).read_bytes(), name).features[-1]["id"] == LAST_KEYS[name]
+    )

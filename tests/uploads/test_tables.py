@@ -169,6 +169,7 @@ def test_a_doubt_is_reported(text, words):
 
 def test_a_comma_in_metres_is_not_taken_for_a_decimal_mark():
     assert "thousands" in refusal('x,y\n"500,000","4,649,776"', crs="EPSG:32619")
+    assert "thousands" in refusal("x;y\n500.000;4.649.776", crs="EPSG:32619")
 
 
 def test_a_row_of_tags_is_not_the_header():

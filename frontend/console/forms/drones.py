@@ -59,7 +59,7 @@ class DroneForm(Editor):
         required=False,
         max_length=1000,
         initial=["camera"],
-        help_text="Names between commas, spelled as apps ask for them.",
+        help_text="Names between commas, as apps ask for them, in any letter case.",
     )
     work = forms.ChoiceField(label="Flies", choices=Drone.Work.choices, required=False)
 

@@ -1,9 +1,13 @@
 """Reading and changing the interest map, with JSON or with a file."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
+from itertools import compress
 from typing import Any
 from uuid import UUID
 
+from django.core.exceptions import ValidationError
 from django.http import HttpResponseBase
 from drf_spectacular.utils import OpenApiExample, extend_schema
 from rest_framework.parsers import MultiPartParser
@@ -15,13 +19,15 @@ from scheduling.api import queries, shapes
 from scheduling.api.access import AppView, FileView
 from scheduling.downloads import spooled
 from scheduling.models import Task
-from scheduling.tasks import interest_map
+from scheduling.tasks import imports, interest_map, prospects
 from scheduling.tasks.exports import feature_collection
 from scheduling.tasks.features import point_feature
-from scheduling.tasks.imports import Draft, read_file
+from scheduling.tasks.imports import Draft
+from scheduling.uploads import offers
 from tenants import events
 from tenants.api.forms import validated
 from tenants.api.parsers import StrictJSONParser
+from tenants.models import App
 from tenants.problems import Problem
 from tenants.turns import Weight, has_large_body, weight_of_reading
 
@@ -93,10 +99,15 @@ class Imports(FileView):
         seen = validated(queries.Seen, request.query_params)
         form = validated(queries.Import, request.data)
         store = interest_map.replace if form.pop("mode") == "replace" else interest_map.patch
-        draft = _read(form)
+        skips_completed = form.pop("skip_completed")
+        draft = _read(form, self.app)
         if not draft.features:
             raise Problem(" ".join(["There are no tasks in it.", *draft.warnings]), field="file")
-        change = store(app=self.app, features=draft.features, **seen)
+        done = imports.already_completed(self.app, draft.features) if skips_completed else []
+        with _offering(draft):
+            change = store(app=self.app, features=imports.without(draft.features, done), **seen)
+        change.already_completed += done
+        imports.remember(app=self.app, draft=draft, options=form)
         return Response(asdict(change) | {"warnings": draft.warnings})
 
 
@@ -111,13 +122,59 @@ class ImportPreview(FileView):
     def post(self, request: Request) -> Response:
         """What a file reads as. Stores nothing and checks no region."""
         draft = _read(validated(queries.Preview, request.data))
-        return Response({"type": "FeatureCollection", **vars(draft)})
+        return Response(_as_read(draft))
 
 
-def _read(form: dict[str, Any]) -> Draft:
-    file = form.pop("file")
+@extend_schema(tags=["interest map"])
+class AppImportPreview(FileView):
+    parser_classes = [MultiPartParser]
+    stores_nothing = True
+
+    @extend_schema(
+        operation_id="preview_import",
+        request=queries.AppPreview,
+        responses=shapes.AppPreviewOutcome,
+    )
+    def post(self, request: Request, app_id: UUID) -> Response:
+        """What importing a file into this app would do. Stores nothing."""
+        draft = _read(validated(queries.AppPreview, request.data), self.app)
+        inside = prospects.inside_region(self.app, draft.features)
+        features = list(compress(draft.features, inside))
+        return Response(
+            _as_read(draft)
+            | {
+                "remembered": draft.remembered,
+                "offers": draft.offers,
+                "outside": [
+                    f["id"] for f, is_in in zip(draft.features, inside, strict=True) if not is_in
+                ],
+                "already_completed": imports.already_completed(self.app, features),
+            }
+        )
+
+
+def _as_read(draft: Draft) -> dict[str, Any]:
+    members = ("features", "warnings", "columns", "mapping", "fates")
+    return {"type": "FeatureCollection"} | {name: getattr(draft, name) for name in members}
+
+
+@contextmanager
+def _offering(draft: Draft) -> Iterator[None]:
+    """A refusal of places outside the region also says how they would fit."""
     try:
-        return read_file(file.read(), file.name, form)
+        yield
+    except ValidationError as error:
+        if not draft.offers:
+            raise
+        first, *others = error.error_list
+        offer = Problem(f"{offers.in_words(draft.offers)}.", field="file")
+        raise ValidationError([first, offer, *others]) from None
+
+
+def _read(form: dict[str, Any], app: App | None = None) -> Draft:
+    file, forget = form.pop("file"), form.pop("forget", False)
+    try:
+        return imports.read_file(file.read(), file.name, form, app, forget=forget)
     except Problem as problem:
         raise Problem(problem.messages[0], field="file") from problem
 

@@ -28,6 +28,8 @@ STATED_ORDER = {
 }
 HAS_CLOCK_SIGN = re.compile(r"\d[:h]|\d ?[ap]\.?m|uhr", re.IGNORECASE)
 FIRST_YEAR = 1970
+CELLS_TRIED = 20
+MOST_RELATED = 8  # columns that are looked at beside its own
 
 
 class Moments:
@@ -44,7 +46,11 @@ class Moments:
         self.columns.pop("", None)
         # One date of the file that shows the order of day and month shows it for all.
         dated = [self._date, *(c for c in table.columns if _is_time_field(c, reading))]
-        dates = (record.properties.get(c) for c in dict.fromkeys(dated) for record in table.records)
+        dates = (
+            record.properties.get(c)
+            for c in list(dict.fromkeys(dated))[:MOST_RELATED]
+            for record in table.records
+        )
         order = next((o for o, form in STATED_ORDER.items() if form.search(self._heading)), "")
         self._times = TimeReader(dates, reading, order)
 
@@ -97,6 +103,7 @@ class _Unclear(tzinfo):
 
 def are_clocks(values: Sequence[Any], *, is_expected: bool = False) -> bool:
     """Unless a time of day `is_expected`, 9.30 and 0930 are only numbers."""
+    values = values[:CELLS_TRIED]
     clocks = [v for v in values if read_clock(v) and (is_expected or HAS_CLOCK_SIGN.search(str(v)))]
     return len(clocks) * 2 > len(values)
 
@@ -131,15 +138,21 @@ def _date_and_clock(field: str, column: str, table: Table, reading: Reading) -> 
 
     others = [other for other in table.columns if other != column and table.cells(other)]
     matches = {other: names.match(reading.heading(other)) for other in others}
-    kin = [other for other, found in matches.items() if found and found.field == field]
+    kin = [other for other, found in matches.items() if found and found.field == field][
+        :MOST_RELATED
+    ]
     if is_clock(column):
         dated = [o for o in others if names.has_word(o, names.DATE_WORD) and not is_clock(o)]
         shared = [o for o in dated if is_bare(o, names.DATE_WORD) or _is_of_delivery(matches[o])]
         days = [o for o in kin if not is_clock(o) and (o in dated or matches[o] == (field, True))]
         return (days[0], column) if (days := days or shared[: len(shared) == 1]) else (column, "")
     clocks = [o for o in kin if matches[o] == (field, True)]
-    beside = table.beside(column, 1)
-    clocks += [beside] if beside in others and is_bare(beside, names.CLOCK_WORD) else []
+    # Away from this column, a bare time may be that of another date.
+    is_only_date = not any(
+        names.has_word(o, names.DATE_WORD) or (_is_time_field(o, reading)) for o in others
+    )
+    near = others if is_only_date else [o for o in others if o == table.beside(column, 1)]
+    clocks += [o for o in near if is_bare(o, names.CLOCK_WORD)]
     return column, next(filter(is_clock, clocks), "")
 
 

@@ -25,6 +25,7 @@ ONE_IS_FIRST = re.compile(
     r"\b[01]\W{1,4}(is\W)?(high|top|most|urgent|first|haut|hoch|höch|alt|max)"
 )
 EARLY_COLUMNS = 5
+MOST_TRIED = 3  # columns for one field
 
 Values = list[Any]  # one for each record, None where there is none
 
@@ -41,10 +42,11 @@ def recognise(table: Table, reading: Reading, *, has_own_geometry: bool) -> dict
     for field in TERM_FIELDS:
         if field in reading.mapping or reading.options.mapping.get(field) == NO_COLUMN:
             continue
-        for name in free if delivers or field != "dropoff_deadline" else ():
-            heading = reading.heading(name)
-            is_meant = name not in reading.fates and names.match(heading) == (field, True)
-            if not is_meant or not _is_clear(field, heading, table.cells(name), reading):
+        if field == "dropoff_deadline" and not delivers:
+            continue
+        meant = [name for name in free if names.match(reading.heading(name)) == (field, True)]
+        for name in [name for name in meant if name not in reading.fates][:MOST_TRIED]:
+            if not _is_clear(field, reading.heading(name), table.cells(name), reading):
                 continue
             if values := _read(Column(field, name, table, reading), table, reading):
                 found[field] = values

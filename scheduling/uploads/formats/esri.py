@@ -98,6 +98,7 @@ def _time(milliseconds: Any) -> Any:
 def _code(reference: Any) -> str:
     given = members(reference, "spatialReference")
     code = given.get("latestWkid") or given.get("wkid")
+    code = int(code) if isinstance(code, float) and code.is_integer() else code
     if type(code) is not int:
         return str(code or given.get("wkt") or "")
     if code in WEB_MERCATOR:

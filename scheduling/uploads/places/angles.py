@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 from scheduling.uploads.columns import NAMELESS, plain, words
@@ -106,11 +107,9 @@ def _parts(degrees: str, table: Table) -> tuple[str, ...]:
 def _of_same_axis(column: str, table: Table) -> list[str]:
     if not (own := names.axis_name(column)):
         return []
-    return [
-        other.column
-        for other in map(names.axis_name, table.columns)
-        if other and other != own and _kin(other) == _kin(own)
-    ]
+    others = filter(None, map(names.axis_name, table.columns))
+    kin = (other.column for other in others if other != own and _kin(other) == _kin(own))
+    return list(islice(kin, names.MOST_PER_AXIS))
 
 
 def _kin(name: names.AxisName) -> tuple[bool, ...]:

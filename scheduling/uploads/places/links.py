@@ -16,7 +16,7 @@ PAIR = f"{LAT}, ?{LON}"
 MARKED = [
     re.compile(pattern)
     for pattern in (
-        rf"yandex\..*[?&](?:pt|whatshere\[point\])={LON},{LAT}",
+        rf"^.{{0,20}}yandex\..*[?&](?:pt|whatshere\[point\])={LON},{LAT}",
         rf"^.*!3d{LAT}!4d{LON}",
         rf"[?&](?:q|query|destination|daddr|coordinate|to)=(?:loc:|ll\.)? ?{PAIR}",
         rf"[?&]mlat={LAT}&mlon={LON}",
@@ -29,7 +29,7 @@ MARKED = [
 VIEWED = [
     re.compile(pattern)
     for pattern in (
-        rf"yandex\..*[?&]ll={LON},{LAT}",
+        rf"^.{{0,20}}yandex\..*[?&]ll={LON},{LAT}",
         rf"/@{PAIR}",
         rf"[?&](?:ll|center|map)={PAIR}",
         rf"[?&]cp={LAT}~{LON}",

@@ -72,7 +72,7 @@ BOTH_AXES = {
     "lat_lon": re.compile(f"({LATITUDE}|{WIDTH})(and|und|et|y|e)?({LONGITUDE}|{LENGTH})|^yx$"),
     "lon_lat": re.compile(f"({LONGITUDE}|{LENGTH})(and|und|et|y|e)?({LATITUDE}|{WIDTH})|^xy$"),
 }
-MOST_PER_AXIS = 20
+MOST_PER_AXIS, MOST_PAIRS = 20, 20
 
 
 class AxisName(NamedTuple):
@@ -109,7 +109,7 @@ def axis_pairs(columns: Sequence[str], *, loosely: bool = False) -> list[tuple[A
         left = [n for n in (*xs, *ys) if n not in taken and n.kind is Kind.GEOGRAPHIC]
         left = [name for name in left if not name.is_glued]
         pairs += [(x, y) for x in left if x.is_x for y in left if not y.is_x]
-    return pairs
+    return pairs[:MOST_PAIRS]
 
 
 @lru_cache(maxsize=4096)

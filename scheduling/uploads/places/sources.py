@@ -1,5 +1,6 @@
 """A way to get places from a table: from two columns, or from one."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +10,8 @@ from scheduling.uploads.numerals import read_number
 from scheduling.uploads.places.angles import Angle
 from scheduling.uploads.places.cells import is_missing
 from scheduling.uploads.problems import quoted
+
+MILLIONS = re.compile(r"-?\d{1,3}([.,])\d{3}\1\d{3}(?:(?!\1)[.,]\d+)?")
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,8 @@ class Source:
         given = row.get(self.x.column), row.get(self.y.column)
         if any(map(is_missing, given)) or given == (self.x.column, self.y.column):
             return None  # no place, or the header again
+        if any(isinstance(cell, str) and MILLIONS.fullmatch(cell) for cell in given):
+            return read_two(*map(read_number, given))  # beside 4.691.280, 325.949 is in doubt
         return read_two(*(map(_metres, given) if is_in_metres else cells))
 
 

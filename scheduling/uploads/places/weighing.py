@@ -17,7 +17,7 @@ CLEAR_LEAD = 2
 LEAST_USABLE, LEAST_CERTAIN = -1, 1
 SAME_PLACE_DEGREES = 0.0005  # about 50 m
 MOST_OFFERS = 4
-MOST_UNNAMED = 20
+MOST_CANDIDATES, MOST_UNNAMED = 30, 10
 SEARCHED_CELLS = 200  # columns, for a place in one cell under any header
 TO = re.compile(r"^to$")
 
@@ -63,6 +63,8 @@ def _candidates(
         (ends if is_end else starts).append(candidate)
     has_pair = any(c.boxes and c.score >= LEAST_CERTAIN and not c.is_projected for c in starts)
     for index, column in enumerate(table.columns):
+        if len(starts) + len(ends) >= MOST_CANDIDATES:
+            break
         subject = re.sub(f" ?({names.ONE_CELL.pattern})$", "", spaced(column))
         is_end, is_named = _is_dropoff(subject, reading), names.is_one_cell(column)
         is_searched = index < SEARCHED_CELLS and (reading.wants_areas or not has_pair)
@@ -108,9 +110,8 @@ def _place(
         return winner
     if any(end.boxes for end in ends):
         raise UploadError(f"The drop-off is in {ends[0].source}, but the pickup is missing.")
-    if winner := _winner(_by_values_alone(table, reading), "", table, reading):
-        reading.warnings.add(f"No header names the places. {winner} fit the region, and were read")
-        return winner
+    if unnamed := _by_values_alone(table, reading):
+        raise _question(unnamed, "", "No header names latitude and longitude. By their values, the")
     if unread := [c for c in starts if not c.boxes and c.rank[0] != names.Kind.SIZE]:
         return min(unread, key=lambda c: c.rank).source  # whose rows will show what is wrong
     raise refusals.no_places(table, [c.source for c in starts])
@@ -146,7 +147,7 @@ def _winner(
     same = [c for c in usable if c is best or _agree(c, best)]
     others = sorted((c for c in usable if c not in same), key=lambda c: -c.score)
     if rivals := [c for c in others if best.score - c.score < CLEAR_LEAD]:
-        raise _question([best, *rivals][:MOST_OFFERS], prefix)
+        raise _question([best, *rivals], prefix)
     source = min(same, key=lambda c: (-c.filled, c.rank)).source
     if best.score < LEAST_CERTAIN:
         reading.warnings.add(f"Places were read from {source}, which may be sizes. Check the map")
@@ -161,14 +162,15 @@ def _winner(
     return source
 
 
-def _question(candidates: Sequence[Candidate], prefix: str) -> UploadError:
+def _question(candidates: Sequence[Candidate], prefix: str, lead: str = "The") -> UploadError:
+    candidates = candidates[:MOST_OFFERS]
     choices = ", or ".join(str(c.source) for c in candidates)
     what = "drop-offs" if prefix else "places"
     offers = [
         Offer(label=f"Read {what} from {c.source}", options={"mapping": c.source.mapping(prefix)})
         for c in candidates
     ]
-    return UploadError(f"The {what} may be in {choices}. Choose the columns.", offers=offers)
+    return UploadError(f"{lead} {what} may be in {choices}. Choose the columns.", offers=offers)
 
 
 def _agree(one: Candidate, other: Candidate) -> bool:

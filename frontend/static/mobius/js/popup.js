@@ -33,7 +33,7 @@ function describe(task) {
     return element("p", {}, element("a", { href: url, target: "_blank" }, inside));
   };
   return [
-    element("h3", {}, task.key),
+    element("h3", {}, task.label),
     element("p", {}, badge(task.status), " ", task.simulated ? badge("simulated") : ""),
     element("p", {}, task.outlook),
     element("dl", { className: "facts" }, ...task.facts.flatMap(fact)),

@@ -129,6 +129,14 @@ form.addEventListener("change", ({ target }) => {
   if (target === file) useFile();
   else if (values() !== sentValues) send("preview");
 });
+preview.addEventListener("click", ({ target }) => {
+  if (!target.dataset.offer) return;
+  for (const [name, value] of Object.entries(JSON.parse(target.dataset.offer))) {
+    form.elements[name].value = value;
+    form.elements[name].closest("details").open = true; // or the change would be hidden
+  }
+  send("preview");
+});
 // On the window, so that the page's confirmation comes first.
 addEventListener("submit", (event) => {
   if (event.target !== form || event.defaultPrevented) return;
