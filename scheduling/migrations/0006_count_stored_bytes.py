@@ -22,8 +22,8 @@ UPDATE tenants_tenant AS tenant SET max_stored_mb = greatest(max_stored_mb, (
 """
 
 
-def count(kind, table, app, size):
-    def enter(*sources):
+def count(kind: str, table: str, app: str, size: str) -> migrations.RunSQL:
+    def enter(*sources: tuple[str, str]) -> str:
         rows = " UNION ALL ".join(
             f"SELECT {app} AS app_id, {sign}({size}) AS size FROM {name}" for sign, name in sources
         )
