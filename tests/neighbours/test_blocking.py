@@ -11,6 +11,7 @@ from http.client import HTTPConnection
 import httpx
 import psutil
 import pytest
+from django.core.files.base import ContentFile
 from django.db import connection, transaction
 from django.test import Client
 
@@ -152,6 +153,12 @@ def test_a_tenants_flood_takes_one_process_and_one_connection_of_the_pool(web): 
             wait_for(lambda: waiting_for_locks(web) == 2, "one import and one patch to stall")
 
             client.headers["Authorization"] = f"Bearer {quiet.secret}"
+            for route in ("/api/v1/imports/preview/", "imports/preview/"):
+                preview = client.post(quiet.url(route), files=TABLE).json()
+                assert (
+                    preview
+                    == quiet.post(route, file=ContentFile(TABLE["file"][1], "roofs.csv")).json()
+                )
             assert client.post(quiet.url("imports/"), files=TABLE).json()["added"] == 1
             assert client.patch(quiet.url("interest-map/"), json={"cancel": ["roof"]}).is_success
             client.headers["Authorization"] = f"Bearer {api.secret}"

@@ -29,7 +29,7 @@ from tenants.api.forms import validated
 from tenants.api.parsers import StrictJSONParser
 from tenants.models import App
 from tenants.problems import Problem
-from tenants.turns import Weight, has_large_body, weight_of_reading
+from tenants.turns import Weight, has_large_body, was_sent_apart, weight_of_reading
 
 ROOF = point_feature("roof-7", (-71.11, 42.36), {"service_s": 20, "owner": "Library"})
 MAP = OpenApiExample("A roof", {"type": "FeatureCollection", "features": [ROOF]}, request_only=True)
@@ -119,10 +119,10 @@ class ImportPreview(FileView):
     @extend_schema(
         operation_id="preview_file", request=queries.Preview, responses=shapes.PreviewOutcome
     )
-    def post(self, request: Request) -> Response:
+    def post(self, request: Request) -> HttpResponseBase:
         """What a file reads as. Stores nothing and checks no region."""
         draft = _read(validated(queries.Preview, request.data))
-        return Response(_as_read(draft))
+        return _as_read(request, draft)
 
 
 @extend_schema(tags=["interest map"])
@@ -135,27 +135,27 @@ class AppImportPreview(FileView):
         request=queries.AppPreview,
         responses=shapes.AppPreviewOutcome,
     )
-    def post(self, request: Request, app_id: UUID) -> Response:
+    def post(self, request: Request, app_id: UUID) -> HttpResponseBase:
         """What importing a file into this app would do. Stores nothing."""
         draft = _read(validated(queries.AppPreview, request.data), self.app)
         inside = prospects.inside_region(self.app, draft.features)
         features = list(compress(draft.features, inside))
-        return Response(
-            _as_read(draft)
-            | {
-                "remembered": draft.remembered,
-                "offers": draft.offers,
-                "outside": [
-                    f["id"] for f, is_in in zip(draft.features, inside, strict=True) if not is_in
-                ],
-                "already_completed": imports.already_completed(self.app, features),
-            }
+        return _as_read(
+            request,
+            draft,
+            remembered=draft.remembered,
+            offers=draft.offers,
+            outside=[f["id"] for f, is_in in zip(draft.features, inside, strict=True) if not is_in],
+            already_completed=imports.already_completed(self.app, features),
         )
 
 
-def _as_read(draft: Draft) -> dict[str, Any]:
-    members = ("features", "warnings", "columns", "mapping", "fates")
-    return {"type": "FeatureCollection"} | {name: getattr(draft, name) for name in members}
+def _as_read(request: Request, draft: Draft, **members: Any) -> HttpResponseBase:
+    members |= {name: getattr(draft, name) for name in ("warnings", "columns", "mapping", "fates")}
+    if was_sent_apart(request):  # it goes into a file anyway, so it need never be in memory whole
+        pieces = feature_collection(draft.features, **members)
+        return spooled(pieces, content_type="application/json")
+    return Response({"type": "FeatureCollection", "features": draft.features, **members})
 
 
 @contextmanager
