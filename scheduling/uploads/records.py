@@ -44,6 +44,7 @@ class Record:
     key: Any = None
     periods: list[Period] | None = None  # set if the format says that this is a zone
     layers: Sequence[dict[str, Any]] = ()  # for each area, if they have heights of their own
+    follows_ground: bool = False  # its altitude counts from its own ground, not from the launch
 
 
 class AsWritten(NamedTuple):

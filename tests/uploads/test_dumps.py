@@ -20,6 +20,7 @@ from tests.support.upload_files import (
 )
 
 LON, LAT = HERE
+ABOVE_GROUND = {"altitude_above": "ground"}
 HOVER = "<w:actionGroup>{}<w:action><w:hoverTime>12</w:hoverTime></w:action></w:actionGroup>"
 FLOWN = wayline(
     "<w:executeHeightMode>relativeToStartPoint</w:executeHeightMode>",
@@ -47,11 +48,11 @@ def mission(template=None, waylines=None):
         (mission("", FLOWN), {"altitude_m": 55, "service_s": 12}),
         (FLOWN, {"altitude_m": 55, "service_s": 12}),
         (mission(template("relativeToStartPoint"), ""), {"altitude_m": 40}),
-        (mission(template("aboveGroundLevel"), ELLIPSOID), {"altitude_m": 40}),
+        (mission(template("aboveGroundLevel"), ELLIPSOID), {"altitude_m": 40} | ABOVE_GROUND),
         (mission(template("EGM96"), ELLIPSOID), {"mission_altitude_m": 568}),
         (
             mission(template("aboveGroundLevel", "<w:useGlobalHeight>1</w:useGlobalHeight>")),
-            {"altitude_m": 70},
+            {"altitude_m": 70} | ABOVE_GROUND,
         ),
     ],
     ids=lambda value: "" if isinstance(value, dict) else type(value).__name__,

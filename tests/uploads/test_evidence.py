@@ -274,6 +274,10 @@ def test_a_title_of_two_cells_is_no_part_of_the_header():
     assert task["properties"] == {"Date": "Monday"}
 
 
+def test_a_first_row_without_a_place_is_no_part_of_the_header():
+    assert "want of a place (row 2)" in warnings("name,lat,lon\na,-,-\nb,42.35,-71.11")
+
+
 def test_a_header_of_two_rows_in_a_workbook():
     upper = ["Tower", "Coordinates", None, "Service time", "Due", None]
     lower = [None, "Latitude", "Longitude", "(min)", "Date", "Time"]

@@ -73,6 +73,14 @@ def test_units_remarks_and_languages(header, row, expected):
     assert terms(table(header, row)) == expected
 
 
+@pytest.mark.parametrize(
+    ("header", "above"),
+    [("Alt. AGL [m]", "ground"), ("Height above ground (ft)", "ground"), ("altitude (m)", None)],
+)
+def test_a_height_above_the_ground_follows_the_ground(header, above):
+    assert read(table(header, "60")).features[0]["properties"].get("altitude_above") == above
+
+
 def test_a_zone_in_the_header_outweighs_the_option_and_an_abbreviation_needs_it():
     assert terms(table("Deadline (UTC)", "2027-03-25 14:30"), timezone="Asia/Tokyo") == DUE
     local = table("Deadline (CET)", "2027-03-25 15:30")

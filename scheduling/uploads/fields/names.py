@@ -31,6 +31,7 @@ STATED = {
 
 HEIGHT = "altitude|alt|height|hauteur|hohe|hoehe|altura|altitud|altezza|quota|hoogte|wysokosc"
 FLIGHT = "flight|flying|fly|drone|vol|flug|vuelo|voo|volo|vlieg|lotu"
+ABOVE_GROUND = "agl|above (the )?ground|uber grund|sol"
 TIME = "time|temps|zeit|tiempo|tempo|tijd|czas"
 WORK = (
     "service|servicio|servico|servizio|inspection|inspektions|inspeccion|inspecao|ispezione"
@@ -54,7 +55,7 @@ MEANT = {
     "|najpozniej",
     "sensors": "sensors?|capteurs?|sensoren|sensorik|sensores|sensor[ei]|czujniki?|sensory",
     "altitude_m": rf"({FLIGHT}) ({HEIGHT})|({HEIGHT})( (de|di|of))? ({FLIGHT})"
-    rf"|({HEIGHT})( \w+)? (agl|above (the )?ground|uber grund|sol)|agl",
+    rf"|({HEIGHT})( \w+)? ({ABOVE_GROUND})|agl",
     "load_kg": "load|payload|weight|poids|masse|gewicht|nutzlast|peso|carga|carico|waga|masa",
 }
 RESEMBLING = {
@@ -135,6 +136,10 @@ def is_id(column: str) -> bool:
         and any(map(ID_WORD.fullmatch, (*parts[:1], *parts[-1:])))
         and not any(map(OTHERS_ID.fullmatch, parts))
     )
+
+
+def is_above_ground(heading: str) -> bool:
+    return bool(re.search(rf"\b({ABOVE_GROUND})\b", _text(heading)))
 
 
 def is_qualifier(word: str) -> bool:

@@ -51,6 +51,7 @@ def recognise(table: Table, reading: Reading, *, has_own_geometry: bool) -> dict
             if values := _read(Column(field, name, table, reading), table, reading):
                 found[field] = values
                 break
+    found["altitude_above"] = _altitude_bases(table, found.get("altitude_m"), reading)
     if "key" not in reading.options.mapping and all(r.key is None for r in records):
         found["key"] = _keys([c for c in free if c not in reading.fates], table, reading)
     return {field: values for field, values in found.items() if values}
@@ -93,6 +94,17 @@ def _read(column: Column, table: Table, reading: Reading) -> Values:
     if column.field == "priority" and SCALE.search(column.name):
         reading.warnings.add(f"In {quoted(column.name)}, the higher number was taken to go first")
     return values
+
+
+def _altitude_bases(table: Table, recognised: Values | None, reading: Reading) -> Values:
+    """An altitude counts from the launch, unless the file says that it is above the ground."""
+    is_stated = names.is_above_ground(reading.heading(reading.mapping.get("altitude_m", "")))
+    altitudes = recognised or [record.properties.get("altitude_m") for record in table.records]
+    bases = [
+        "ground" if altitude is not None and (is_stated or record.follows_ground) else None
+        for record, altitude in zip(table.records, altitudes, strict=True)
+    ]
+    return bases if any(bases) and "altitude_above" not in table.columns else []
 
 
 def _dropoffs(table: Table, reading: Reading) -> Values:

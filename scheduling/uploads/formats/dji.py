@@ -12,7 +12,8 @@ from scheduling.uploads.projection import reproject
 from scheduling.uploads.records import Reading, Record
 
 # Heights from the start or the ground. The others are above the sea or the ellipsoid.
-FLOWN_MODES = ("relativeToStartPoint", "aboveGroundLevel", "realTimeFollowSurface")
+GROUND_MODES = ("aboveGroundLevel", "realTimeFollowSurface")
+FLOWN_MODES = ("relativeToStartPoint", *GROUND_MODES)
 SAME_POINT_DEGREES = 1e-6
 
 
@@ -66,23 +67,24 @@ def _add_height(
     planned: dict[str, tuple[Element, Element]],
     reading: Reading,
 ) -> None:
-    height, is_flown = _height(placemark, folder)
+    height, mode = _height(placemark, folder)
     # A mission that follows the ground is flown above the ellipsoid. Its template has the plan.
-    twin = None if is_flown else planned.get(placemark.findtext("index", "").strip())
-    if twin and _is_at(twin[0], record) and (as_planned := _height(*twin))[1]:
-        height, is_flown = as_planned
+    twin = None if mode in FLOWN_MODES else planned.get(placemark.findtext("index", "").strip())
+    if twin and _is_at(twin[0], record) and (as_planned := _height(*twin))[1] in FLOWN_MODES:
+        height, mode = as_planned
     if height:
-        add_altitude(record, finite(height), reading, is_above_ground=is_flown)
+        add_altitude(record, finite(height), reading, is_above_ground=mode in FLOWN_MODES)
+        record.follows_ground = mode in GROUND_MODES
 
 
-def _height(placemark: Element, folder: Element) -> tuple[str, bool]:
-    """With whether it counts from the start or the ground."""
+def _height(placemark: Element, folder: Element) -> tuple[str, str]:
+    """With the mode, which says what it counts from."""
     if height := placemark.findtext("executeHeight", "").strip():
-        return height, folder.findtext("executeHeightMode", "").strip() in FLOWN_MODES
+        return height, folder.findtext("executeHeightMode", "").strip()
     height = placemark.findtext("height", "").strip()
     if placemark.findtext("useGlobalHeight", "").strip() == "1" or not height:
         height = folder.findtext(".//globalHeight", "").strip() or height
-    return height, folder.findtext(".//heightMode", "").strip() in FLOWN_MODES
+    return height, folder.findtext(".//heightMode", "").strip()
 
 
 def _is_at(placemark: Element, record: Record) -> bool:

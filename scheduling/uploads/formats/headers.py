@@ -9,6 +9,7 @@ from scheduling.uploads.columns import REPEAT, plain, words
 from scheduling.uploads.coordinates import read_coordinate
 from scheduling.uploads.fields.names import is_qualifier, match
 from scheduling.uploads.limits import MAX_COLUMNS, check_count
+from scheduling.uploads.numerals import is_blank
 from scheduling.uploads.places import names as place_names
 from scheduling.uploads.places.angles import part_named
 from scheduling.uploads.places.cells import holds_place
@@ -136,7 +137,9 @@ def _is_remark(text: str) -> bool:
     """What makes sense only below another header: a unit, `Date`, `Min` or `(optional)`."""
     if text.startswith(("(", "[")) or part_named(text):
         return True
-    return all(is_qualifier(w) or not place_names.subject_of((w,)) for w in words(text))
+    return not is_blank(text) and all(
+        is_qualifier(w) or not place_names.subject_of((w,)) for w in words(text)
+    )
 
 
 def _are_remarks(cells: Sequence[Any]) -> bool:

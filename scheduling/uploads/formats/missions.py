@@ -16,6 +16,7 @@ WAYPOINTS = (16, 82)  # straight and spline
 OTHER_NAVIGATION = (17, 18, 19, 21, 22, 31, 84, 85)
 KEEP_IN, KEEP_OUT_CORNER, KEEP_OUT_CIRCLE = (5001, 5003), 5002, 5004
 ABOVE_SEA, ABOVE_GROUND = (0, 5), (3, 6, 10, 11)  # frames; the ground is at home or below
+ABOVE_TERRAIN = (10, 11)
 KEEP_IN_NOTE = "Fences that keep a drone in are not no-fly zones and were skipped"
 
 
@@ -133,6 +134,7 @@ def _add_waypoint(item: Item, where: str, reading: Reading) -> None:
     if not is_blank(item.altitude):
         is_above_ground = item.frame in ABOVE_GROUND
         add_altitude(record, finite(item.altitude), reading, is_above_ground=is_above_ground)
+        record.follows_ground = item.frame in ABOVE_TERRAIN
     reading.add(record)
 
 
