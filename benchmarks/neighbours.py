@@ -82,7 +82,7 @@ def add_region():
 
 @contextmanager
 def platform(folder):
-    from scheduling.engine.solvers import warm_up as compile_solver
+    from scheduling.engine.warm_up import warm_up as compile_solver
 
     compile_solver()
     port = ports.free_port()

@@ -13,7 +13,7 @@ import numpy as np
 from scheduling.engine import plan_round
 from scheduling.engine.airspace import Airspace
 from scheduling.engine.problem import App, Problem, Task, Vehicle
-from scheduling.engine.solvers import warm_up
+from scheduling.engine.warm_up import warm_up
 
 CENTRE = np.array([-71.11, 42.36])
 DEGREES_A_METRE = 1 / np.array([82_170, 111_195])

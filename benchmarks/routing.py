@@ -9,7 +9,7 @@ from orienteering import SECONDS, read_set
 from peers import or_tools, py_vrp
 
 from scheduling.engine import plan_round
-from scheduling.engine.solvers import warm_up
+from scheduling.engine.warm_up import warm_up
 
 
 def native(problem, seconds):

@@ -104,7 +104,7 @@ def sql(statement, *parameters):
 def compare_workers(folder, options):
     from fleet.drivers.simulated.driver import PACE_S, catch_up
     from scheduling import jobs
-    from scheduling.engine.solvers import warm_up
+    from scheduling.engine.warm_up import warm_up
     from scheduling.models import Policy, Schedule
     from tenants import clock
 
@@ -157,7 +157,7 @@ def compare_workers(folder, options):
 def compare_watches(options):
     from fleet.drivers.simulated.driver import catch_up
     from scheduling import jobs
-    from scheduling.engine.solvers import warm_up
+    from scheduling.engine.warm_up import warm_up
     from scheduling.models import Schedule
     from scheduling.rounds import glance
     from tenants import clock
@@ -244,7 +244,7 @@ def time_workers(folder, regions, count):
 
 def compare_history(options):
     """The very same rounds beside each history: seeded, by iterations, on a clock that we move."""
-    from scheduling.engine.solvers import warm_up
+    from scheduling.engine.warm_up import warm_up
     from tenants import clock
 
     warm_up()

@@ -9,7 +9,7 @@ import numpy as np
 from scheduling.emulation.emulator import emulate
 from scheduling.emulation.loading import load_scenario
 from scheduling.emulation.summary import summarise
-from scheduling.engine.solvers import warm_up
+from scheduling.engine.warm_up import warm_up
 
 MAPS = ("near-far", "on-the-way", "dense-sparse", "overlap", "three-apps")
 BASELINES = ("max-throughput", "dedicated")

@@ -227,7 +227,7 @@ if __name__ == "__main__":
     parser.add_argument("--budget", type=float, default=1, help="round: seconds to plan")
     arguments = parser.parse_args()
     with private_database():
-        from scheduling.engine.solvers import warm_up
+        from scheduling.engine.warm_up import warm_up
 
         warm_up()
         failed = parts[arguments.part](arguments)

@@ -16,7 +16,7 @@ RUN pip install --no-cache-dir --no-deps /src /src/sdk
 USER mobius
 WORKDIR /data
 ENV MOBIUS_DATA_DIR=/data OPENBLAS_NUM_THREADS=1
-RUN python -c "from scheduling.engine.solvers import warm_up; warm_up()"
+RUN python -c "from scheduling.engine.warm_up import warm_up; warm_up()"
 
 EXPOSE 8000
 CMD ["mobius", "web", "--host", "0.0.0.0"]

@@ -24,6 +24,7 @@ LIVE_FIELDS = [
     "launch",
     "battery",
     "airborne",
+    "took_off_at",
     "reported_at",
     "ready_since",
     "lost",
@@ -80,6 +81,8 @@ def report_telemetry(
         _withdraw_missed_mission(drone)
     if battery is None:
         battery = _estimated_battery(drone)
+    if airborne and took_off_or_landed:
+        drone.took_off_at = now
     drone.airborne = airborne
     note_position(drone, position, battery, altitude_m)
     drone.ready_since = (drone.ready_since or now) if _should_take_off(drone) else None
@@ -158,8 +161,8 @@ def report_done(
         if stop.state in (Stop.State.DONE, Stop.State.FAILED):
             return False
         listener.done(stop, result, stored)
-        stop.state = Stop.State.DONE
-        stop.save(update_fields=["state"])
+        stop.state, stop.started_at = Stop.State.DONE, stop.started_at or clock.now()
+        stop.save(update_fields=["state", "started_at"])
     return True
 
 

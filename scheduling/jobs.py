@@ -10,7 +10,7 @@ from django.utils import timezone
 from fleet.models import Region
 from scheduling import reactions, settling
 from scheduling.models import Policy, Round, Schedule
-from scheduling.rounds import runner
+from scheduling.rounds import beat, runner
 from scheduling.rounds.supervision import supervise
 
 WATCH_EVERY = timedelta(seconds=1.5)
@@ -27,7 +27,9 @@ def tick() -> None:
     idle = Schedule.objects.filter(region__paused=False).exclude(region__in=planning)
     unqueued = idle.filter(Q(queued_at=None) | Q(queued_at__lt=now - REQUEUE_AFTER))
     for schedule in unqueued.select_related("region__policy").order_by("period_began_at"):
-        due = schedule.urgent or runner.is_regular_round_due(schedule, schedule.region.policy)
+        due = beat.is_extra_round_due(schedule) or beat.is_regular_round_due(
+            schedule, schedule.region.policy
+        )
         if due and unqueued.filter(pk=schedule.pk).update(queued_at=now):
             run_round.apply_async((str(schedule.pk),), expires=REQUEUE_AFTER.total_seconds())
 

@@ -18,7 +18,7 @@ from mobius_platform.celery import app as celery_app
 from mobius_platform.local.folder import DataFolder
 from mobius_platform.local.postgres import private_postgres
 from mobius_platform.local.redis import private_redis
-from scheduling.engine.solvers import warm_up
+from scheduling.engine.warm_up import warm_up
 from tests.support.deployment import wait_for
 
 for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):

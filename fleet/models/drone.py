@@ -87,6 +87,7 @@ class Drone(models.Model):
     launch = models.PointField(null=True, editable=False, spatial_index=False)  # it last stood here
     battery = models.FloatField(default=1.0, editable=False)
     airborne = models.BooleanField(default=False, editable=False)
+    took_off_at = models.DateTimeField(null=True, editable=False)
     reported_at = models.DateTimeField(null=True, editable=False)
     ready_since = models.DateTimeField(null=True, editable=False)  # due to leave, and charged
     lost = models.BooleanField(default=False, editable=False)

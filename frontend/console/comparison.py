@@ -1,10 +1,12 @@
 """Who gains and who loses in a what-if, against the saved policy."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from typing import Any
 
 from frontend.console.forms.policy import alpha_name
 from frontend.console.wording import duration
+from scheduling.engine.problem import MAX_MIN_ALPHA
 from scheduling.models import WhatIf
 from scheduling.what_if.runs import span_s
 
@@ -18,6 +20,7 @@ class Cell:
     done: int
     change: str = ""
     verdict: str = ""  # "gain", "loss" or nothing
+    drone_s: float | None = None
 
 
 def compare(run: WhatIf) -> dict[str, Any]:
@@ -25,8 +28,16 @@ def compare(run: WhatIf) -> dict[str, Any]:
     played_s, saved = span_s(run), run.policies[0]
     series = [[outcome[app["id"]] for outcome in run.outcomes] for app in run.apps]
     totals = [list(map(sum, zip(*outcome.values(), strict=True))) for outcome in run.outcomes]
+    # A what-if that was stored without drone times shows none.
+    times = [*run.drone_times, *[None] * len(run.outcomes)]
     rows = [
-        {"app": app, "cells": [_cell(own, by_policy[0], played_s) for own in by_policy]}
+        {
+            "app": app,
+            "cells": [
+                replace(_cell(own, by_policy[0], played_s), drone_s=s and s.get(app["id"], 0.0))
+                for own, s in zip(by_policy, times, strict=False)
+            ],
+        }
         for app, by_policy in zip(run.apps, series, strict=True)
     ]
     columns = [
@@ -35,6 +46,7 @@ def compare(run: WhatIf) -> dict[str, Any]:
             "name": alpha_name(policy["alpha"]),
             "role": "saved" if number == 0 else "yours" if policy.get("proposed") else "",
             "total": _cell(totals[number], totals[0], played_s),
+            "drone_s": times[number] and sum(times[number].values()),
             "gain": [r["app"]["name"] for r in rows if r["cells"][number].verdict == "gain"],
             "loss": [r["app"]["name"] for r in rows if r["cells"][number].verdict == "loss"],
         }
@@ -47,12 +59,31 @@ def compare(run: WhatIf) -> dict[str, Any]:
         "columns": columns,
         "rows": rows,
         "yours": next((column for column in columns if column["role"] == "yours"), None),
+        "max_min": _cost_of_max_min(run),
         "also_changed": {
             name: (old, proposed[name])
             for name, old in saved.items()
             if name != "alpha" and old != proposed[name]
         },
     }
+
+
+def _cost_of_max_min(run: WhatIf) -> dict[str, Any] | None:
+    """Beside α = 1, where it clearly flies fewer tasks, and the tenant that takes the time."""
+    played = zip(run.policies, run.outcomes, run.drone_times, strict=False)
+    by_alpha = {min(policy["alpha"], MAX_MIN_ALPHA): rest for policy, *rest in played}
+    if not {1, MAX_MIN_ALPHA} <= by_alpha.keys():
+        return None
+    (proportional, _), (even, drone_s) = by_alpha[1], by_alpha[MAX_MIN_ALPHA]
+    more, fewer = (sum(steps[-1] for steps in each.values()) for each in (proportional, even))
+    if more - fewer <= max(NOISE_TASKS, NOISE_PART * more):
+        return None
+    by_tenant: Counter[str] = Counter()
+    for app in run.apps:
+        by_tenant[app["tenant"]] += drone_s.get(app["id"], 0.0)
+    [(tenant, most_s)] = by_tenant.most_common(1)
+    part = round(100 * most_s / (by_tenant.total() or 1))
+    return {"tasks": fewer, "instead_of": more, "tenant": tenant, "per_cent": part}
 
 
 def _cell(done_by_step: list[int], saved_by_step: list[int], played_s: float) -> Cell:

@@ -12,6 +12,7 @@ from django.db import connection
 from django.db.models import Avg, Count, DateTimeField, F, Func, Max, Q, Sum, Value
 
 from fleet.models import Region
+from frontend.console.wording import duration
 from scheduling.models import Allocation, Round
 from scheduling.policies import policy_of
 from scheduling.rounds.supervision import LOST_AFTER_S
@@ -47,6 +48,7 @@ class Period:
     drones: float
     open_tasks: float
     completed: Counter[UUID] = field(default_factory=Counter)  # by app
+    drone_s: dict[UUID, float] = field(default_factory=dict)  # of the flights that ended in it
     shares: dict[UUID, float] = field(default_factory=dict)  # summed over its rounds
     waiting: set[UUID] = field(default_factory=set)  # apps that were left with unplanned tasks
 
@@ -92,6 +94,11 @@ def statistics(region: Region, span: timedelta) -> dict[str, Any]:
     }
 
 
+def tenant_totals(region: Region, span: timedelta) -> list[dict[str, Any]]:
+    apps = region.apps.select_related("tenant").in_bulk()
+    return _tenants(_periods(region, clock.now() - span, span), apps)
+
+
 def _periods(region: Region, since: datetime, width: timedelta) -> list[Period]:
     def binned(time: str) -> Func:
         return Func(
@@ -108,11 +115,15 @@ def _periods(region: Region, since: datetime, width: timedelta) -> list[Period]:
     )
     left_waiting = Count("pk", filter=Q(open_tasks__gt=F("planned")))
     by_app = lines.values_list("bin", "app").annotate(
-        done=Sum("completed"), shares=Sum("share"), waited=left_waiting
+        done=Sum("completed"),
+        flown=Sum("drone_s", default=0.0),
+        shares=Sum("share"),
+        waited=left_waiting,
     )
-    for begins_at, app_id, completed, shares, waited in by_app:
+    for begins_at, app_id, completed, drone_s, shares, waited in by_app:
         if period := periods.get(begins_at):
             period.completed[app_id], period.shares[app_id] = completed, shares
+            period.drone_s[app_id] = drone_s
             if 2 * waited > period.rounds:
                 period.waiting.add(app_id)
     return list(periods.values())
@@ -178,11 +189,17 @@ def _tenants(periods: list[Period], apps: dict[UUID, App]) -> list[dict[str, Any
     completed, shares = _by_tenant(periods, apps)
     tenants = {app.tenant_id: app.tenant for app in apps.values() if app.tenant_id in shares}
     all_completed, all_shares = sum(completed.values()) or 1, sum(shares.values()) or 1
+    drone_s: Counter[UUID] = Counter()
+    for period in periods:
+        for app_id in period.drone_s.keys() & apps.keys():
+            drone_s[apps[app_id].tenant_id] += round(period.drone_s[app_id])
     rows = [
         {
             "name": tenant.name,
             "completed": int(completed[tenant_id]),
             "of_completed": completed[tenant_id] / all_completed,
+            "drone_time": duration(drone_s[tenant_id]),
+            "of_drone_time": drone_s[tenant_id] / (drone_s.total() or 1),
             "of_shares": shares[tenant_id] / all_shares,
         }
         for tenant_id, tenant in tenants.items()

@@ -72,6 +72,6 @@ def _drop_broken_connections(task: Any, **_: Any) -> None:
 def _warm_up_solver(**_: Any) -> None:
     """Before the pool forks, so that no round pays for compiling or loading."""
     if set(app.amqp.queues.consume_from) != {"control"}:
-        from scheduling.engine.solvers import warm_up
+        from scheduling.engine.warm_up import warm_up
 
         warm_up()

@@ -37,7 +37,7 @@ def gateway(regions: Sequence[str] = ()) -> list[str]:
 
 
 def warm_up() -> list[str]:
-    return [*PYTHON, "-c", "from scheduling.engine.solvers import warm_up; warm_up()"]
+    return [*PYTHON, "-c", "from scheduling.engine.warm_up import warm_up; warm_up()"]
 
 
 def cores() -> int:

@@ -58,7 +58,7 @@ class Terms(Serializer[Any]):
     altitude_m = _term("altitude_m", "Above the launch. Default: the drone's cruise altitude.")
     dropoff = Place(help_text="Makes it a delivery to this longitude and latitude.", **OPTIONAL)
     load_kg = _term("load_kg", "A parcel's weight. Default 1.")
-    dropoff_deadline = fields.JSONField(
+    dropoff_deadline: Any = fields.JSONField(
         help_text="A time with a zone, by which a delivery's drop-off starts. Any other value is "
         "kept as the app's own.",
         **OPTIONAL,

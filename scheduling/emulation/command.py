@@ -32,7 +32,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--seconds", type=float, metavar="S", help="to plan each round")
     add("--interval", type=float, metavar="S", dest="interval_s", help="seconds between rounds")
     add("--horizon", type=float, metavar="S", dest="horizon_s", help="seconds that a plan covers")
-    add("--vehicles", type=count, metavar="N")
+    add("--vehicles", type=count, metavar="N", help="in the first fleet")
     add("--solver", choices=SOLVERS)
     add("--iterations", type=count, metavar="N", help="in place of --seconds; repeatable")
     add("--seed", type=int, metavar="N")

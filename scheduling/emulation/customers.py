@@ -35,6 +35,11 @@ def read_customers(table: Table, travel: Travel, folder: Path, seed: int) -> lis
         sensors=(sensor,) if sensor else (),
         patience_s=table.number("patience_s", math.inf),
     )
+    terms: dict[str, Any] = {n: table.number(n) for n in data_files.TERMS if n in table}
+    try:
+        template = data_files.check_terms(replace(template, **terms))
+    except ValueError as error:
+        raise table.error(*str(error).split(": ")) from None
     if travel.kind == "matrix" and (kind in ("moving", "air-quality") or "readings" in table):
         raise table.error("kind", "this app needs coordinates, and a travel matrix has none")
     makers: dict[str, Callable[[], App]]
@@ -73,10 +78,11 @@ def _maker(
     if kind == "deliveries":
         if len(requests) < 2:
             raise table.error("places", "deliveries need at least two")
-        return partial(apps.Deliveries, requests, table.number("every_s", 300, least=0.1), seed)
-    plain: dict[str, Callable[[list[Request]], App]]
-    plain = {"renewing": apps.Renewing, "once": apps.Once, "cycling": apps.Cycling}
-    return partial(plain[kind], requests)
+        every_s = table.number("every_s", 300, least=0.1)
+        return partial(apps.Deliveries, requests, every_s, seed, table.number("within_s", math.inf))
+    if kind == "renewing":
+        return partial(apps.Renewing, requests, table.number("after_s", 0))
+    return partial(apps.Once if kind == "once" else apps.Cycling, requests)
 
 
 def read_place(table: Table, name: str, value: Any, travel: Travel) -> Place:

@@ -8,11 +8,13 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from scheduling.emulation.apps import Request
 from scheduling.emulation.scenario import ScenarioError, Sensor
+from scheduling.emulation.tables import LARGEST
 from scheduling.engine.checks import ProblemError
 from scheduling.engine.documents import parse_problem
 from scheduling.engine.problem import Place, Point, Travel
@@ -22,7 +24,8 @@ from scheduling.uploads.problems import Warnings
 from scheduling.uploads.text import decode
 
 MAX_BYTES = 100 * 2**20
-TRACE_NUMBERS = ("request_s", "x", "y", "dropoff_x", "dropoff_y", "pickup", "dropoff")
+TERMS = ("priority", "earliest_s", "deadline_s", "dropoff_deadline_s", "load_kg")
+TRACE_NUMBERS = ("request_s", "x", "y", "dropoff_x", "dropoff_y", "pickup", "dropoff", *TERMS)
 
 log = logging.getLogger(__name__)
 
@@ -94,23 +97,42 @@ def read_trace(path: Path, travel: Travel, template: Request) -> dict[str, list[
     rows, separator = _trace_rows(path)
     cells = (row.get(column, "") for row in rows.values() for column in TRACE_NUMBERS)
     mark = shown_decimal_mark(cells) or ("." if separator == "," else "")
+    terms = _term_columns(path, list(rows.values()))
     by_app: dict[str, list[Request]] = defaultdict(list)
     for line, row in rows.items():
         delivery = row.get("dropoff") or row.get("dropoff_x")
         try:
-            request = Request(
+            request = replace(
+                template,
                 key=str(line),
                 at=_place(row, "pickup", "", travel, mark),
                 dropoff=_place(row, "dropoff", "dropoff_", travel, mark) if delivery else None,
                 made_s=_cell(row, "request_s", mark),
-                service_s=template.service_s,
-                sensors=template.sensors,
-                patience_s=template.patience_s,
             )
+            given: dict[str, Any] = {n: _cell(row, n, mark) for n in terms if row.get(n)}
+            request = check_terms(replace(request, **given))
         except ValueError as error:
             raise ScenarioError(f"{path}: line {line}: {error}") from None
         by_app[row.get("app") or row.get("zone", "")].append(request)
     return by_app
+
+
+def check_terms(request: Request) -> Request:
+    """Raises `ValueError`, beginning with the term at fault."""
+    for name in TERMS:
+        if not 0 <= (getattr(request, name) or 0) <= LARGEST:
+            raise ValueError(f"{name}: must be a number from 0 to {LARGEST:g}")
+    if request.deadline_s is not None and request.deadline_s < request.earliest_s:
+        raise ValueError("deadline_s: is before earliest_s")
+    return request
+
+
+def _term_columns(path: Path, rows: list[dict[str, str]]) -> list[str]:
+    """A column without a digit, such as priorities in words, is the trace's own."""
+    texts = {name: "".join(row.get(name, "") for row in rows) for name in TERMS}
+    own = [name for name, text in texts.items() if text and not any(map(str.isdigit, text))]
+    _report(path, (f"The column {name} holds no numbers, and is not used." for name in own))
+    return [name for name in TERMS if name not in own]
 
 
 def _trace_rows(path: Path) -> tuple[dict[int, dict[str, str]], str]:

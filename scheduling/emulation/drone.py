@@ -4,15 +4,17 @@ Its times, and those of the tasks it is given, count from the start of the run.
 """
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from scheduling.engine.distances import travel_s
 from scheduling.engine.plan import Route, StopKind
 from scheduling.engine.problem import Place, Point, Task, Travel, Vehicle
 from scheduling.engine.rules.battery import Battery, Sortie
-from scheduling.engine.rules.promises import committed_count
+from scheduling.engine.rules.drone_time import split_flight
+from scheduling.engine.rules.promises import LATE_S, committed_count
 
 ROUNDING_S = 1e-3
 
@@ -21,17 +23,18 @@ ROUNDING_S = 1e-3
 class Visit:
     task: Task
     kind: StopKind
+    at: Place
     starts_s: float
     ends_s: float
 
 
-def seen_from(task: Task, now_s: float) -> Task:
-    """As a round that starts at `now_s` is given it."""
-    if task.earliest_s == 0 and task.latest_s == math.inf:
-        return task
-    earliest_s = 0.0 if task.onboard else max(task.earliest_s - now_s, 0.0)
-    latest_s = math.inf if task.onboard else max(task.latest_s - now_s, earliest_s)
-    return replace(task, earliest_s=earliest_s, latest_s=latest_s)
+@dataclass(slots=True)
+class Flight:
+    took_off_s: float
+    charge: float  # at that moment
+    return_by_s: float
+    landed_s: float = math.inf
+    visits: list[Visit] = field(default_factory=list)
 
 
 class Drone:
@@ -49,49 +52,73 @@ class Drone:
         self.place, self.via_home = vehicle.start, tuple[Point, ...]()
         self.free_s = self.expected_s = 0.0  # a planner cannot know the delay of a leg under way
         self.charge, self.landed_s = 1.0, 0.0
-        self.took_off_s: float | None = None
-        self.return_by_s = math.inf
+        self.flights: list[Flight] = []
+        self.flight: Flight | None = None
         self.track: list[tuple[float, Place]] = [(0.0, self.place)]
 
     def seen_from(self, now_s: float) -> Vehicle:
         sortie = self._sortie(now_s, self.expected_s if self.free_s > now_s else now_s)
-        return replace(
+        vehicle = replace(
             self.vehicle,
             start=self.place,
             home=self.vehicle.start,
             available_s=sortie.available_s - now_s,
             return_by_s=max(sortie.return_by_s - now_s, 0.0),
         )
+        if self.battery is None or self.home_every_s < math.inf:
+            return vehicle
+        charging_s = self.battery.ready_in_s(self._charge_at(now_s))
+        return self.battery.fitted_to(vehicle, charging_s=None if self.flight else charging_s)
 
     def fly(
         self, route: Route, tasks: Mapping[str, Task], now_s: float, until_s: float
     ) -> Iterator[Visit]:
         """The stops whose legs begin before `until_s`, when the next plan takes over."""
-        time_s, return_by_s = self._sortie(now_s, self.free_s)
+        time_s, return_by_s = self._sortie(now_s, self.free_s, route.takeoff_s)
         for stop in route.stops:
             task = tasks[stop.task]
-            if not committed_count([time_s], until_s):
+            if not committed_count([time_s - self._climb_s], until_s):
                 return
             leaving = stop.kind == "dropoff"
             target = task.dropoff if leaving and task.dropoff is not None else task.at
-            opens_s = 0.0 if leaving else task.earliest_s
+            opens_s = max(0.0 if leaving else task.earliest_s, stop.held * (now_s + stop.start_s))
             leg_s = self._flying_s(self.place, *stop.via, target)
             expected_s = max(time_s + leg_s, opens_s) + task.service_s
             behind = expected_s > now_s + stop.start_s + task.service_s + ROUNDING_S
             if behind and expected_s + self._flying_s(target, self.vehicle.start) > return_by_s:
                 self.via_home = ()
                 break
-            self._take_off(time_s, return_by_s)
+            flight = self.flight or self._take_off(time_s - self._climb_s, return_by_s)
             starts_s = max(self._move(time_s, *stop.via, target), opens_s)
             self.free_s = time_s = starts_s + task.service_s
             self.expected_s, self.via_home = expected_s, route.via_home
-            yield Visit(task, stop.kind, starts_s, time_s)
-        self._go_home(max(self.free_s, now_s), until_s, finish=not route.stops)
+            if not (leaving or task.pinned) and starts_s > task.latest_s + LATE_S:
+                return  # the wind made it late, and the next round gives it another route
+            flight.visits.append(Visit(task, stop.kind, target, starts_s, time_s))
+            yield flight.visits[-1]
+        self._go_home(max(self.free_s, now_s), until_s)
 
-    def _sortie(self, now_s: float, free_s: float) -> Sortie:
-        if self.took_off_s is not None:
-            return Sortie(max(now_s, free_s), self.return_by_s)
+    def drone_time(self, until_s: float) -> Counter[str]:
+        """By app. A flight that has not ended counts as far as it has come."""
+        total: Counter[str] = Counter()
+        for flight in self.flights:
+            visits = (each for each in flight.visits if each.starts_s < until_s)
+            stops = [(each.task.app, each.at, each.task.service_s) for each in visits]
+            airborne_s = min(flight.landed_s, until_s) - flight.took_off_s
+            total.update(split_flight(airborne_s, self.vehicle.start, stops, self.travel))
+        return total
+
+    @property
+    def _climb_s(self) -> float:
+        return self.battery.takeoff_s if self.battery and not self.flight else 0.0
+
+    def _sortie(self, now_s: float, free_s: float, takeoff_s: float | None = None) -> Sortie:
+        if self.flight:
+            return Sortie(max(now_s, free_s), self.flight.return_by_s)
         sortie = Sortie(max(now_s, free_s), math.inf)
+        if self.battery and takeoff_s is not None:
+            at_s = max(now_s, self.landed_s) + takeoff_s
+            return self.battery.from_ground(self._charge_at(at_s), at_s)
         if self.battery:
             sortie = self.battery.from_charger(self.charge, self.landed_s, not_before_s=now_s)
         if self.home_every_s == math.inf:
@@ -99,10 +126,14 @@ class Drone:
         due_s = ((sortie.available_s + ROUNDING_S) // self.home_every_s + 1) * self.home_every_s
         return Sortie(sortie.available_s, min(sortie.return_by_s, due_s))
 
-    def _take_off(self, airborne_s: float, return_by_s: float) -> None:
-        if self.took_off_s is None:
-            self.took_off_s = airborne_s - (self.battery.takeoff_s if self.battery else 0.0)
-            self.return_by_s = return_by_s
+    def _charge_at(self, time_s: float) -> float:
+        charged_s = max(time_s - self.landed_s, 0.0)
+        return self.battery.charged(self.charge, charged_s) if self.battery else 1.0
+
+    def _take_off(self, time_s: float, return_by_s: float) -> Flight:
+        self.flight = Flight(time_s, self._charge_at(time_s), return_by_s)
+        self.flights.append(self.flight)
+        return self.flight
 
     def _flying_s(self, *path: Place) -> float:
         return travel_s(self.travel, self.vehicle.speed_mps, *path)
@@ -124,23 +155,24 @@ class Drone:
             self.track.append((time_s, there))
         return time_s
 
-    def _go_home(self, time_s: float, until_s: float, *, finish: bool) -> None:
-        if self.took_off_s is None:
+    def _go_home(self, time_s: float, until_s: float) -> None:
+        flight, home = self.flight, self.vehicle.start
+        if flight is None:
             return
-        home = self.vehicle.start
         way_s = self._flying_s(self.place, *self.via_home, home)
         if not self.battery:
-            time_s = max(time_s, self.return_by_s - way_s)
-        due = self.return_by_s <= until_s + ROUNDING_S
+            time_s = max(time_s, flight.return_by_s - way_s)
+        due = flight.return_by_s <= until_s + ROUNDING_S
         if time_s >= until_s and not due:
             return
-        whole_way = due or bool(self.via_home) or (finish and self.battery is not None)
+        whole_way = due or bool(self.via_home)
         arrives_s = self._move(
             time_s, *self.via_home, home, until_s=math.inf if whole_way else until_s
         )
         self.free_s, self.expected_s = arrives_s, min(arrives_s, time_s + way_s)
         if self.place == home:
-            self.landed_s = arrives_s + (self.battery.landing_s if self.battery else 0.0)
+            flight.landed_s = arrives_s + (self.battery.landing_s if self.battery else 0.0)
             if self.battery:
-                self.charge = max(self.battery.drained(1.0, self.landed_s - self.took_off_s), 0.0)
-            self.took_off_s, self.via_home = None, ()
+                airborne_s = flight.landed_s - flight.took_off_s
+                self.charge = max(self.battery.drained(flight.charge, airborne_s), 0.0)
+            self.flight, self.via_home, self.landed_s = None, (), flight.landed_s

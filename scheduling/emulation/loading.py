@@ -5,14 +5,14 @@ import tomllib
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast, get_args
 
 from scheduling.emulation import data_files
 from scheduling.emulation.customers import read_customers, read_place
 from scheduling.emulation.scenario import Customer, Fleet, Scenario, ScenarioError, Settings
 from scheduling.emulation.tables import Table
 from scheduling.engine import SOLVERS
-from scheduling.engine.problem import Point, Travel
+from scheduling.engine.problem import Point, Travel, Work
 from scheduling.engine.rules.battery import Battery
 
 FOLDER = Path(__file__).parent / "scenarios"
@@ -55,12 +55,14 @@ def _scenario(
     seed = own_seed if seed is None else seed
     roads = document.table("travel", {})
     travel, coordinates = _travel(roads, folder)
+    fleet, *other_fleets = (_fleet(table, travel) for table in _fleet_tables(document))
     scenario = Scenario(
         name=document.text("name", name),
         description=document.text("description", ""),
         duration_s=document.number("duration_s", least=1),
         settings=_settings(document.table("policy", {}), overrides),
-        fleet=_fleet(document.table("fleet"), travel),
+        fleet=fleet,
+        other_fleets=other_fleets,
         apps=_customers(document, travel, folder, seed),
         travel=travel,
         wind=roads.number("wind", 0, most=10),
@@ -98,6 +100,14 @@ def _settings(saved: Table, overrides: Mapping[str, Any]) -> Settings:
     return settings
 
 
+def _fleet_tables(document: Table) -> list[Table]:
+    """One `[fleet]`, or a `[[fleet]]` for each kind of drone and base."""
+    listed = document.get("fleet")
+    if not isinstance(listed, list) or not listed:
+        return [document.table("fleet")]
+    return [Table(values, f"fleet[{number}]") for number, values in enumerate(listed)]
+
+
 def _fleet(table: Table, travel: Travel) -> Fleet:
     battery = None
     if "endurance_s" in table:
@@ -115,6 +125,8 @@ def _fleet(table: Table, travel: Travel) -> Fleet:
         capacity=table.number("capacity", 1),
         battery=battery,
         home_every_s=table.number("home_every_s", math.inf, least=1),
+        sensors=table.texts("sensors") if "sensors" in table else None,
+        work=cast(Work, table.text("work", "any", among=get_args(Work))),
     )
     table.done()
     return fleet

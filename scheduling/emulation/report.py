@@ -20,7 +20,7 @@ HEADINGS = ("policy", "tasks", "worst app", "Jain's index", "price of fairness",
 def render_report(scenario: Scenario, runs: Sequence[Run], summary: Summary) -> str:
     settings = scenario.settings
     facts = (
-        f"{scenario.fleet.vehicles} vehicles · {summary['rounds']} rounds of "
+        f"{summary['vehicles']} vehicles · {summary['rounds']} rounds of "
         f"{settings.interval_s:g} s · horizon {settings.horizon_s:g} s · α {settings.alpha:g} · "
         f"discount {settings.discount:g} · seed {scenario.seed}"
     )
@@ -31,6 +31,8 @@ def render_report(scenario: Scenario, runs: Sequence[Run], summary: Summary) -> 
         policies=_table(HEADINGS, policy_rows(summary)),
         charts="".join(_sections(scenario, runs, summary)),
         apps=_table(("app", *summary["policies"]), _app_rows(summary)),
+        drone_time=_table(("tenant", *summary["policies"]), _tenant_rows(scenario, summary)),
+        waiting=_table(("app", *summary["policies"]), _waiting_rows(summary)),
         plotly=get_plotlyjs(),
     )
 
@@ -52,10 +54,29 @@ def policy_rows(summary: Summary) -> Iterator[Sequence[str]]:
 
 
 def _app_rows(summary: Summary) -> Iterator[Sequence[str]]:
-    by_policy = [figures["apps"] for figures in summary["policies"].values()]
-    for name in by_policy[0]:
-        apps = [each[name] for each in by_policy]
+    for name, apps in _by_app(summary):
         yield name, *(f"{a['completed']:,} of {a['requested']:,} · {_wait(a)}" for a in apps)
+
+
+def _tenant_rows(scenario: Scenario, summary: Summary) -> Iterator[Sequence[str]]:
+    def cell(apps: dict[str, Any], tenant: str) -> str:
+        own = [apps[app.name] for app in scenario.apps if app.tenant == tenant]
+        tasks, drone_s = (sum(app[name] for app in own) for name in ("completed", "drone_s"))
+        part = drone_s / (sum(app["drone_s"] for app in apps.values()) or 1)
+        return f"{tasks:,} tasks · {drone_s / 60:,.0f} min ({part:.0%})"
+
+    for tenant in dict.fromkeys(app.tenant for app in scenario.apps):
+        yield tenant, *(cell(figures["apps"], tenant) for figures in summary["policies"].values())
+
+
+def _waiting_rows(summary: Summary) -> Iterator[Sequence[str]]:
+    for name, apps in _by_app(summary):
+        yield name, *(f"{a['expired']:,} · {a['longest_open_s'] / 60:,.0f} min" for a in apps)
+
+
+def _by_app(summary: Summary) -> Iterator[tuple[str, list[dict[str, Any]]]]:
+    by_policy = [figures["apps"] for figures in summary["policies"].values()]
+    return ((name, [each[name] for each in by_policy]) for name in by_policy[0])
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

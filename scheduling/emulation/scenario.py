@@ -1,12 +1,12 @@
 """What a run is made of."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from scheduling.emulation.apps import App, Request
-from scheduling.engine.problem import Place, Point, Travel
+from scheduling.engine.problem import Place, Point, Ring, Travel, Work
 from scheduling.engine.rules.battery import Battery
 
 Sensor = Callable[[Request, float], Mapping[str, Any]]
@@ -30,12 +30,16 @@ class Settings:
 
 @dataclass(frozen=True, slots=True)
 class Fleet:
+    """Drones of one kind, at one base."""
+
     vehicles: int
     base: Place
     speed_mps: float = 10.0
     capacity: float = 1.0
     battery: Battery | None = None
     home_every_s: float = math.inf
+    sensors: Collection[str] | None = None  # None: whatever is asked for
+    work: Work = "any"
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +50,7 @@ class Customer:
     tenant: str
     share: float = 1.0
     starts_s: float = 0.0
+    history: float = 0.0  # that it begins with
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,3 +65,10 @@ class Scenario:
     seed: int = 0
     description: str = ""
     coordinates: Sequence[Point] = ()  # of a matrix's places, for drawing
+    other_fleets: Sequence[Fleet] = ()
+    no_fly: Sequence[Ring] = ()
+    boundary: Ring | None = None
+
+    @property
+    def fleets(self) -> list[Fleet]:
+        return [self.fleet, *self.other_fleets]

@@ -31,7 +31,7 @@ def summarise(
         "seed": scenario.seed,
         "duration_s": scenario.duration_s,
         "rounds": rounds_of(scenario),
-        "vehicles": scenario.fleet.vehicles,
+        "vehicles": sum(fleet.vehicles for fleet in scenario.fleets),
         "settings": settings,
         "policies": policies,
         "boundary": asdict(boundary) if boundary else None,
@@ -53,6 +53,9 @@ def _figures(scenario: Scenario, run: Run) -> dict[str, Any]:
             "requested": asked,
             "share_of_demand": round(completed / asked, 4) if asked else None,
             "wait_s": _spread(waits[app.name]),
+            "drone_s": round(float(run.drone_s[app.name]), 1),
+            "expired": run.expired[app.name],
+            "longest_open_s": round(run.longest_open_s.get(app.name, 0.0), 1),
             "by_round": np.diff(so_far, prepend=0).tolist(),
         }
     tenants: dict[str, float] = defaultdict(float)

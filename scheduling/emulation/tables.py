@@ -52,6 +52,12 @@ class Table:
             raise self.error(name, f"must be {wanted}, not {value!r}")
         return value
 
+    def texts(self, name: str) -> tuple[str, ...]:
+        value = self.get(name)
+        if not isinstance(value, list) or not all(isinstance(each, str) for each in value):
+            raise self.error(name, f"must be a list of texts, not {value!r}")
+        return tuple(value)
+
     def flag(self, name: str) -> bool:
         if not isinstance(value := self.get(name, False), bool):
             raise self.error(name, f"must be true or false, not {value!r}")

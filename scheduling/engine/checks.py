@@ -16,8 +16,9 @@ class ProblemError(ValueError):
 def check_problem(problem: Problem) -> None:
     _amount("horizon_s", problem.horizon_s, positive=True)
     _amount("alpha", problem.alpha, endless=True)
-    if problem.replan_s is not None:
-        _amount("replan_s", problem.replan_s, positive=True)
+    for field, seconds in (("replan_s", problem.replan_s), ("interval_s", problem.interval_s)):
+        if seconds is not None:
+            _amount(field, seconds, positive=True)
     _check_travel(problem)
     apps, vehicles = _ids("apps", problem.apps), _ids("vehicles", problem.vehicles)
     _ids("tasks", problem.tasks)
@@ -27,6 +28,7 @@ def check_problem(problem: Problem) -> None:
         for index, app in enumerate(problem.apps):  # noqa: B007
             _amount("share", app.share, positive=True)
             _amount("history", app.history)
+            _amount("tasks_per_s", app.tasks_per_s)
         name = "vehicles"
         for index, vehicle in enumerate(problem.vehicles):  # noqa: B007
             _check_vehicle(problem, vehicle)
@@ -107,6 +109,16 @@ def _check_vehicle(problem: Problem, vehicle: Vehicle) -> None:
     _amount("available_s", vehicle.available_s)
     _amount("return_by_s", vehicle.return_by_s, endless=True)
     _amount("capacity", vehicle.capacity, endless=True)
+    _amount("charge_rate", vehicle.charge_rate, positive=True, endless=True)
+    _amount("turnaround_s", vehicle.turnaround_s)
+    _amount("charging_s", vehicle.charging_s)
+    if vehicle.charging_s > vehicle.available_s:
+        raise ProblemError(f"charging_s: {vehicle.charging_s} is after available_s")
+    if vehicle.charging_s and not (vehicle.landed and vehicle.charge_rate < math.inf):
+        raise ProblemError("charging_s: needs landed and charge_rate")
+    for app, price in (vehicle.prices or {}).items():
+        if not 0 < price <= LARGEST:
+            raise ProblemError(f"prices.{app}: must be above 0 and at most {LARGEST:g}")
 
 
 def _check_task(problem: Problem, task: Task, apps: set[str], vehicles: set[str]) -> None:
@@ -118,6 +130,10 @@ def _check_task(problem: Problem, task: Task, apps: set[str], vehicles: set[str]
     _amount("earliest_s", task.earliest_s)
     _amount("load", task.load)
     _amount("priority", task.priority)
+    _amount("age_s", task.age_s)
+    _amount("dropoff_latest_s", task.dropoff_latest_s, endless=True)
+    if task.dropoff is None and task.dropoff_latest_s < math.inf:
+        raise ProblemError("dropoff_latest_s: needs dropoff")
     if not task.latest_s >= task.earliest_s:
         raise ProblemError(f"latest_s: {task.latest_s} is before earliest_s, {task.earliest_s}")
     if task.dropoff is not None:

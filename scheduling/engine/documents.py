@@ -91,10 +91,19 @@ def _place(value: Any, field: str) -> Place:
     return _point(value, field)
 
 
-def _kind(value: Any, field: str) -> str:
-    if value not in ("geodesic", "planar", "matrix"):
-        raise _wrong(field, "geodesic, planar or matrix", value)
-    return str(value)
+def _choice(*words: str) -> Reader:
+    def read(value: Any, field: str) -> str:
+        if value not in words:
+            raise _wrong(field, f"{', '.join(words[:-1])} or {words[-1]}", value)
+        return str(value)
+
+    return read
+
+
+def _prices(value: Any, field: str) -> dict[str, float]:
+    if not isinstance(value, dict):
+        raise _wrong(field, "an object", value)
+    return {app: _number(price, f"{field}.{app[:40]}") for app, price in value.items()}
 
 
 def _many(read: Reader, collect: Callable[[Any], Any] = tuple) -> Reader:
@@ -133,26 +142,29 @@ def _numbers(names: str) -> dict[str, Reader]:
     return dict.fromkeys(names.split(), _number)
 
 
+_KIND = _choice("geodesic", "planar", "matrix")
 _SENSORS = _many(_text, frozenset)
-_APP = _record(App, "id", {"id": _text, **_numbers("share history")})
+_APP = _record(App, "id", {"id": _text, "renews": _flag, **_numbers("share history tasks_per_s")})
 _VEHICLE = _record(
     Vehicle,
     "id start",
     {"id": _text, "start": _place, "home": _place, "sensors": _SENSORS}
-    | _numbers("speed_mps available_s return_by_s capacity"),
+    | {"work": _choice("any", "deliveries", "sensing"), "landed": _flag, "prices": _prices}
+    | _numbers("speed_mps available_s return_by_s capacity")
+    | _numbers("charging_s charge_rate turnaround_s"),
 )
 _TASK = _record(
     Task,
     "id app at",
     {"id": _text, "app": _text, "at": _place, "dropoff": _place, "sensors": _SENSORS}
     | {"pinned": _text, "onboard": _flag}
-    | _numbers("service_s value earliest_s latest_s load priority"),
+    | _numbers("service_s value earliest_s latest_s dropoff_latest_s load priority age_s"),
 )
 _PROBLEM = _record(
     Problem,
     "horizon_s",
     {"apps": _many(_APP), "vehicles": _many(_VEHICLE), "tasks": _many(_TASK)}
-    | {"travel": _record(Travel, "", {"kind": _kind, "seconds": _many(_many(_number))})}
+    | {"travel": _record(Travel, "", {"kind": _KIND, "seconds": _many(_many(_number))})}
     | {"no_fly": _many(_many(_point)), "boundary": _many(_point), "binding": _flag}
-    | _numbers("horizon_s alpha replan_s"),
+    | _numbers("horizon_s alpha replan_s interval_s"),
 )

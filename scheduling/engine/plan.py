@@ -17,6 +17,7 @@ class Stop:
     kind: StopKind
     start_s: float
     via: tuple[Point, ...] = ()
+    held: bool = False  # the vehicle waits for `start_s`, to be there when more work is expected
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +25,8 @@ class Route:
     vehicle: str
     stops: tuple[Stop, ...] = ()
     via_home: tuple[Point, ...] = ()
+    takeoff_s: float | None = None  # of a landed vehicle
+    prices: dict[str, float] | None = None  # by app; later rounds keep to them until it lands
 
 
 @dataclass(frozen=True, slots=True)

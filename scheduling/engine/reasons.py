@@ -1,10 +1,13 @@
 """Why a task cannot be served at all, where that can be proven."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from scheduling.engine.airspace.sight import Array
 from scheduling.engine.compiled import entry, inline
-from scheduling.engine.model.build import Setting, build_setting
+from scheduling.engine.model.build import Setting, build_setting, set_times
 from scheduling.engine.model.layout import (
     EPSILON_LOAD,
     EPSILON_S,
@@ -38,13 +41,31 @@ def prove(setting: Setting) -> dict[int, Reason]:
     model = setting.model
     if not model.metric:
         model = model._replace(outward=_shortest_conceivable(model.outward))
-    verdicts = judge(model, _unlike_vehicles(setting.problem))
+    verdicts = _best_verdicts(setting.problem, model)
     failed = np.flatnonzero(verdicts != REACHABLE).tolist()
     reasons = {task: _REASONS[verdicts[task]] for task in failed}
     if setting.problem.no_fly and failed:
         closed = model.nodes[setting.airspace.in_zones(setting.places)[model.nodes["place"]]]
         reasons |= dict.fromkeys(closed["task"][closed["task"] != NONE].tolist(), "in_no_fly_zone")
     return reasons
+
+
+def _best_verdicts(problem: Problem, model: Model) -> Array:
+    """A landed vehicle is judged as if it were full now, and could wait for any window."""
+    kinds = {replace(each, id="", prices=None): n for n, each in enumerate(problem.vehicles)}
+    aloft = [number for kind, number in kinds.items() if not kind.landed]
+    landed = [number for kind, number in kinds.items() if kind.landed]
+    verdicts = judge(model, np.array(aloft, dtype=np.int64))
+    if not landed:
+        return verdicts
+    full = [
+        replace(each, available_s=each.available_s - wait_s, return_by_s=each.return_by_s - wait_s)
+        for each, wait_s in ((each, each.charging_s) for each in problem.vehicles)
+    ]
+    model = model._replace(nodes=model.nodes.copy(), vehicles=model.vehicles.copy())
+    set_times(model.vehicles, full, problem.horizon_s)
+    model.nodes["earliest"] = 0.0
+    return np.maximum(verdicts, judge(model, np.array(landed, dtype=np.int64)))
 
 
 def judge(model: Model, vehicles: Array) -> Array:
@@ -57,16 +78,8 @@ def judge(model: Model, vehicles: Array) -> Array:
 def broken_promise(problem: Problem, task: int) -> Reason:
     """For a promise that is possible alone, but not beside its vehicle's other promises."""
     promise = problem.tasks[task]
-    has_window = not promise.onboard and promise.latest_s < problem.horizon_s
-    return "window_missed" if has_window else "out_of_range"
-
-
-def _unlike_vehicles(problem: Problem) -> Array:
-    kinds = {
-        (v.start, v.home, v.speed_mps, v.available_s, v.return_by_s, v.capacity, v.sensors): number
-        for number, v in enumerate(problem.vehicles)
-    }
-    return np.array(list(kinds.values()), dtype=np.int64)
+    due_s = min(math.inf if promise.onboard else promise.latest_s, promise.dropoff_latest_s)
+    return "window_missed" if due_s < problem.horizon_s else "out_of_range"
 
 
 def _shortest_conceivable(seconds: Array) -> Array:
@@ -96,14 +109,17 @@ def _verdict(model: Model, number: int, task: int) -> int:
     if node.load > vehicle.capacity + EPSILON_LOAD:
         return TOO_HEAVY
     arrives = vehicle.available + leg_s(model, vehicle, model.nodes[vehicle.start].place, task)
-    rest, place = node.service, node.place
+    starts = max(arrives, node.earliest)
+    rest, place, late = node.service, node.place, starts > node.latest + EPSILON_S
     if node.dropoff != NONE:
         place = model.nodes[node.dropoff].place
-        rest += way_from(model, node.place, place) * vehicle.pace + node.service
+        rest += way_from(model, node.place, place) * vehicle.pace
+        late |= starts + rest > model.nodes[node.dropoff].latest + EPSILON_S
+        rest += node.service
     rest += leg_s(model, vehicle, place, vehicle.end)
     if arrives + rest > vehicle.limit + EPSILON_S:
         return OUT_OF_RANGE
-    if arrives > node.latest + EPSILON_S or node.earliest + rest > vehicle.limit + EPSILON_S:
+    if late or starts + rest > vehicle.limit + EPSILON_S:
         return WINDOW_MISSED
     return REACHABLE
 

@@ -38,6 +38,10 @@ def plan_faults(problem: Problem, plan: Plan) -> Iterator[str]:
         if vehicle is None or any(stop.task not in tasks for stop in route.stops):
             yield f"{route.vehicle}: a second route, or an unknown vehicle or task"
             return
+        if route.takeoff_s is not None:
+            if route.takeoff_s < -TOLERANCE_S or not vehicle.landed:
+                yield f"{vehicle.id}: cannot take off at {route.takeoff_s:.3f}"
+            vehicle = vehicle.leaving(route.takeoff_s - vehicle.charging_s)
         faults = _route_faults(problem, tasks, vehicle, route, carried[vehicle.id], paths)
         yield from (f"{vehicle.id}: {fault}" for fault in faults)
     yield from _airspace_faults(problem, paths)
@@ -59,10 +63,13 @@ def _route_faults(
         target = task.dropoff if leaving and task.dropoff is not None else task.at
         paths.append((place, *stop.via, target))
         arrives_s = free_s + travel_s(problem.travel, vehicle.speed_mps, *paths[-1])
-        opens_s, closes_s = (0.0, math.inf) if leaving else (task.earliest_s, task.latest_s)
+        opens_s, closes_s = task.earliest_s, task.latest_s
+        if leaving:
+            opens_s, closes_s = 0.0, task.dropoff_latest_s
         if not max(arrives_s, opens_s) - TOLERANCE_S <= stop.start_s <= closes_s + TOLERANCE_S:
             yield f"{task.id} cannot start at {stop.start_s:.3f}"
-        if task.pinned not in (None, vehicle.id) or not task.sensors <= vehicle.sensors:
+        is_able = task.sensors <= vehicle.sensors and vehicle.work in ("any", task.work)
+        if task.pinned not in (None, vehicle.id) or not is_able:
             yield f"{task.id} is not for this vehicle"
         if stop.kind != "visit":
             load += -task.load if leaving else task.load

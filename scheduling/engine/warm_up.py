@@ -9,6 +9,7 @@ from scheduling.engine.problem import App, Problem, Task, Travel, Vehicle
 
 @cache
 def warm_up() -> None:
+    """Compile or load every kernel, so that no round pays for it."""
     apps = [App("west"), App("east")]
     places = {"west": (-30.0, 0.0), "east": (30.0, 0.0)}
     zoned = Problem(

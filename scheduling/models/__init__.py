@@ -2,7 +2,7 @@ from scheduling.models.file_choices import FileChoices
 from scheduling.models.map_batch import MapBatch
 from scheduling.models.policy import Change, Policy
 from scheduling.models.reaction import Reaction
-from scheduling.models.round import Account, Allocation, Round, Schedule
+from scheduling.models.round import Account, Allocation, FlightPrices, Round, Schedule
 from scheduling.models.task import ResultFile, Task
 from scheduling.models.what_if import WhatIf
 
@@ -11,6 +11,7 @@ __all__ = [
     "Allocation",
     "Change",
     "FileChoices",
+    "FlightPrices",
     "MapBatch",
     "Policy",
     "Reaction",

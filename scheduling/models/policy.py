@@ -13,8 +13,8 @@ class Policy(models.Model):
     region = models.OneToOneField(
         "fleet.Region", models.CASCADE, primary_key=True, related_name="policy"
     )
-    alpha = models.FloatField("α", default=100.0, validators=between(0, 1000))
-    discount = models.FloatField(default=0.9, validators=between(0, 1))
+    alpha = models.FloatField("α", default=1.0, validators=between(0, 1000))
+    discount = models.FloatField(default=0.98, validators=between(0, 1))
     horizon_s = models.FloatField("horizon (s)", default=900.0, validators=between(10, DAY_S))
     interval_s = models.FloatField(
         "replan interval (s)", default=300.0, validators=between(5, DAY_S)

@@ -14,9 +14,18 @@ class Schedule(models.Model):
     last_number = models.PositiveBigIntegerField(default=0)
     period_began_at = models.DateTimeField(null=True)  # the last round on the regular beat
     urgent = models.CharField(max_length=100, blank=True)  # why one is wanted at once
+    rests_until = models.DateTimeField(null=True)  # see `rounds.beat`
     queued_at = models.DateTimeField(null=True)  # wall time; keeps a busy queue short
     watched_at = models.DateTimeField(null=True)  # wall time; paces the supervision
     airspace = models.CharField(max_length=64, blank=True)  # digest of what missions were fit to
+
+
+class FlightPrices(models.Model):
+    """What each app's tasks are worth to a drone, as decided when it took off."""
+
+    drone = models.OneToOneField("fleet.Drone", models.CASCADE, primary_key=True, related_name="+")
+    prices = models.JSONField()  # by app id
+    decided_at = models.DateTimeField()
 
 
 class Round(models.Model):
@@ -65,6 +74,9 @@ class Account(models.Model):
     fleet_share = models.FloatField(default=0.0)  # as a fraction of all waiting apps' shares
     completed = models.PositiveBigIntegerField(default=0)
     completed_at_round = models.PositiveBigIntegerField(default=0)
+    drone_s = models.FloatField(default=0.0)  # of flights that have ended
+    drone_s_at_round = models.FloatField(default=0.0)
+    habits = models.JSONField(default=list)  # `engine.rules.habits.Habits`
 
     across_tenants: ClassVar[models.Manager["Account"]] = models.Manager()
     objects: ClassVar[TenantManager[Self]] = TenantManager("app__tenant")
@@ -79,6 +91,7 @@ class Allocation(models.Model):
     history = models.FloatField()
     open_tasks = models.PositiveIntegerField()
     completed = models.PositiveIntegerField()  # since the round before
+    drone_s = models.FloatField(null=True)  # of the flights that ended since; None if not recorded
     planned = models.PositiveIntegerField(default=0)
 
     across_tenants: ClassVar[models.Manager["Allocation"]] = models.Manager()

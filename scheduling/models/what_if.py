@@ -19,8 +19,9 @@ class WhatIf(models.Model):
     policies = models.JSONField()  # the saved policy, the proposed one, then other α
     rounds = models.PositiveSmallIntegerField()
     progress = models.FloatField(default=0.0)
-    apps = models.JSONField(default=list)  # id, name, tenant, share and open tasks of each
+    apps = models.JSONField(default=list)  # id, name, tenant, open tasks and those out of reach
     outcomes = models.JSONField(default=list)  # for each policy, {app id: [completed by step]}
+    drone_times = models.JSONField(default=list)  # for each policy, {app id: seconds}
     error = models.TextField(blank=True)
 
     class Meta:

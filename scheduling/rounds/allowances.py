@@ -38,17 +38,18 @@ class Allowances:
             for f in working
         }
         self._vertical_s: dict[float, float] = {}
-        self._slowing_s = max((each.slowing_s() for each in self._airframes.values()), default=0.0)
+        self.slowing_s = max((each.slowing_s() for each in self._airframes.values()), default=0.0)
 
     def for_task(self, task: OpenTask, planned: problem.Task) -> problem.Task:
         """The planner's stop begins with the slowing, so its window comes that much sooner."""
-        earliest_s = max(planned.earliest_s - self._slowing_s, 0.0)
+        earliest_s = max(planned.earliest_s - self.slowing_s, 0.0)
         is_beyond_some = self._verdicts.get(task.id, {}).get(False)
         return replace(
             planned,
             service_s=planned.service_s + self._stop_s(task),
             earliest_s=earliest_s,
-            latest_s=max(planned.latest_s - self._slowing_s, earliest_s),
+            latest_s=max(planned.latest_s - self.slowing_s, earliest_s),
+            dropoff_latest_s=max(planned.dropoff_latest_s - self.slowing_s, 0.0),
             sensors=planned.sensors | {FOLLOWS_LEGS} if is_beyond_some else planned.sensors,
         )
 
@@ -81,13 +82,13 @@ class Allowances:
     def _stop_s(self, task: OpenTask) -> float:
         """Beyond its service: to slow down, and to go to the height of the work and back."""
         if task.altitude_m is None:
-            return self._slowing_s
+            return self.slowing_s
         if self._terrain.ground and task.id not in self._above_ground:
             ground_m = self._terrain.ground_m((task.lon, task.lat)) or 0.0
-            return self._slowing_s + self._dip_s(task.altitude_m, ground_m)
+            return self.slowing_s + self._dip_s(task.altitude_m, ground_m)
         if task.altitude_m not in self._vertical_s:
             self._vertical_s[task.altitude_m] = self._dip_s(task.altitude_m, None)
-        return self._slowing_s + self._vertical_s[task.altitude_m]
+        return self.slowing_s + self._vertical_s[task.altitude_m]
 
     def _speed_mps(self, flight: Flight) -> float:
         """Over the ground, with the climbs of this region's legs spread over their length."""

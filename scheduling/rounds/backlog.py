@@ -22,6 +22,8 @@ class OpenTask(NamedTuple):
     priority: float
     earliest: datetime | None
     deadline: datetime | None
+    dropoff_deadline: datetime | None
+    created_at: datetime
     sensors: list[str]
     altitude_m: float | None
     load_kg: float
@@ -54,9 +56,12 @@ def engine_task(
         earliest_s = max((task.earliest - zero).total_seconds(), 0.0)
     if task.deadline and not carrier:
         latest_s = max((task.deadline - zero).total_seconds(), earliest_s)
-    dropoff = None
+    dropoff, dropoff_latest_s = None, math.inf
     if task.dropoff_lon is not None and task.dropoff_lat is not None:
         dropoff = (task.dropoff_lon, task.dropoff_lat)
+        if task.dropoff_deadline:
+            dropoff_latest_s = max((task.dropoff_deadline - zero).total_seconds(), 0.0)
+    waits_since = max(task.created_at, task.earliest or task.created_at)
     return problem.Task(
         id=str(task.id),
         app=str(task.app_id),
@@ -70,4 +75,6 @@ def engine_task(
         pinned=str(carrier) if carrier else None,
         onboard=carrier is not None,
         priority=task.priority,
+        dropoff_latest_s=dropoff_latest_s,
+        age_s=max((zero - waits_since).total_seconds(), 0.0),
     )

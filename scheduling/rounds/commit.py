@@ -2,55 +2,45 @@
 
 from collections import Counter
 from dataclasses import replace
+from datetime import datetime, timedelta
 from uuid import UUID
 
 from fleet.models import Stop
-from scheduling.engine.plan import Plan
+from scheduling.engine.plan import Plan, Route
+from scheduling.engine.plan import Stop as PlannedStop
 from scheduling.engine.rules.promises import on_board
 from scheduling.models import Allocation, Round, Task
+from scheduling.rounds import prices
 from scheduling.rounds.backlog import flyable_tasks
 from scheduling.rounds.changeover import worth_changing
 from scheduling.rounds.dispatch import dispatch
-from scheduling.rounds.fitting import Fit
+from scheduling.rounds.fitting import ROUNDING_S, Fit
 from scheduling.rounds.flights import Errand, Fleet, Flight
 from scheduling.rounds.snapshot import Snapshot, split_mission
 from scheduling.tasks import batches
 from tenants import events
-
-BUSY = "not_selected"
-NO_DRONES = "no_drones"
-
-
-def waiting_reasons(snapshot: Snapshot, plan: Plan) -> dict[int, str]:
-    """A reason is proven only if it holds for the rested fleet too: batteries recharge."""
-    from scheduling.engine.reasons import proven_reasons  # numba: not for web servers
-
-    if not snapshot.rested:
-        return {task.id: NO_DRONES for task in snapshot.backlog}
-    doubtful = [
-        task
-        for task in snapshot.problem.tasks
-        if plan.unserved.get(task.id, BUSY) != BUSY and not task.pinned
-    ]
-    proven = proven_reasons(replace(snapshot.problem, vehicles=snapshot.rested, tasks=doubtful))
-    return {task.id: proven.get(str(task.id), BUSY) for task in snapshot.backlog} | snapshot.barred
 
 
 def commit(round_: Round, fleet: Fleet, snapshot: Snapshot, plan: Plan) -> list[Fit]:
     """Call it inside `dispatch.command`, with the backlog's apps."""
     kept = {flight.drone.pk: _kept(fleet, flight, snapshot) for flight in fleet.flights}
     taken = {errand.task.pk for errands in kept.values() for errand in errands}
-    routes = {UUID(route.vehicle): route.stops for route in plan.routes}
-    planned_ids = {int(stop.task) for stops in routes.values() for stop in stops}
+    routes = {UUID(route.vehicle): route for route in plan.routes}
+    planned_ids = {int(stop.task) for route in plan.routes for stop in route.stops}
     waiting = flyable_tasks(fleet.region.pk).filter(status__in=Task.WAITING)
     tasks = batches.settled(waiting).in_bulk(planned_ids)
     free = {task_id: task for task_id, task in tasks.items() if task_id not in taken}
 
     errands = {}
     for flight in fleet.flights:
-        names = [(int(stop.task), str(stop.kind)) for stop in routes.get(flight.drone.pk, ())]
-        errands[flight.drone.pk] = _errands(flight, kept[flight.drone.pk], names, free)
+        route = routes.get(flight.drone.pk, Route(str(flight.drone.pk)))
+        stops = {(int(stop.task), str(stop.kind)): _held(snapshot, stop) for stop in route.stops}
+        errands[flight.drone.pk] = _errands(flight, kept[flight.drone.pk], stops, free)
+        if route.takeoff_s is not None:
+            departs_at = snapshot.zero + timedelta(seconds=route.takeoff_s)
+            flight.departs_at = departs_at if route.takeoff_s > ROUNDING_S else fleet.now
     fits = dispatch(fleet, worth_changing(fleet, errands))
+    prices.store(fleet, snapshot.problem, plan)
     _announce(round_, fleet, snapshot, fits)
     return fits
 
@@ -62,8 +52,16 @@ def _kept(fleet: Fleet, flight: Flight, snapshot: Snapshot) -> list[Errand]:
     return [e for e in flight.errands if e.stop_id in snapshot.promised or e in under_way]
 
 
+def _held(snapshot: Snapshot, stop: PlannedStop) -> datetime | None:
+    starts_at = snapshot.zero + timedelta(seconds=stop.start_s + snapshot.slowing_s)
+    return starts_at if stop.held else None
+
+
 def _errands(
-    flight: Flight, kept: list[Errand], planned: list[tuple[int, str]], free: dict[int, Task]
+    flight: Flight,
+    kept: list[Errand],
+    planned: dict[tuple[int, str], datetime | None],
+    free: dict[int, Task],
 ) -> list[Errand]:
     known = {errand.name: errand for errand in flight.errands}
     own = {task.pk: task for task in (*flight.parcels, *(errand.task for errand in kept))}
@@ -72,12 +70,13 @@ def _errands(
 
     # A parcel that the plan does not know of is delivered first.
     names = [(task_id, Stop.Kind.DROPOFF.value) for task_id in aboard]
-    names = [name for name in names if name not in planned] + planned
+    names = [name for name in names if name not in planned] + list(planned)
     errands = list(kept)
     for task_id, kind in names:
         task = free.get(task_id) or (aboard.get(task_id) if kind == Stop.Kind.DROPOFF else None)
         if task and (kind == Stop.Kind.VISIT) == (task.dropoff is None):
-            errands.append(known.get((task_id, kind)) or Errand(task, kind))
+            errand = known.get((task_id, kind)) or Errand(task, kind)
+            errands.append(replace(errand, held_until=planned.get((task_id, kind))))
     return errands
 
 

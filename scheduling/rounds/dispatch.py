@@ -12,6 +12,7 @@ from fleet import missions
 from fleet.drivers.simulated import catch_up
 from fleet.models import Region, Stop
 from scheduling.models import Schedule, Task
+from scheduling.rounds import beat
 from scheduling.rounds.clearance import Clearance
 from scheduling.rounds.fitting import Fit
 from scheduling.rounds.flights import ASSIGNED, Errand, Fleet, Flight, read_fleet
@@ -67,7 +68,7 @@ def dispatch(fleet: Fleet, errands: dict[UUID, list[Errand]]) -> list[Fit]:
     fits = Clearance(fleet, errands).give(anew=sky_changed)
     if sky_changed:
         Schedule.objects.filter(pk=fleet.region.pk).update(airspace=digest)
-    _mark_scheduled(fits)
+    _mark_scheduled(fits, beat.until_next_round_s(fleet))
     release_unassigned(fleet.region.pk)
     return fits
 
@@ -83,18 +84,25 @@ def release_unassigned(region_id: UUID) -> None:
     left_out.exclude(eta=None).update(eta=None)
 
 
-def _mark_scheduled(fits: Sequence[Fit]) -> None:
-    """A task's ETA is when its last stop ends, which is when its result is due."""
+def _mark_scheduled(fits: Sequence[Fit], next_round_s: float) -> None:
+    """A task's ETA is when its last stop ends, which is when its result is due.
+
+    It gets one only if its drone sets out for it before the next round, which may change the rest.
+    """
     last_legs = {leg.errand.task.pk: (fitted, leg) for fitted in fits for leg in fitted.legs}
+    firm = {leg.errand.task.pk for f in fits for leg in f.legs if leg.leaves_s < next_round_s}
     changed: list[Task] = []
     news: dict[UUID, list[events.NewEvent]] = defaultdict(list)
     for fitted, leg in last_legs.values():
-        task, eta = leg.errand.task, fitted.flight.time_at(leg.ends_s)
-        if task.status == Task.Status.PENDING:
-            task.status = Task.Status.SCHEDULED
+        task, ends_at = leg.errand.task, fitted.flight.time_at(leg.ends_s)
+        is_begun = task.status == Task.Status.IN_PROGRESS
+        eta = ends_at if is_begun or task.pk in firm else None
+        if eta and not (task.eta or is_begun):
             data = event_data(task) | {"eta": events.wire_time(eta)}
             news[task.app_id].append(("task.scheduled", data))
-        elif task.eta and abs(task.eta - eta) < timedelta(seconds=1):
+        if task.status == Task.Status.PENDING:
+            task.status = Task.Status.SCHEDULED
+        elif eta == task.eta or (eta and task.eta and abs(task.eta - eta) < timedelta(seconds=1)):
             continue
         task.eta, task.reason = eta, ""
         changed.append(task)

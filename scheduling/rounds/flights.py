@@ -23,7 +23,6 @@ from tenants import clock
 
 ASSIGNED = (Task.Status.SCHEDULED, Task.Status.IN_PROGRESS)
 SLOWEST_MPS = 0.5
-LATE_S = 15.0  # how far past its deadline a stop that was given out in time may still start
 AT_CRUISE = 0.95  # of the cruise altitude
 FLOWN_BY = (
     "home",

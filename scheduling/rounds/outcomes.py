@@ -6,10 +6,12 @@ from typing import Any
 
 from fleet.geometry import is_at_base, lon_lat
 from fleet.models import Drone, Stop
+from scheduling.engine.rules.promises import LATE_S
 from scheduling.models import ResultFile, Task
 from scheduling.rounds import ledger, result_files
 from scheduling.rounds.dispatch import apps_being_served, command, refit, release_unassigned
-from scheduling.rounds.flights import LATE_S, Errand
+from scheduling.rounds.drone_time import charge_flight
+from scheduling.rounds.flights import Errand
 from scheduling.rounds.grounding import REFUSED, ground
 from scheduling.tasks.lifecycle import end_tasks
 from tenants import clock, events
@@ -73,6 +75,7 @@ class TaskOutcomes:
 
     def landed(self, drone: Drone) -> None:
         self.gave_back(drone)
+        charge_flight(drone)
         bases = [lon_lat(base.location) for base in drone.region.bases.all()]
         if drone.position and is_at_base(lon_lat(drone.position), bases):
             undeliverable = Task.across_tenants.filter(carrier=drone).exclude(status__in=Task.OPEN)

@@ -1,15 +1,29 @@
-"""Storing why tasks wait. A round may have a new reason for every task of its backlog."""
+"""Why tasks wait. A round may have a new reason for every task of its backlog."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from django.db import transaction
 
+from scheduling.engine.plan import Plan
 from scheduling.models import Task
 from scheduling.rounds.backlog import OpenTask
+from scheduling.rounds.reach import NO_DRONES, out_of_reach
+from scheduling.rounds.snapshot import Snapshot
 from tenants.bulk import id_in
 
 BATCH = 1000
+BUSY = "not_selected"
+
+
+def waiting_reasons(snapshot: Snapshot, plan: Plan) -> dict[int, str]:
+    """What the plan could not serve may be only for now, unless the rested fleet cannot either."""
+    if not snapshot.rested:
+        return {task.id: NO_DRONES for task in snapshot.backlog}
+    tasks = snapshot.problem.tasks
+    doubtful = [t for t in tasks if plan.unserved.get(t.id, BUSY) != BUSY and not t.pinned]
+    proven = out_of_reach(snapshot.fleet, snapshot.rested, doubtful)
+    return {task.id: proven.get(str(task.id), BUSY) for task in snapshot.backlog} | snapshot.barred
 
 
 def changed(backlog: Sequence[OpenTask], reasons: Mapping[int, str]) -> list[tuple[int, str]]:

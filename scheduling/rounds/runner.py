@@ -15,11 +15,11 @@ from django.utils import timezone
 from fleet.missions import lock_region
 from fleet.models import Stop
 from scheduling.engine import plan_round
-from scheduling.models import Policy, Round, Schedule
+from scheduling.models import Round, Schedule
 from scheduling.policies import as_dict, policy_of
-from scheduling.rounds import ledger, reasons
+from scheduling.rounds import beat, ledger, reasons
 from scheduling.rounds.backlog import read_backlog
-from scheduling.rounds.commit import commit, waiting_reasons
+from scheduling.rounds.commit import commit
 from scheduling.rounds.dispatch import command, schedule_of
 from scheduling.rounds.flights import read_fleet
 from scheduling.rounds.snapshot import Snapshot, take_snapshot
@@ -33,11 +33,6 @@ LEASE_S_PER_TASK = 0.001
 
 class AbandonedError(Exception):
     """The round's lease ran out, and another worker may have taken its place."""
-
-
-def is_regular_round_due(schedule: Schedule, policy: Policy) -> bool:
-    began = schedule.period_began_at
-    return began is None or clock.now() >= began + timedelta(seconds=policy.interval_s)
 
 
 def run_round(region_id: UUID, *, iterations: int | None = None) -> Round | None:
@@ -65,8 +60,8 @@ def _claim(region_id: UUID) -> Round | None:
     region = lock_region(region_id)
     schedule, policy = schedule_of(region_id), policy_of(region_id)
     Schedule.objects.filter(pk=region_id).update(queued_at=None)
-    regular = is_regular_round_due(schedule, policy)
-    if region.paused or not (regular or schedule.urgent):
+    regular = beat.is_regular_round_due(schedule, policy)
+    if region.paused or not (regular or beat.is_extra_round_due(schedule)):
         return None
     if region.rounds.filter(state=Round.State.PLANNING).exists():
         return None
@@ -102,7 +97,7 @@ def _plan(round_: Round, iterations: int | None) -> None:
         previous=snapshot.previous,
         iterations=iterations,
     )
-    news = reasons.changed(snapshot.backlog, waiting_reasons(snapshot, plan))
+    news = reasons.changed(snapshot.backlog, reasons.waiting_reasons(snapshot, plan))
     solve_s = time.perf_counter() - solve_began
 
     with command(round_.region_id, apps={task.app_id for task in snapshot.backlog}) as region:
@@ -123,18 +118,23 @@ def _plan(round_: Round, iterations: int | None) -> None:
             database_s=time.perf_counter() - began - solve_s,
         )
     reasons.store(news[reasons.BATCH :])  # drones do not wait for a large backlog's
+    if round_.cause == beat.PRESSING:
+        beat.rest_after(round_.region_id, time.perf_counter() - began)
 
 
 def _open(round_: Round) -> Snapshot:
     """What grows with the backlog is done before the locks are taken, or after."""
     backlog = read_backlog(round_.region_id)
     open_tasks = Counter(task.app_id for task in backlog)
+    habits = ledger.next_habits(round_, backlog)
     with command(round_.region_id) as region:
         _hold(round_)
         fleet = read_fleet(region)
         # Extra rounds leave history alone, so its half-life is what the operator was shown.
         discount = 1.0 if round_.cause else fleet.policy.discount
         accounts = ledger.next_accounts(region, set(open_tasks), discount)
+        for account in accounts:
+            account.habits = habits.get(account.app_id, ())
         ledger.record(round_, accounts, open_tasks)
         round_.policy = as_dict(fleet.policy)
         Round.objects.filter(pk=round_.pk).update(

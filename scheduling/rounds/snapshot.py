@@ -1,24 +1,25 @@
 """A region at one moment, as a problem for the engine."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import cast
 from uuid import UUID
 
-from fleet.geometry import lon_lat
-from fleet.models import Drone, Region
-from fleet.sensors import folded
 from scheduling.engine.plan import Route, StopKind
 from scheduling.engine.plan import Stop as PlannedStop
-from scheduling.engine.problem import App, Problem, Vehicle
-from scheduling.engine.rules.promises import committed_count, on_board
+from scheduling.engine.problem import App, Problem, Travel, Vehicle
+from scheduling.engine.problem import Task as PlannedTask
+from scheduling.engine.rules import spans
+from scheduling.engine.rules.habits import Habits
+from scheduling.engine.rules.promises import LATE_S, committed_count, on_board
 from scheduling.models import Account, Task
-from scheduling.rounds import ledger
+from scheduling.rounds import beat, prices, vehicles
 from scheduling.rounds.allowances import Allowances
-from scheduling.rounds.backlog import OpenTask, engine_task, read_backlog
+from scheduling.rounds.backlog import OpenTask, engine_task
 from scheduling.rounds.fitting import ROUNDING_S, Leg, fit
-from scheduling.rounds.flights import Fleet, Flight, read_fleet
+from scheduling.rounds.flights import Fleet, Flight
 from tenants import clock
 
 COMMIT_S = 0.3
@@ -26,24 +27,17 @@ COMMIT_S = 0.3
 
 @dataclass(frozen=True)
 class Snapshot:
+    fleet: Fleet
+    zero: datetime  # that the problem's times count from
     problem: Problem
     previous: list[Route]  # what the drones would go on to do
     rested: list[Vehicle]  # the same fleet, at home and charged
+    tasks: list[PlannedTask]  # also those that open after the horizon
     promised: set[UUID]  # stops that the plan takes as flown
     backlog: list[OpenTask]
     accounts: list[Account]
-    barred: dict[int, str]  # tasks that the ground puts out of reach, and why
-
-
-def preview_problem(region_id: UUID) -> Problem:
-    """The present backlog, for a fleet at home and charged. It changes nothing."""
-    fleet = read_fleet(Region.objects.get(pk=region_id))
-    resting = replace(fleet, flights=[replace(f, errands=[], parcels=[]) for f in fleet.flights])
-    backlog = read_backlog(region_id)
-    accounts = ledger.next_accounts(fleet.region, {task.app_id for task in backlog}, 1.0)
-    snapshot = take_snapshot(resting, backlog, accounts)
-    tasks = [task for task in snapshot.problem.tasks if not task.pinned]
-    return replace(snapshot.problem, vehicles=snapshot.rested, tasks=tasks)
+    barred: dict[int, str]  # tasks that the ground keeps every drone from, with the reason
+    slowing_s: float  # with which each of the problem's stops begins
 
 
 def take_snapshot(fleet: Fleet, backlog: list[OpenTask], accounts: list[Account]) -> Snapshot:
@@ -52,52 +46,59 @@ def take_snapshot(fleet: Fleet, backlog: list[OpenTask], accounts: list[Account]
     # Drones fly on while the engine works, so the plan starts when it can be committed.
     lead_s = min((1.1 * policy.budget_s + COMMIT_S) * clock.speed(), policy.interval_s)
     working = [flight for flight in fleet.flights if flight.can_work]
-    tare_kg = _tare_kg([flight.drone for flight in working])
-    allowances = Allowances(fleet, backlog)
+    tare_kg, allowances = vehicles.tare_kg(working), Allowances(fleet, backlog)
 
-    vehicles, previous = [], []
+    drones, previous, standing = [], [], prices.standing(fleet)
     promised: list[Leg] = []
+    ahead: dict[UUID, list[Leg]] = {}
     carriers: dict[int, UUID] = {}
     for flight in working:
-        kept, rest = split_mission(fleet, flight, at_s=lead_s)
-        vehicle = _vehicle(fleet, flight, kept, lead_s, tare_kg)
-        vehicles.append(allowances.for_vehicle(flight, vehicle))
-        previous.append(Route(str(flight.drone.pk), tuple(_planned(leg, lead_s) for leg in rest)))
+        kept, ahead[flight.drone.pk] = split_mission(fleet, flight, at_s=lead_s)
+        vehicle = vehicles.as_it_will_be(fleet, flight, kept, lead_s, tare_kg)
+        vehicle = replace(vehicle, prices=None if vehicle.landed else standing.get(flight.drone.pk))
+        drones.append(allowances.for_vehicle(flight, vehicle))
+        stops = tuple(_planned(leg, lead_s) for leg in ahead[flight.drone.pk])
+        previous.append(Route(vehicle.id, stops))
         promised += kept
         carried = [parcel.pk for parcel in flight.parcels if parcel.status in Task.OPEN]
         for task_id in on_board(carried, (leg.errand.name for leg in kept)):
             carriers[task_id] = flight.drone.pk
 
-    zero = fleet.now + timedelta(seconds=lead_s)
-    taken = {leg.errand.task.pk for leg in promised}
-    tasks = [
-        allowances.for_task(
-            task, engine_task(task, zero=zero, tare_kg=tare_kg, carrier=carriers.get(task.id))
-        )
-        for task in backlog
-        if task.id in carriers or (task.id not in taken and task.status in Task.WAITING)
-        if task.id not in allowances.barred
-    ]
+    zero, tasks = fleet.now + timedelta(seconds=lead_s), []
+    left_out = {leg.errand.task.pk for leg in promised} - carriers.keys() | allowances.barred.keys()
+    for task in backlog:
+        carrier = carriers.get(task.id)
+        if task.id not in left_out and (carrier or task.status in Task.WAITING):
+            planned = engine_task(task, zero=zero, tare_kg=tare_kg, carrier=carrier)
+            planned = allowances.for_task(task, planned)
+            tasks.append(_deliverable(planned, ahead[carrier], lead_s) if carrier else planned)
 
-    # Not credited until it is completed, but this round must not count on giving it again.
     under_way = Counter(leg.errand.task.app_id for leg in promised if leg.errand.kind != "pickup")
-    problem = Problem(
-        horizon_s=policy.horizon_s,
-        replan_s=policy.interval_s,
-        alpha=policy.alpha,
-        apps=[
-            App(str(account.app_id), account.share, account.history + under_way[account.app_id])
-            for account in accounts
-            if account.share
-        ],
-        vehicles=vehicles,
-        tasks=[task for task in tasks if task.earliest_s <= policy.horizon_s],
-        no_fly=fleet.sky.no_fly,
-        boundary=fleet.sky.boundary,
+    replan_s, travel = beat.until_next_round_s(fleet), Travel()
+    horizon_s = spans.plan_horizon_s(policy.horizon_s, replan_s, drones, tasks, travel)
+    return Snapshot(
+        fleet=fleet,
+        zero=zero,
+        problem=Problem(
+            horizon_s=horizon_s,
+            replan_s=replan_s,
+            interval_s=policy.interval_s,
+            alpha=policy.alpha,
+            apps=[_app(each, under_way[each.app_id]) for each in accounts if each.share],
+            vehicles=drones,
+            tasks=[task for task in tasks if task.earliest_s <= horizon_s],
+            no_fly=fleet.sky.no_fly,
+            boundary=fleet.sky.boundary,
+        ),
+        previous=previous,
+        rested=[allowances.for_vehicle(each, vehicles.rested(each, tare_kg)) for each in working],
+        tasks=tasks,
+        promised={leg.errand.stop_id for leg in promised if leg.errand.stop_id},
+        backlog=backlog,
+        accounts=accounts,
+        barred=allowances.barred,
+        slowing_s=allowances.slowing_s,
     )
-    stop_ids = {leg.errand.stop_id for leg in promised if leg.errand.stop_id}
-    rested = [allowances.for_vehicle(flight, _rested(flight, tare_kg)) for flight in working]
-    return Snapshot(problem, previous, rested, stop_ids, backlog, accounts, allowances.barred)
 
 
 def split_mission(fleet: Fleet, flight: Flight, *, at_s: float) -> tuple[list[Leg], list[Leg]]:
@@ -108,53 +109,18 @@ def split_mission(fleet: Fleet, flight: Flight, *, at_s: float) -> tuple[list[Le
     return legs[:count], legs[count:]
 
 
-def _tare_kg(drones: list[Drone]) -> float:
-    """Added to every parcel and every payload, it leaves room for one parcel and never for two.
-
-    That would also hold back drones that can take several. Beside those the engine goes by weight
-    alone, and fitting leaves a gripper's second parcel for the next round.
-    """
-    carriers = [drone for drone in drones if drone.payload_kg > 0]
-    if carriers and all(drone.has_one_gripper for drone in carriers):
-        return max(drone.payload_kg for drone in carriers) + 1
-    return 0.0
+def _deliverable(task: PlannedTask, rest: list[Leg], lead_s: float) -> PlannedTask:
+    """A parcel on board is delivered though it is late, and no later than its mission has it."""
+    own = (leg.starts_s for leg in rest if leg.errand.name == (int(task.id), "dropoff"))
+    arrives_s = next(own, math.inf) - lead_s + LATE_S
+    return replace(task, dropoff_latest_s=max(task.dropoff_latest_s, arrives_s))
 
 
-def _vehicle(
-    fleet: Fleet, flight: Flight, kept: list[Leg], lead_s: float, tare_kg: float
-) -> Vehicle:
-    drone = flight.drone
-    if kept:
-        start, free_s = kept[-1].errand.place, kept[-1].ends_s
-        return_by_s = flight.sortie(not_before_s=kept[0].leaves_s).return_by_s
-    else:
-        start = flight.position
-        free_s, return_by_s = flight.sortie(not_before_s=lead_s)
-        if drone.airborne:
-            start = fleet.sky.airspace.nearest_allowed(start) or start
-    undeliverable_kg = sum(p.load_kg + tare_kg for p in flight.parcels if p.status not in Task.OPEN)
-    return replace(
-        _rested(flight, tare_kg),
-        start=start,
-        available_s=max(free_s - lead_s, 0.0),
-        return_by_s=max(return_by_s - lead_s, 0.0),
-        capacity=max(drone.payload_kg + tare_kg - undeliverable_kg, 0.0),
-    )
-
-
-def _rested(flight: Flight, tare_kg: float) -> Vehicle:
-    drone, base = flight.drone, lon_lat(flight.drone.base.location)
-    sortie = flight.battery.from_ground(1.0, 0.0)
-    return Vehicle(
-        id=str(drone.pk),
-        start=base,
-        home=base,
-        speed_mps=flight.ground_speed_mps,
-        available_s=sortie.available_s,
-        return_by_s=max(sortie.return_by_s, 0.0),
-        capacity=drone.payload_kg + tare_kg,
-        sensors=folded(drone.sensors),
-    )
+def _app(account: Account, under_way: int) -> App:
+    """What is under way is not credited yet, but this round must not count on giving it again."""
+    habits = Habits(*account.habits)
+    history = account.history + under_way
+    return App(str(account.app_id), account.share, history, habits.renews, habits.tasks_per_s)
 
 
 def _planned(leg: Leg, lead_s: float) -> PlannedStop:

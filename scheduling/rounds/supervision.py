@@ -11,6 +11,7 @@ from fleet.models import Drone, Region, Stop
 from scheduling.models import Round
 from scheduling.rounds import glance
 from scheduling.rounds.backlog import flyable_tasks
+from scheduling.rounds.beat import notice_pressing_work
 from scheduling.rounds.clearance import is_current, unanswered
 from scheduling.rounds.dispatch import (
     ask_for_round,
@@ -46,6 +47,7 @@ def _look(region_id: UUID, seen: glance.Glance) -> None:
     _abandon_dead_round(region)
     _notice_first_tasks(region)
     fleet = read_fleet(region)
+    notice_pressing_work(fleet)
     fitted_to = schedule_of(region_id).airspace
     if not (
         fleet.digest() != fitted_to

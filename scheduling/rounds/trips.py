@@ -9,8 +9,9 @@ from fleet.geometry import LonLat, lon_lat
 from fleet.missions import waypoints_of
 from fleet.models import Drone, Stop
 from fleet.sensors import folded
+from scheduling.engine.rules.promises import LATE_S
 from scheduling.models import Task
-from scheduling.rounds.flights import LATE_S, Errand, Fleet, Flight
+from scheduling.rounds.flights import Errand, Fleet, Flight
 from scheduling.rounds.sky import Sky
 from scheduling.separation.heights import LOWEST_WORK_M
 from scheduling.separation.trips import Airframe, Call, FindWay, Trip, Via, levels_around

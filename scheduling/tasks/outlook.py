@@ -11,8 +11,8 @@ from tenants import clock
 from tenants.models import App
 
 REASONS = {
-    "out_of_range": "No drone can get there and back on one battery.",
-    "no_sensor": "No drone carries the sensors that it needs.",
+    "out_of_range": "No drone on duty can get there, do it and return on one battery.",
+    "no_sensor": "No drone on duty carries its sensors and may fly this kind of task.",
     "too_heavy": "It is too heavy for every drone.",
     "window_missed": "No drone can get there before its deadline.",
     "in_no_fly_zone": "It lies in a no-fly zone.",
@@ -33,6 +33,8 @@ def outlook(app: App, task: Task) -> str:
         return Truncator(", ".join(fields)).chars(90) or "Done."
     if task.status == Task.Status.PENDING:
         return _why_waiting(app, task)
+    if task.status == Task.Status.SCHEDULED and task.eta is None:
+        return "Planned for later in a flight. It gets a time when its turn is near."
     if task.status in Task.OPEN:
         due = task.eta and task.eta > clock.now() and from_now(task.eta)
         return f"Expected {due or 'any moment'}."
@@ -51,5 +53,6 @@ def _why_waiting(app: App, task: Task) -> str:
     if task.earliest and task.earliest > clock.now():
         return f"Its window opens {from_now(task.earliest)}."
     if task.reason == "not_selected" and hasattr(app, "account"):
-        return f"The fleet is busy. This app's share is {app.account.fleet_share:.0%}."
+        share = app.account.fleet_share
+        return f"The fleet is busy flying or charging. This app's share is {share:.0%}."
     return "Waits for the next round."

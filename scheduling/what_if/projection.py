@@ -1,87 +1,125 @@
-"""The present backlog played forward, by the rules of real rounds, with no new tasks and no faults.
+"""The present backlog played forward in the emulator, with no new tasks and no faults.
 
 One plan would mislead: it is a corner that favours whoever is behind, and the next makes up for it.
 """
 
-from collections.abc import Iterator
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from fleet.models import Region
-from scheduling.emulation.drone import Drone, seen_from
-from scheduling.engine import plan_round
-from scheduling.engine.problem import App, Problem
+from scheduling.emulation.apps import Once, Request
+from scheduling.emulation.demand import Completion
+from scheduling.emulation.scenario import Customer, Fleet, Scenario, Settings
+from scheduling.emulation.world import World
+from scheduling.engine.problem import Task, Travel, Vehicle
 from scheduling.engine.rules.battery import Battery
-from scheduling.engine.rules.history import Account, open_round
 from scheduling.models import Policy
+from scheduling.rounds import ledger
+from scheduling.rounds.backlog import read_backlog
 from scheduling.rounds.flights import read_fleet
-from scheduling.rounds.snapshot import preview_problem
-
-Completion = tuple[str, float]  # the app, and seconds from the start
+from scheduling.rounds.reach import out_of_reach
+from scheduling.rounds.snapshot import take_snapshot
 
 
 @dataclass(frozen=True)
 class Start:
-    problem: Problem
-    batteries: dict[str, Battery]
-    accounts: list[Account]
+    scenario: Scenario | None  # None without a drone on duty
+    open_tasks: Counter[str]  # by app, as is the next
+    out_of_reach: Counter[str]
 
 
 def read_start(region: Region) -> Start:
-    batteries = {str(f.drone.pk): f.battery for f in read_fleet(region).flights}
-    problem = preview_problem(region.pk)
-    apps = region.apps.select_related("tenant").in_bulk()
-    by_id = {str(app_id): app for app_id, app in apps.items()}
-    accounts = [
-        Account(app.id, str(row.tenant_id), row.tenant.share, app.history, app.share)
-        for app in problem.apps
-        if (row := by_id.get(app.id))
+    """With the fleet at home and charged. It changes nothing."""
+    fleet = read_fleet(region)
+    fleet = replace(fleet, flights=[replace(f, errands=[], parcels=[]) for f in fleet.flights])
+    backlog = read_backlog(region.pk)
+    accounts = ledger.next_accounts(region, {task.app_id for task in backlog}, 1.0)
+    snapshot = take_snapshot(fleet, backlog, accounts)
+    apps = {str(task.id): str(task.app_id) for task in backlog}
+    barred = {*out_of_reach(fleet, snapshot.rested, snapshot.tasks), *map(str, snapshot.barred)}
+    requests = defaultdict(list)
+    for task in snapshot.tasks:
+        requests[task.app].append(_request(task))
+    tenants = {str(app.pk): app.tenant for app in region.apps.select_related("tenant")}
+    customers = [
+        Customer(
+            name=app.id,
+            make=partial(Once, requests[app.id]),
+            sense=lambda _request, _time_s: {},
+            tenant=str(tenants[app.id].pk),
+            share=tenants[app.id].share,
+            history=app.history,
+        )
+        for app in snapshot.problem.apps
+        if app.id in tenants
     ]
-    vehicles = [vehicle for vehicle in problem.vehicles if vehicle.id in batteries]
-    return Start(replace(problem, vehicles=vehicles), batteries, accounts)
+    batteries = {str(flight.drone.pk): flight.battery for flight in fleet.flights}
+    kinds = [_kind(vehicle, batteries[vehicle.id]) for vehicle in snapshot.rested]
+    scenario = None
+    if kinds:
+        scenario = Scenario("what-if", math.inf, Settings(), kinds[0], customers, Travel())
+        sky = fleet.sky
+        scenario = replace(
+            scenario, other_fleets=kinds[1:], no_fly=sky.no_fly, boundary=sky.boundary
+        )
+    return Start(scenario, Counter(apps.values()), Counter(apps[task] for task in barred))
 
 
 def project(
-    start: Start, policy: Policy, rounds: int, iterations: int | None = None
-) -> Iterator[list[Completion]]:
-    """What each round completes."""
-    tasks = {task.id: task for task in start.problem.tasks}
-    drones = {
-        vehicle.id: Drone(vehicle, start.problem.travel, start.batteries[vehicle.id])
-        for vehicle in start.problem.vehicles
-    }
-    accounts = start.accounts
+    scenario: Scenario,
+    policy: Policy,
+    played_s: float,
+    on_round: Callable[[float], None],
+    iterations: int | None = None,
+) -> tuple[list[Completion], Counter[str]]:
+    """What is completed, and each app's drone time. `on_round` is told the progress, 0 to 1."""
+    settings = Settings(
+        alpha=policy.alpha,
+        discount=policy.discount,
+        interval_s=policy.interval_s,
+        horizon_s=policy.horizon_s,
+        seconds=policy.budget_s,
+        solver=policy.solver,
+        iterations=iterations,
+    )
+    world = World(replace(scenario, settings=settings))
+    rounds = math.ceil(played_s / policy.interval_s - 1e-9)
     for number in range(rounds):
-        now_s = number * policy.interval_s
-        tasks = {key: task for key, task in tasks.items() if task.latest_s >= now_s or task.onboard}
-        if not tasks:
-            yield []
-            continue
-        accounts = open_round(accounts, {task.app for task in tasks.values()}, policy.discount)
-        problem = replace(
-            start.problem,
-            alpha=policy.alpha,
-            horizon_s=policy.horizon_s,
-            replan_s=policy.interval_s,
-            apps=[App(each.app, each.share, each.history) for each in accounts if each.share],
-            vehicles=[drone.seen_from(now_s) for drone in drones.values()],
-            tasks=[seen_from(task, now_s) for task in tasks.values()],
-        )
-        plan = plan_round(
-            problem,
-            seconds=policy.budget_s,
-            solver=policy.solver,
-            seed=number,
-            iterations=iterations,
-        )
-        done, planned = [], dict(tasks)
-        for route in plan.routes:
-            flown = drones[route.vehicle].fly(route, planned, now_s, now_s + policy.interval_s)
-            for visit in flown:
-                task = tasks.pop(visit.task.id)
-                if visit.kind == "pickup":
-                    tasks[task.id] = replace(task, pinned=route.vehicle, onboard=True)
-                else:
-                    done.append((task.app, visit.ends_s))
-        served = [app for app, _ in done]
-        accounts = [replace(a, history=a.history + served.count(a.app)) for a in accounts]
-        yield done
+        world.play_round(number, "mobius")
+        on_round((number + 1) / rounds)
+    world.demand.finish(played_s)
+    return world.demand.completions, world.drone_time(played_s)
+
+
+def _request(task: Task) -> Request:
+    return Request(
+        key=task.id,
+        at=task.at,
+        service_s=task.service_s,
+        sensors=tuple(task.sensors),
+        dropoff=task.dropoff,
+        made_s=-task.age_s,
+        priority=task.priority,
+        earliest_s=task.earliest_s,
+        deadline_s=task.latest_s,
+        dropoff_deadline_s=task.dropoff_latest_s,
+        load_kg=task.load,
+    )
+
+
+def _kind(vehicle: Vehicle, battery: Battery) -> Fleet:
+    """What real rounds keep in hand counts as reserve."""
+    in_hand_s = battery.from_ground(1.0, 0.0).return_by_s - vehicle.return_by_s
+    battery = replace(battery, reserve=battery.reserve + in_hand_s / battery.endurance_s)
+    return Fleet(
+        vehicles=1,
+        base=vehicle.start,
+        speed_mps=vehicle.speed_mps,
+        capacity=vehicle.capacity,
+        battery=battery,
+        sensors=vehicle.sensors,
+        work=vehicle.work,
+    )

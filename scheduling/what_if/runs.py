@@ -2,8 +2,8 @@
 
 import logging
 import math
-from collections import Counter
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from celery import shared_task
@@ -23,8 +23,8 @@ from tenants import clock
 logger = logging.getLogger(__name__)
 
 ALPHAS = (0.0, 1.0, 5.0, 100.0)
-ROUNDS = 8  # of the longer interval, if the proposed one differs
-MOST_ROUNDS = 24  # of the shorter one
+ROUNDS = 24  # of the longer interval, if the proposed one differs; a drone should fly a few times
+MOST_ROUNDS = 48  # of the shorter one
 STEPS = 48  # moments at which completed tasks are counted
 QUEUE_LEASE = timedelta(minutes=10)
 ROUND_LEASE = timedelta(minutes=2)
@@ -89,34 +89,36 @@ def run_what_if(what_if_id: int, iterations: int | None = None) -> None:
 
 def _work_out(run: WhatIf, iterations: int | None) -> None:
     start = read_start(run.region)
-    if not start.problem.vehicles:
+    if start.scenario is None:
         raise ValidationError("No drone is on duty and in touch, so no policy would fly anything.")
-    open_tasks = Counter(task.app for task in start.problem.tasks)
-    if not open_tasks:
-        raise ValidationError("No open task can be flown within the horizon.")
     apps = [
-        {"id": str(app.pk), "name": app.name, "tenant": app.tenant.name, "open_tasks": count}
+        {"id": str(app.pk), "name": app.name, "tenant": app.tenant.name}
+        | {"open_tasks": count, "out_of_reach": start.out_of_reach[str(app.pk)]}
         for app in run.region.apps.select_related("tenant")
-        if (count := open_tasks[str(app.pk)])
+        if (count := start.open_tasks[str(app.pk)])
     ]
     _note(run, apps=apps)
 
     # A real round's budget can be minutes, and a what-if plans dozens of rounds.
-    most_s = min(1 + len(start.problem.tasks) / 2000, 10)
-    played_s, outcomes = span_s(run), []
+    most_s = min(0.3 + start.open_tasks.total() / 2000, 10)
+    played_s, outcomes, drone_times = span_s(run), [], []
     for number, values in enumerate(run.policies):
         policy = Policy(**{name: values[name] for name in FIELDS})
         policy.budget_s = min(policy.budget_s, most_s)
-        rounds = math.ceil(played_s / policy.interval_s - 1e-9)
-        done = {app_id: [0] * STEPS for app_id in open_tasks}
-        for played, completions in enumerate(project(start, policy, rounds, iterations), 1):
-            for app_id, time_s in completions:
-                for step in range(max(math.ceil(time_s / played_s * STEPS) - 1, 0), STEPS):
-                    done[app_id][step] += 1
-            _note(run, progress=(number + played / rounds) / len(run.policies))
+        on_round = partial(_note_progress, run, number)
+        completions, drone_s = project(start.scenario, policy, played_s, on_round, iterations)
+        done = {app_id: [0] * STEPS for app_id in start.open_tasks}
+        for each in completions:
+            for step in range(max(math.ceil(each.time_s / played_s * STEPS) - 1, 0), STEPS):
+                done[each.app][step] += 1
         outcomes.append(done)
-        _note(run, outcomes=outcomes)
+        drone_times.append(drone_s)
+        _note(run, outcomes=outcomes, drone_times=drone_times)
     _note(run, state=WhatIf.State.DONE, progress=1.0)
+
+
+def _note_progress(run: WhatIf, policies_done: int, part: float) -> None:
+    _note(run, progress=(policies_done + part) / len(run.policies))
 
 
 def _note(run: WhatIf, **values: Any) -> None:

@@ -33,6 +33,29 @@ def at(coordinates):
     return wish("b") | {"geometry": {"type": "Point", "coordinates": coordinates}}
 
 
+@pytest.mark.parametrize(
+    ("value", "is_delivery", "is_understood"),
+    [
+        ("2031-05-01T16:00:00+02:00", True, True),
+        ("2031-05-01T16:00:00+02:00", False, False),
+        ("2031-05-01 16:00", True, False),
+        ("whenever", True, False),
+        (7, True, False),
+    ],
+)
+def test_a_dropoff_deadline_comes_back_as_it_was_sent(app, value, is_delivery, is_understood):
+    feature = wish("a", dropoff=near(0, 100) if is_delivery else None, dropoff_deadline=value)
+    replace(app=app, features=[feature])
+    task = app.tasks.get()
+    assert task.properties == {"dropoff_deadline": value}
+    understood = task.dropoff_deadline and events.wire_time(task.dropoff_deadline)
+    assert (understood or "")[:16] == ("2031-05-01T14:00" if is_understood else "")
+    assert replace(app=app, features=[feature]) == MapChange(unchanged=1)
+    del feature["properties"]["dropoff_deadline"]
+    replace(app=app, features=[feature])
+    assert app.tasks.get().dropoff_deadline is None
+
+
 def test_replacing_adds_changes_keeps_and_cancels(app):
     replace(app=app, features=[wish("kept"), wish("moved"), wish("gone", floor=2)])
     change = replace(app=app, features=[wish("kept"), wish("moved", 200), wish("new")])

@@ -151,7 +151,7 @@ def test_a_task_says_when_or_why_not(app, api, time):
     make_task(app, reason="too_heavy")
     make_task(app, status="scheduled", eta=time.now() + timedelta(minutes=3))
     assert [task["outlook"] for task in api.get("tasks/").json()["results"]] == [
-        "The fleet is busy. This app's share is 25%.",
+        "The fleet is busy flying or charging. This app's share is 25%.",
         "It is too heavy for every drone.",
         "Expected in 3 min.",
     ]

@@ -141,12 +141,14 @@ def test_a_what_if_shows_who_loses_and_changes_nothing(sim):
         for number in range(50):
             make_task(app, at=near(east_m, 5 * number), service_s=20)
     sim.fly(20)
+    sim.set_policy(alpha=100)
     run_what_if(start_what_if(region=sim.region, alpha=0.0).pk, iterations=30)
 
     run = latest_what_if(sim.region)
     assert (run.state, run.error) == ("done", "")
     yours = compare(run)["yours"]
     assert (yours["gain"], yours["loss"]) == (["near"], ["far"])
+    assert all(column["drone_s"] > 600 for column in compare(run)["columns"])
     assert policy_of(sim.region.pk).alpha == 100
     assert not Task.across_tenants.exclude(status="pending").exists()
 

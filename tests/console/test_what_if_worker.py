@@ -13,7 +13,7 @@ def test_a_real_worker_plays_deliveries_forward(
 ):
     monkeypatch.setattr(runs, "ALPHAS", (0.0, 100.0))
     region = make_region()
-    change_policy(region=region, user=None, interval_s=120, horizon_s=600, budget_s=0.05)
+    change_policy(region=region, user=None, alpha=100, interval_s=120, budget_s=0.05)
     drone, parcels = make_drone(region, payload_kg=1), make_app(region, kind="delivery")
     catch_up(region.pk)
     # Each is in the air for longer than a round, so a later round must remember it.

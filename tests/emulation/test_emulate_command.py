@@ -62,12 +62,52 @@ def test_a_trace_reads_as_a_spreadsheet_saves_it(tmp_path):
     assert len(load_scenario(own(tmp_path, trace=trace)).apps) == 2
 
 
+def test_unlike_drones_at_several_bases_serve_a_trace_with_terms(tmp_path):
+    fleets = """[[fleet]]
+vehicles = 1
+base = [0, 0]
+work = "sensing"
+[[fleet]]
+vehicles = 1
+base = [9000, 0]
+sensors = []
+"""
+    text = OWN.replace("[fleet]\nvehicles = 1\nbase = [0, 0]\n", fleets)
+    trace = (
+        "request_s,app,x,y,dropoff_x,dropoff_y,priority,earliest_s,deadline_s,dropoff_deadline_s\n"
+        "0,opens,100,0,,,2,500,,\n"
+        "0,late,4500,0,,,,,100,\n"
+        "0,parcel,9100,0,9500,0,,,,60\n"
+        "0,parcel,100,0,200,0,,,,500\n"
+    )
+    options = ["--policy", "mobius", "--iterations", "20", "--out", str(tmp_path)]
+    assert main([own(tmp_path, text, trace), *options]) == 0
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    apps = {name.split()[-1]: app for name, app in summary["policies"]["mobius"]["apps"].items()}
+    assert summary["vehicles"] == 2
+    assert {name: (app["completed"], app["expired"]) for name, app in apps.items()} == {
+        "opens": (1, 0),
+        "late": (0, 1),
+        "parcel": (1, 1),
+    }
+    assert [apps[name]["longest_open_s"] for name in ("opens", "late")] == [500, 100]
+    assert apps["parcel"]["drone_s"] > 0 == apps["late"]["drone_s"]
+
+
+def test_a_traces_own_column_of_words_does_not_stop_it(tmp_path, caplog):
+    trace = "request_s,x,y,priority\n0,100,0,high\n"
+    assert len(load_scenario(own(tmp_path, trace=trace)).apps) == 1
+    assert "priority holds no numbers" in caplog.text
+
+
 @pytest.mark.parametrize(
     ("text", "trace", "named"),
     [
         (OWN.replace("vehicles = 1", "vehicles = 0"), TRACE, "fleet.vehicles"),
         (OWN + "servce_s = 3", TRACE, r"apps\[0\].servce_s.*service_s"),
         (OWN + "[policy]\ndiscount = 2", TRACE, "policy.discount"),
+        (OWN + "earliest_s = 9\ndeadline_s = 1", TRACE, r"apps\[0\].deadline_s: is before"),
+        (OWN, "request_s,x,y,priority\n0,1,1,-2\n", "line 2: priority: must be"),
         (OWN + "oops", TRACE, "own.toml"),
         (OWN, TRACE + "soon,a,1,1\n", "trace.csv: line 4: request_s"),
         (OWN.replace("trace.csv", "none.csv"), TRACE, "none.csv"),

@@ -9,10 +9,10 @@ from scheduling.emulation.boundary import trace_corners
 from scheduling.engine import plan_round
 from scheduling.engine.budget import Budget
 from scheduling.engine.fairness.mixture import best_mixture
-from scheduling.engine.fairness.search import FairSearch
 from scheduling.engine.fairness.utility import Fairness
 from scheduling.engine.model.build import build_setting
 from scheduling.engine.problem import App, Problem, Task, Travel, Vehicle
+from scheduling.engine.search.face import FairSearch
 from scheduling.engine.solvers.native.workbench import Workbench
 from tests.support.problems import ExactSolver, cluster, round_trips
 
@@ -178,11 +178,11 @@ def test_priority_orders_an_apps_work_and_wins_it_no_more(alpha):
     assert ordered.allocation["a"] <= plain.allocation["a"] + 1
 
 
-def test_an_app_beyond_one_period_from_home_is_still_served():
+def test_an_app_beyond_one_round_from_home_is_still_served():
     tasks = [*cluster("near", (-200, 0), 200), *cluster("owed", (3500, 0), 100, 5)]
     problem = round_trips(tasks, 1, replan_s=300)
     plan = plan_round(replace(problem, apps=[App("near", 1, 50), App("owed")]), iterations=500)
-    assert plan.routes[0].stops[0].task.startswith("owed")
+    assert plan.allocation["owed"] == 5
 
 
 def test_a_binding_round_promises_far_ahead_only_when_time_is_free():
@@ -196,24 +196,14 @@ def test_a_binding_round_promises_far_ahead_only_when_time_is_free():
     assert 300 < booked_s(100)[1] < 2000
 
 
-@pytest.mark.parametrize(
-    ("solver", "battery_s", "by_stop", "sets_out"),
-    [
-        ("native", 5000, 1, True),  # too long a flight to plan whole
-        ("native", 1500, 2, True),  # planned whole, it first does the task at hand
-        ("native", 700, 2, True),  # and this battery just gets it there and home
-        ("native", 550, 2, False),
-        ("ortools", 1500, 2, True),
-        ("ortools", 700, 2, False),  # one period cannot tell that the crossing would pay
-    ],
-)
+@pytest.mark.parametrize("solver", ["native", "ortools"])
+@pytest.mark.parametrize(("battery_s", "served"), [(5000, 5), (1500, 5), (550, 0)])
 def test_a_vehicle_that_is_out_crosses_to_a_far_app_if_its_battery_allows(
-    solver, battery_s, by_stop, sets_out
+    solver, battery_s, served
 ):
     tasks = [*cluster("near", (-2000, 0), 100), *cluster("owed", (2000, 0), 100, 5)]
     out = Vehicle("v", (-2000, 0), 10, 0, (0, 0), battery_s)
     problem = replace(round_trips(tasks, replan_s=300), vehicles=[out])
     problem = replace(problem, apps=[App("near", 1, 50), App("owed")])
     plan = plan_round(problem, solver=solver, iterations=300 if solver == "native" else 5)
-    stops = plan.routes[0].stops[:by_stop]
-    assert any(stop.task.startswith("owed") for stop in stops) == sets_out
+    assert plan.allocation["owed"] == served

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from scheduling.engine import POLICIES, SOLVERS, flights, plan_round
+from scheduling.engine import POLICIES, SOLVERS, plan_round
 from scheduling.engine.documents import plan_document
 from scheduling.engine.model import build
 from scheduling.engine.plan import Stop
@@ -62,22 +62,6 @@ def test_long_searches_with_more_vehicles_than_tasks_end_in_sound_plans():
         late = [replace(vehicle, available_s=problem.horizon_s) for vehicle in problem.vehicles[1:]]
         problem = replace(problem, vehicles=[problem.vehicles[0], *late])
         assert_sound(problem, plan_round(problem, seed=seed, iterations=1200))
-
-
-def test_plans_for_whole_flights_are_valid_and_keep_their_promises():
-    looked_ahead = 0
-    for seed in range(90):
-        problem = random_problem(seed, tasks=12, apps=6, promises=seed % 3 == 0)
-        fleet = [replace(each, home=each.start, return_by_s=110) for each in problem.vehicles]
-        tasks = problem.tasks if seed % 2 else [t for t in problem.tasks if t.dropoff is None]
-        replan_s = 20 if seed % 2 else 45
-        problem = replace(problem, vehicles=fleet, tasks=tasks, replan_s=replan_s, alpha=100)
-        plan = plan_round(problem, seed=seed, iterations=40)
-        assert_valid(problem, plan)
-        promises = {task.id for task in problem.tasks if task.pinned}
-        assert not promises & set(tasks_that_still_fit(problem, plan)), seed
-        looked_ahead += flights.are_worth_planning(problem, build.build_setting(problem).model)
-    assert looked_ahead > 30
 
 
 def test_ways_worked_out_as_needed_give_sound_plans_too(monkeypatch):

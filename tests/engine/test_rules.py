@@ -1,8 +1,13 @@
+import random
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from scheduling.engine.problem import Travel
 from scheduling.engine.rules.battery import Battery
+from scheduling.engine.rules.drone_time import split_flight
+from scheduling.engine.rules.habits import Habits
 from scheduling.engine.rules.history import Account, open_round
 from scheduling.engine.rules.promises import committed_count, on_board
 
@@ -45,3 +50,27 @@ def test_a_sortie_leaves_the_landing_and_the_reserve():
     assert BATTERY.in_flight(0.5, at_s=10) == pytest.approx((10, 270))
     assert BATTERY.from_ground(1, at_s=0) == pytest.approx((20, 760))
     assert BATTERY.from_charger(0.5, at_s=0) == pytest.approx((320, 1060))
+
+
+def test_a_flights_time_is_split_by_time_on_the_spot_and_by_the_way_alone():
+    stops = [("near", (100, 0), 50), ("far", (300, 0), 10)]
+    assert split_flight(460, (0, 0), stops, Travel("planar")) == {"near": 150, "far": 310}
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_parts_of_a_flight_add_up(seed):
+    dice = random.Random(seed)
+    places = [(dice.choice([0, 500]), dice.choice([0, 90])) for _ in range(dice.randint(1, 6))]
+    stops = [(dice.choice("abc"), at, dice.choice([0, 60])) for at in places]
+    airborne_s = dice.uniform(1, 400)
+    parts = split_flight(airborne_s, (0, 0), stops, Travel("planar"))
+    assert sum(parts.values()) == pytest.approx(airborne_s)
+    assert min(parts.values()) >= 0
+
+
+def test_an_app_is_expected_to_renew_while_it_usually_does():
+    habits = Habits().after(300, served="abc", wanted="abc")
+    assert habits.renews
+    assert habits.tasks_per_s == 0.01
+    assert habits.after(300, served="", wanted="abc").renews
+    assert not habits.after(300, served="abc", wanted="xyz").renews

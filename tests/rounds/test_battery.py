@@ -51,6 +51,7 @@ def test_a_charging_drone_is_planned_from_when_it_is_full(sim, drone, app):
     sim.set_battery(drone, 0.2)
     sim.fly(30)
     make_task(app)
+    sim.set_policy(interval_s=300)
     sim.plan()
     assert (active_mission(drone).depart_at - sim.clock.now()).total_seconds() == pytest.approx(210)
     sim.fly(205)

@@ -69,16 +69,16 @@ def test_the_next_round_uses_a_new_policy(sim, drone, app, monkeypatch):
     sim.plan()
     app.account.history = 8
     app.account.save()
-    sim.set_policy(alpha=1, discount=0.5, horizon_s=400, interval_s=60)
+    sim.set_policy(alpha=5, discount=0.5, horizon_s=4000, interval_s=60)
     problems, solve = [], runner.plan_round
     monkeypatch.setattr(runner, "plan_round", lambda p, **kw: problems.append(p) or solve(p, **kw))
     sim.fly(60)
     sim.plan()
 
     (problem,) = problems
-    assert (problem.alpha, problem.horizon_s, problem.replan_s) == (1, 400, 60)
+    assert (problem.alpha, problem.horizon_s, problem.interval_s) == (5, 4000, 60)
     assert problem.apps[0].history == 4
-    assert sim.region.changes.first().fields["alpha"] == [100, 1]
+    assert sim.region.changes.first().fields["alpha"] == [1, 5]
 
 
 def test_a_horizon_shorter_than_the_interval_is_refused(sim):

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from itertools import permutations, product
 
 import numpy as np
@@ -37,6 +38,9 @@ def random_problem(seed, tasks=25, vehicles=3, apps=3, kind=None, promises=True)
         for number in range(vehicles)
     ]
 
+    limits = random.Random(-seed)
+    fleet = [replace(v, work=limits.choice(["any"] * 6 + ["deliveries", "sensing"])) for v in fleet]
+
     def task(number):
         opens = chance.uniform(0, 90)
         fields = sometimes(0.3, earliest_s=opens, latest_s=opens + chance.uniform(0, 40))
@@ -45,6 +49,8 @@ def random_problem(seed, tasks=25, vehicles=3, apps=3, kind=None, promises=True)
         if promises and chance.random() < 0.12:
             fields["pinned"] = chance.choice(fleet).id
             fields["onboard"] = "dropoff" in fields and chance.random() < 0.6
+        if "dropoff" in fields and limits.random() < 0.5:
+            fields["dropoff_latest_s"] = limits.uniform(10, 100)
         service_s, value = chance.choice([0, 5, 12]), chance.choice([1, 1, 3])
         return Task(f"t{number}", f"a{number % apps}", place(), service_s, value, **fields)
 
@@ -74,11 +80,15 @@ def holds(problem, vehicle, stops):
             load -= task.load
             if not task.onboard and (task, "pickup") not in stops[:index]:
                 return False
+            if now > task.dropoff_latest_s:
+                return False
         else:
             now, load = max(now, task.earliest_s), load + task.load * (kind == "pickup")
             if now > task.latest_s or (kind == "pickup" and load > vehicle.capacity):
                 return False
         if task.pinned not in (None, vehicle.id) or not task.sensors <= vehicle.sensors:
+            return False
+        if vehicle.work == ("deliveries" if task.dropoff is None else "sensing"):
             return False
         place, now = target, now + task.service_s
     if stops and vehicle.home is not None:

@@ -12,9 +12,11 @@ class Preset(NamedTuple):
 
 PRESETS = (
     Preset(0, "Most tasks", "Do as much as possible. Apps that are costly to serve may starve."),
-    Preset(1, "Proportional", "Each app gets about its share of the fleet's time."),
+    Preset(
+        1, "Proportional", "Each tenant gets about its share of the drone time. The usual choice."
+    ),
     Preset(5, "Nearly even", "Close to even, but cheap extra tasks are still taken."),
-    Preset(100, "Max-min", "The worst-off app comes first. Tasks done follow the shares."),
+    Preset(100, "Max-min", "Tasks done follow the shares, whatever they cost in drone time."),
 )
 
 
@@ -27,11 +29,16 @@ class PolicyForm(Editor):
         Policy, "alpha", label="α", help_text="Higher is more even. From 100 up it is max-min."
     )
     discount = field_of(
-        Policy, "discount", help_text="Each round, every app's history is multiplied by this."
+        Policy,
+        "discount",
+        help_text="Each round, every app's history is multiplied by this. It should "
+        "remember several flights.",
     )
     interval_s = field_of(Policy, "interval_s", help_text="How often the plan is replaced.")
     horizon_s = field_of(
-        Policy, "horizon_s", help_text="How far a plan looks ahead: at least the interval."
+        Policy,
+        "horizon_s",
+        help_text="The least that a plan covers. Flights are planned whole, up to 30 minutes.",
     )
     solver = field_of(Policy, "solver", help_text="Native plans more tasks in the same time.")
     budget_s = field_of(Policy, "budget_s", help_text="How long a round may search.")

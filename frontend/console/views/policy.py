@@ -1,3 +1,4 @@
+from datetime import timedelta
 from uuid import UUID
 
 from django.contrib import messages
@@ -9,6 +10,7 @@ from fleet.models import Region
 from frontend.access import UserRequest
 from frontend.console.comparison import compare
 from frontend.console.forms.policy import PRESETS, PolicyForm
+from frontend.console.statistics import tenant_totals
 from frontend.console.views.responses import fragment, posted, region_or_404, show
 from scheduling.policies import change_policy, policy_of
 from scheduling.what_if.runs import latest_what_if, start_what_if
@@ -32,6 +34,7 @@ def edit(request: UserRequest, region_id: UUID) -> HttpResponse:
         form=form,
         presets=PRESETS,
         changes=changes[:RECENT_CHANGES],
+        tenants=tenant_totals(region, timedelta(hours=24)),
         **_what_if(region),
     )
 

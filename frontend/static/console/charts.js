@@ -27,8 +27,9 @@ function appLine({ name, per_hour, colour }) {
   return { name: plain(name), y: per_hour, showlegend: true, line: lineOf(colour) };
 }
 
-function tenantRow({ name, completed, of_completed, of_shares }) {
-  const figures = [completed.toLocaleString(), percent(of_completed), percent(of_shares)];
+function tenantRow({ name, completed, of_completed, drone_time, of_drone_time, of_shares }) {
+  const tasks = [completed.toLocaleString(), percent(of_completed)];
+  const figures = [...tasks, drone_time, percent(of_drone_time), percent(of_shares)];
   const cells = figures.map((figure) => element("td", { className: "number" }, figure));
   return element("tr", {}, element("td", {}, name), ...cells);
 }

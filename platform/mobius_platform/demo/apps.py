@@ -53,10 +53,16 @@ def _feature(request: Request, zero: float) -> dict[str, Any]:
     properties: dict[str, Any] = {"service_s": request.service_s, "sensors": list(request.sensors)}
     if request.dropoff is not None:
         properties["dropoff"] = request.dropoff
-    if request.made_s is not None and request.patience_s < math.inf:
-        deadline = zero + request.made_s + request.patience_s
-        properties["deadline"] = datetime.fromtimestamp(deadline, UTC)
-    return task(request.key, at, **properties)
+    gives_up_s = math.inf if request.made_s is None else request.made_s + request.patience_s
+    times_s = {
+        "earliest": request.earliest_s or None,
+        "deadline": min(gives_up_s, math.inf if request.deadline_s is None else request.deadline_s),
+        "dropoff_deadline": request.dropoff_deadline_s,
+    }
+    for name, time_s in times_s.items():
+        if time_s is not None and time_s < math.inf:
+            properties[name] = datetime.fromtimestamp(zero + time_s, UTC).isoformat()
+    return task(request.key, at, priority=request.priority, load_kg=request.load_kg, **properties)
 
 
 def _keep_running(

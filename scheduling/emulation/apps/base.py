@@ -17,6 +17,11 @@ class Request:
     dropoff: Place | None = None
     made_s: float | None = None  # if that was before the app could say so
     patience_s: float = math.inf  # it expires unless a plan takes it by then
+    priority: float = 1.0
+    earliest_s: float = 0.0  # from the start of the run, as are the next two
+    deadline_s: float | None = None
+    dropoff_deadline_s: float | None = None
+    load_kg: float = 1.0
 
 
 @dataclass(frozen=True, slots=True)

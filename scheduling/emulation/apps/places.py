@@ -9,12 +9,18 @@ from scheduling.engine.problem import Point
 
 
 class Renewing:
-    """Every place is wanted again as soon as it is done."""
+    """Every place is wanted again when it is done, at once or `after_s` later."""
 
-    def __init__(self, requests: Sequence[Request]) -> None:
-        self.requests = requests
+    def __init__(self, requests: Sequence[Request], after_s: float = 0.0) -> None:
+        self.requests, self.after_s = requests, after_s
 
     def interest_map(self, now_s: float, results: Sequence[Result]) -> Sequence[Request]:
+        if self.after_s:
+            due_s = {result.key: result.time_s + self.after_s for result in results}
+            self.requests = [
+                replace(each, earliest_s=due_s.get(each.key, each.earliest_s))
+                for each in self.requests
+            ]
         return self.requests
 
 

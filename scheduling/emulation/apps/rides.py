@@ -1,5 +1,6 @@
 """Apps whose requests arrive over time."""
 
+import math
 import random
 from collections import deque
 from collections.abc import Sequence
@@ -27,8 +28,15 @@ class Replay:
 class Deliveries(Replay):
     """Parcels between random pairs of its places, one every `every_s` on average."""
 
-    def __init__(self, requests: Sequence[Request], every_s: float = 300.0, seed: int = 0) -> None:
+    def __init__(
+        self,
+        requests: Sequence[Request],
+        every_s: float = 300.0,
+        seed: int = 0,
+        within_s: float = math.inf,
+    ) -> None:
         super().__init__(())
+        self.within_s = within_s
         self.places, self.every_s, self.random = requests, every_s, random.Random(seed)
         self.next_s, self.made = 0.0, 0
 
@@ -37,6 +45,9 @@ class Deliveries(Replay):
             start, end = self.random.sample(self.places, 2)
             self.made += 1
             key = f"parcel-{self.made}"
-            self.coming.append(replace(start, key=key, dropoff=end.at, made_s=self.next_s))
+            parcel = replace(start, key=key, dropoff=end.at, made_s=self.next_s)
+            if self.within_s < math.inf:
+                parcel = replace(parcel, dropoff_deadline_s=self.next_s + self.within_s)
+            self.coming.append(parcel)
             self.next_s += self.random.expovariate(1 / self.every_s)
         return super().interest_map(now_s, results)

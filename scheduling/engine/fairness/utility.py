@@ -26,10 +26,10 @@ class Fairness:
         """History, lifted a little so that nothing at all still has a logarithm."""
         return np.asarray(self.history + 1e-6 * self.unit * self.shares / self.shares.max())
 
-    def log_levels(self, allocation: Array) -> Array:
+    def log_levels(self, allocation: Array | float) -> Array:
         return np.asarray(np.log((self.base + allocation) / self.shares))
 
-    def weights(self, allocation: Array) -> Array:
+    def weights(self, allocation: Array | float) -> Array:
         """The utility's gradient. At the best mixture it is the normal of the face."""
         return usable_weights(-self.alpha * self.log_levels(allocation))
 

@@ -10,7 +10,7 @@ import numpy as np
 from scheduling.engine.airspace import Airspace, airspace_of, way_table
 from scheduling.engine.airspace.sight import NO_WAY, Array
 from scheduling.engine.model.layout import NODE, NONE, VEHICLE, Model
-from scheduling.engine.problem import Place, Problem
+from scheduling.engine.problem import Place, Problem, Vehicle
 
 # Up to this many places a table of every way is quicker than working each out when it is needed.
 TABLED_PLACES = 1200
@@ -47,10 +47,14 @@ def build_setting(problem: Problem) -> Setting:
         limit = TABLED_PLACES_WITH_WALLS if len(ground.graph.boxes) else TABLED_PLACES
         outward = inward = way_table(ground) if len(places) <= limit else np.empty((0, 0))
 
-    needs: dict[frozenset[str], int] = {}
+    needs: dict[tuple[frozenset[str], str], int] = {}
     count = len(problem.tasks)
-    nodes["needs"][:count] = [needs.setdefault(task.sensors, len(needs)) for task in problem.tasks]
-    equipped = [[sensors <= vehicle.sensors for vehicle in problem.vehicles] for sensors in needs]
+    kinds = ((task.sensors, task.work) for task in problem.tasks)
+    nodes["needs"][:count] = [needs.setdefault(kind, len(needs)) for kind in kinds]
+    equipped = [
+        [sensors <= each.sensors and each.work in ("any", work) for each in problem.vehicles]
+        for sensors, work in needs
+    ]
     model = Model(
         nodes=nodes,
         vehicles=_vehicles(problem, nodes),
@@ -61,10 +65,10 @@ def build_setting(problem: Problem) -> Setting:
         ground=ground,
         tasks=count,
         apps=len(problem.apps),
-        overtime_from=0.0,
-        overtime_price=0.0,
-        late_from=math.inf,
-        late_fade=0.0,
+        time_price=0.0,
+        next_round=math.inf,
+        interval=math.inf,
+        credits=np.ones(1),
         metric=problem.travel.kind != "matrix",
         deliveries=any(task.dropoff is not None for task in problem.tasks),
     )
@@ -80,7 +84,7 @@ def _nodes(problem: Problem) -> tuple[Array, list[Place]]:
     pickups = [i for i, task in enumerate(tasks) if task.dropoff is not None and not task.onboard]
     nodes = np.zeros(count + len(pickups) + 2 * len(vehicles), dtype=NODE)
     nodes["task"] = nodes["dropoff"] = nodes["owner"] = NONE
-    nodes["latest"] = nodes["grace"] = math.inf
+    nodes["latest"] = math.inf
 
     own, onboard = nodes[:count], _column(tasks, "onboard") > 0
     app_numbers = {app.id: number for number, app in enumerate(problem.apps)}
@@ -91,7 +95,8 @@ def _nodes(problem: Problem) -> tuple[Array, list[Place]]:
     own["service"] = _column(tasks, "service_s")
     own["value"] = own["worth"] = _column(tasks, "value")
     own["earliest"] = np.where(onboard, 0.0, _column(tasks, "earliest_s"))
-    own["latest"] = np.where(onboard, math.inf, _column(tasks, "latest_s"))
+    dropoffs_by_s = _column(tasks, "dropoff_latest_s")
+    own["latest"] = np.where(onboard, dropoffs_by_s, _column(tasks, "latest_s"))
     loads = _column(tasks, "load")
     own["load"][onboard], own["load"][pickups] = -loads[onboard], loads[pickups]
     own["dropoff"][pickups] = count + np.arange(len(pickups))
@@ -99,7 +104,7 @@ def _nodes(problem: Problem) -> tuple[Array, list[Place]]:
     dropoffs = nodes[count : count + len(pickups)]
     for name in ("task", "app", "service"):
         dropoffs[name] = own[name][pickups]
-    dropoffs["load"] = -loads[pickups]
+    dropoffs["load"], dropoffs["latest"] = -loads[pickups], dropoffs_by_s[pickups]
 
     places: list[Any] = [task.dropoff if task.onboard else task.at for task in tasks]
     places += [tasks[index].dropoff for index in pickups]
@@ -112,13 +117,17 @@ def _vehicles(problem: Problem, nodes: Array) -> Array:
     given, count = problem.vehicles, len(problem.vehicles)
     vehicles = np.zeros(count, dtype=VEHICLE)
     vehicles["pace"] = 1.0 if problem.travel.kind == "matrix" else 1 / _column(given, "speed_mps")
-    vehicles["available"] = _column(given, "available_s")
-    vehicles["limit"] = np.minimum(_column(given, "return_by_s"), problem.horizon_s)
-    vehicles["spare"] = _column(given, "return_by_s") - vehicles["limit"]
+    set_times(vehicles, given, problem.horizon_s)
     vehicles["capacity"] = _column(given, "capacity")
     carried = nodes[(nodes["owner"] != NONE) & (nodes["load"] < 0)]
     vehicles["load"] = np.bincount(carried["owner"], -carried["load"], minlength=count)
     vehicles["start"] = len(nodes) - 2 * count + np.arange(count)
     vehicles["end"] = vehicles["start"] + count
-    vehicles["only_app"], vehicles["period"] = NONE, math.inf
+    vehicles["only_app"] = NONE
     return vehicles
+
+
+def set_times(vehicles: Array, given: Sequence[Vehicle], horizon_s: float) -> None:
+    vehicles["available"] = _column(given, "available_s")
+    vehicles["limit"] = np.minimum(_column(given, "return_by_s"), horizon_s)
+    vehicles["spare"] = _column(given, "return_by_s") - vehicles["limit"]

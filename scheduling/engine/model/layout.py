@@ -5,6 +5,7 @@ vehicle's start, then each vehicle's end. A parcel on board has only its own nod
 Tours are one array that gives each node's successor, from a vehicle's start to its end.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,17 +17,16 @@ Tours = Array
 NONE = -1
 EPSILON_S = 1e-7
 EPSILON_LOAD = 5e-10
-LATE_CREDIT = 0.85
 
 NODE = np.dtype(
     [
         ("service", "f8"),
         ("earliest", "f8"),
         ("latest", "f8"),
-        ("grace", "f8"),  # how long after the period its leg may begin: 0, or for ever
         ("load", "f8"),  # what it puts on board
         ("value", "f8"),  # on a task's own node only
-        ("worth", "f8"),  # its value, bent by priority
+        ("worth", "f8"),  # its value, bent by how it stands among its app's tasks
+        ("haste", "f8"),  # the worth that it loses each second
         ("place", "i4"),
         ("task", "i4"),
         ("app", "i4"),
@@ -44,7 +44,8 @@ VEHICLE = np.dtype(
         ("available", "f8"),
         ("limit", "f8"),  # the horizon, or the battery's end if that is sooner
         ("spare", "f8"),  # how much of the way home may come after `limit`
-        ("period", "f8"),  # what is flown of its route; infinite if all of it is
+        ("free_until", "f8"),  # its time costs nothing up to here
+        ("launch", "f8"),  # seconds that it is charged for having a route at all
         ("capacity", "f8"),
         ("load", "f8"),
         ("start", "i4"),
@@ -65,10 +66,10 @@ class Model(NamedTuple):
     ground: Ground
     tasks: int
     apps: int
-    overtime_from: float  # time past this costs `overtime_price`, in prize a second
-    overtime_price: float
-    late_from: float  # a task that ends after this earns less credit
-    late_fade: float  # how much less again, for each further second
+    time_price: float  # of a vehicle's second, in worth of the app with the lowest weight
+    next_round: float
+    interval: float  # between the rounds after that
+    credits: Array  # the part of a task's worth that counts, by the round in which it ends
     metric: bool  # a further stop never shortens a route
     deliveries: bool
 
@@ -105,10 +106,12 @@ def leg_s(model: Model, vehicle: Record, place: int, node: int) -> float:
 
 
 @inline
-def credit(model: Model, ends_s: float) -> float:
+def credited(model: Model, ends_s: float) -> float:
     """The part of a task's worth that counts, given when it ends."""
-    late_s = ends_s - model.late_from
-    return LATE_CREDIT - model.late_fade * late_s if late_s > 0 else 1.0
+    if ends_s <= model.next_round:
+        return 1.0
+    rounds = 1 + (ends_s - model.next_round) / model.interval
+    return float(model.credits[int(min(rounds, len(model.credits) - 1))])
 
 
 @inline
@@ -120,3 +123,15 @@ def may_serve(model: Model, vehicle: int, task: int) -> bool:
         return bool(node.owner == vehicle)
     only_app = model.vehicles[vehicle].only_app
     return bool(only_app == NONE) or bool(only_app == node.app)
+
+
+def narrowed(model: Model, vehicles: Sequence[int], closed: Sequence[int] = ()) -> Model:
+    """For some of the vehicles, without the `closed` nodes and what is promised to the others."""
+    chosen, nodes = np.array(vehicles, dtype=int), model.nodes.copy()
+    renumbered = np.full(len(model.vehicles) + 1, NONE)  # the last entry keeps NONE as it is
+    renumbered[chosen] = np.arange(len(chosen))
+    nodes["open"] &= (nodes["owner"] == NONE) | (renumbered[nodes["owner"]] != NONE)
+    nodes["open"][np.array(closed, dtype=int)] = False
+    nodes["owner"] = renumbered[nodes["owner"]]
+    equipped = np.ascontiguousarray(model.equipped[:, chosen])
+    return model._replace(nodes=nodes, vehicles=model.vehicles[chosen], equipped=equipped)

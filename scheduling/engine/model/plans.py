@@ -8,7 +8,9 @@ from scheduling.engine.plan import Route, Stop, StopKind
 from scheduling.engine.problem import Point
 
 
-def plan_routes(setting: Setting, routes: list[list[int]], leaves_s: Array) -> tuple[Route, ...]:
+def plan_routes(
+    setting: Setting, routes: list[list[int]], leaves_s: Array, held: set[int]
+) -> tuple[Route, ...]:
     problem, model = setting.problem, setting.model
     places, tasks = model.nodes["place"].tolist(), model.nodes["task"].tolist()
 
@@ -22,7 +24,8 @@ def plan_routes(setting: Setting, routes: list[list[int]], leaves_s: Array) -> t
         kind: StopKind = "visit" if task.dropoff is None else "pickup"
         if task.onboard or node >= model.tasks:
             kind = "dropoff"
-        return Stop(task.id, kind, float(leaves_s[node] - task.service_s), via(before, node))
+        start_s = float(leaves_s[node] - task.service_s)
+        return Stop(task.id, kind, start_s, via(before, node), node in held)
 
     planned = []
     terminals = model.vehicles[["start", "end"]].tolist()

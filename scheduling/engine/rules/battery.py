@@ -1,7 +1,10 @@
 """From a battery's charge to the time in which a vehicle may work."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+from scheduling.engine.problem import Vehicle
 
 
 class Sortie(NamedTuple):
@@ -41,3 +44,13 @@ class Battery:
     def charged(self, charge: float, seconds: float) -> float:
         """After so long on the charger."""
         return 1.0 if seconds >= self.ready_in_s(charge) else charge + seconds / self.recharge_s
+
+    def fitted_to(self, vehicle: Vehicle, *, charging_s: float | None) -> Vehicle:
+        """What the planner must know of it. `charging_s` is None unless it has landed."""
+        return replace(
+            vehicle,
+            landed=charging_s is not None,
+            charging_s=min(charging_s or 0.0, vehicle.available_s) if self.recharge_s else 0.0,
+            charge_rate=self.endurance_s / self.recharge_s if self.recharge_s else math.inf,
+            turnaround_s=self.takeoff_s + self.landing_s,
+        )

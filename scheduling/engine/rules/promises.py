@@ -5,6 +5,8 @@ from typing import TypeVar
 
 TaskId = TypeVar("TaskId")
 
+LATE_S = 15.0  # how far past its deadline a stop that was given out in time may still start
+
 
 def committed_count(leg_starts_s: Iterable[float], replan_s: float) -> int:
     """How many stops of a route stand, given when the leg to each one starts."""

@@ -23,10 +23,3 @@ def solver_named(name: str, threads: int = 1) -> Solver:
 
         return OrToolsSolver()
     raise ValueError(f"solver: must be native or ortools, not {name!r}")
-
-
-def warm_up() -> None:
-    """Compile or load every kernel, so that no round pays for it."""
-    from scheduling.engine.warm_up import warm_up
-
-    warm_up()

@@ -76,6 +76,7 @@ class _Routing:
         self.manager = pywrapcp.RoutingIndexManager(len(chosen), count, starts, ends)
         self.routing = pywrapcp.RoutingModel(self.manager)
         self.rate = TICKS / max(float(model.vehicles["limit"].max()), 1e-3)
+        self.weights, self.time_price = weights, model.time_price * weights.min()
         self.prize_scale = self._add_prizes(weights)
         time_dimension = self._add_time()
         if model.deliveries:
@@ -107,18 +108,16 @@ class _Routing:
             available = max(self._ticks(min(vehicle["available"], vehicle["limit"])) - 1, 0)
             dimension.CumulVar(routing.Start(number)).SetValue(available)
             dimension.CumulVar(routing.End(number)).SetMax(self._ticks(vehicle["limit"]))
-            if price := self.model.overtime_price * self.prize_scale / self.rate:
-                free = self._ticks(self.model.overtime_from)
+            if price := self.time_price * self.prize_scale / self.rate:
+                free = self._ticks(vehicle["free_until"])
                 dimension.SetCumulVarSoftUpperBound(routing.End(number), free, round(price))
-        # A limit on when a leg begins is beyond OR-Tools. It gets one on when the leg ends.
-        first_legs = ways[self.stops : ends] * vehicles["pace"][:, None]
-        soonest = (first_legs + vehicles["available"][:, None]).min(axis=0)
         for position, node in enumerate(nodes[: self.stops]):
-            by = max(vehicles["period"].max() + node["grace"], soonest[position], node["earliest"])
+            index = self.manager.NodeToIndex(position)
             opens = max(self._ticks(node["earliest"]) - 1, 0)
-            if opens or min(node["latest"], by) < math.inf:
-                variable = dimension.CumulVar(self.manager.NodeToIndex(position))
-                variable.SetRange(opens, max(self._ticks(min(node["latest"], by)), opens))
+            if opens or node["latest"] < math.inf:
+                dimension.CumulVar(index).SetRange(opens, max(self._ticks(node["latest"]), opens))
+            if haste := node["haste"] * self.weights[node["app"]] * self.prize_scale / self.rate:
+                dimension.SetCumulVarSoftUpperBound(index, 0, round(haste))
         return dimension
 
     def _add_loads(self, time_dimension: Any) -> None:

@@ -87,13 +87,15 @@ def _appending_s(model: Model, state: State, number: int, task: int) -> float:
     last = state.stops[state.stops[vehicle.end].previous]
     starts = max(last.leaves + leg_s(model, vehicle, last.place, task), node.earliest)
     ends, place = starts + node.service, node.place
-    if starts > node.latest + EPSILON_S or last.leaves >= vehicle.period + node.grace:
+    if starts > node.latest + EPSILON_S:
         return math.inf
     if node.dropoff != NONE:
         if last.load + node.load > vehicle.capacity + EPSILON_LOAD:
             return math.inf
-        ends += leg_s(model, vehicle, place, node.dropoff) + node.service
-        place = model.nodes[node.dropoff].place
+        ends += leg_s(model, vehicle, place, node.dropoff)
+        if ends > model.nodes[node.dropoff].latest + EPSILON_S:
+            return math.inf
+        ends, place = ends + node.service, model.nodes[node.dropoff].place
     if ends + leg_s(model, vehicle, place, vehicle.end) > vehicle.limit + EPSILON_S:
         return math.inf
     return float(ends - last.leaves)
@@ -115,11 +117,11 @@ def _first_free(model: Model, state: State, full: Array) -> int:
 
 
 @entry
-def extend_greedily(model: Model, state: State, full: Array) -> None:
+def extend_greedily(model: Model, state: State, full: Array, until_s: float) -> None:
     """The vehicle that is free first takes the task with the best return on its time."""
     while True:
         number = _first_free(model, state, full)
-        if number == NONE:
+        if number == NONE or last_leaves(state, model.vehicles[number]) >= until_s:
             return
         last, near = state.stops[model.vehicles[number].end].previous, model.near.shape[1]
         chosen, best, offset = NONE, -1.0, below(state, model.tasks)

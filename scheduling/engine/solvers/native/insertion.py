@@ -9,17 +9,13 @@ from scheduling.engine.model.layout import (
     EPSILON_S,
     NONE,
     Model,
+    credited,
     leg_s,
     may_serve,
     way_from,
     way_to,
 )
-from scheduling.engine.solvers.native.routes import (
-    flown_part,
-    last_leaves,
-    overtime_cost,
-    put_after,
-)
+from scheduling.engine.solvers.native.routes import last_leaves, put_after, time_cost
 from scheduling.engine.solvers.native.state import State, prize, uniform
 
 # Added seconds of travel, the stop to follow, and the stop that a drop-off follows.
@@ -28,14 +24,6 @@ Position = tuple[float, int, int]
 LONG_ROUTE = 40  # longer routes are tried only near the task
 NEAR_STOPS = 12
 CARRIED_STOPS = 10  # how far the search carries a parcel; the last fill has no such limit
-
-
-@inline
-def _reaches_in_time(
-    model: Model, state: State, vehicle: Record, leaves: float, leg: float, node: int
-) -> bool:
-    in_time = leaves + leg <= state.stops[node].latest + EPSILON_S
-    return bool(in_time and leaves < vehicle.period + model.nodes[node].grace)
 
 
 @inline
@@ -53,10 +41,9 @@ def _visit_after(
     if added >= bound:
         return math.inf
     starts = max(stop.leaves + there, node.earliest)
-    if starts > node.latest + EPSILON_S or stop.leaves >= vehicle.period + node.grace:
+    if starts > node.latest + EPSILON_S:
         return math.inf
-    fits = _reaches_in_time(model, state, vehicle, starts + node.service, onward, stop.next)
-    return added if fits else math.inf
+    return added if starts + node.service + onward <= after.latest + EPSILON_S else math.inf
 
 
 @inline
@@ -67,7 +54,7 @@ def _delivery_after(
     pickup, dropoff = nodes[task], nodes[nodes[task].dropoff]
     best, best_after = math.inf, NONE
     room = vehicle.capacity + EPSILON_LOAD - pickup.load
-    if stops[before].load > room or stops[before].leaves >= vehicle.period + pickup.grace:
+    if stops[before].load > room:
         return best, best_after
     added = way_to(model, pickup.place, stops[before].place) * vehicle.pace
     starts = max(stops[before].leaves + added, pickup.earliest)
@@ -78,8 +65,8 @@ def _delivery_after(
         there = way_to(model, dropoff.place, place) * vehicle.pace
         onward = leg_s(model, vehicle, dropoff.place, following)
         total = added + there + onward - stops[following].leg
-        done = leaves + there + dropoff.service
-        if total < best and _reaches_in_time(model, state, vehicle, done, onward, following):
+        by = min(dropoff.latest, stops[following].latest - onward - dropoff.service)
+        if total < best and leaves + there <= by + EPSILON_S:
             best, best_after = total, at
         node, stop = nodes[following], stops[following]
         if following == vehicle.end or (node.dropoff != NONE and stop.load > room):
@@ -87,8 +74,6 @@ def _delivery_after(
         leg = leg_s(model, vehicle, place, following) if at == task else stop.leg
         starts = max(leaves + leg, node.earliest)
         if starts > (stop.latest if model.metric else node.latest) + EPSILON_S:
-            break
-        if leaves >= vehicle.period + node.grace:
             break
         added += leg - stop.leg
         at, place, leaves, following = following, node.place, starts + node.service, stop.next
@@ -156,7 +141,7 @@ def _best_visit_nearby(
 
 @inline
 def best_in_hosts(model: Model, state: State, task: int, blink: float) -> Position:
-    best, node = (math.inf, NONE, NONE), model.nodes[task]
+    best, least, node = (math.inf, NONE, NONE), math.inf, model.nodes[task]
     for index in range(state.run[0].hosts if node.owner == NONE else 1):
         number = state.hosts[index] if node.owner == NONE else node.owner
         slack = slack_s(model, state, number, task)
@@ -167,26 +152,28 @@ def best_in_hosts(model: Model, state: State, task: int, blink: float) -> Positi
             if uniform(state) < blink:
                 continue
         elif state.routes[number].stops > LONG_ROUTE:
-            found = _best_visit_nearby(model, state, number, task, min(slack, best[0]), blink)
+            found = _best_visit_nearby(model, state, number, task, min(slack, least), blink)
         else:
-            found = best_visit(model, state, number, task, min(slack, best[0]), blink)
-        if found[0] < best[0] and pays(model, state, number, task, found):
-            best = found
+            found = best_visit(model, state, number, task, min(slack, least), blink)
+        if found[0] < least and pays(model, state, number, task, found):
+            # Wherever the task goes, about one stop more ends in the route's last round.
+            ends_s = last_leaves(state, model.vehicles[number]) + found[0] + node.service
+            cost = found[0] + state.run[0].task_s * (1 - credited(model, ends_s))
+            if cost < least:
+                best, least = found, cost
     return best
 
 
 @inline
 def pays(model: Model, state: State, number: int, task: int, position: Position) -> bool:
-    """False if the task would drag the route further past the period than it is worth."""
+    """False if the time that the task adds to the route costs more than it is worth."""
     node, vehicle = model.nodes[task], model.vehicles[number]
-    if (vehicle.period == math.inf and model.overtime_price == 0) or node.owner != NONE:
+    if model.time_price == 0 or node.owner != NONE:
         return True
     ends = last_leaves(state, vehicle)
     later = max(ends + position[0], node.earliest) + node.service * (1 + (node.dropoff != NONE))
-    so_far = state.routes[number].prize
-    with_it = (so_far + prize(model, state, task)) * flown_part(vehicle, later)
-    cost = overtime_cost(model, later) - overtime_cost(model, ends)
-    return bool(with_it - cost >= so_far * flown_part(vehicle, ends))
+    cost = time_cost(state, vehicle, later, 1) - time_cost(state, vehicle, ends, 1)
+    return bool(prize(model, state, task) >= cost)
 
 
 @inline

@@ -1,8 +1,8 @@
 """What an iteration changes, so that it can be weighed and then kept or undone."""
 
 from scheduling.engine.compiled import inline, kernel
-from scheduling.engine.model.layout import NONE, Model, credit
-from scheduling.engine.solvers.native.routes import flown_part, last_leaves, overtime_cost, take_out
+from scheduling.engine.model.layout import NONE, Model, credited
+from scheduling.engine.solvers.native.routes import last_leaves, take_out, time_cost
 from scheduling.engine.solvers.native.state import State
 
 
@@ -10,13 +10,14 @@ from scheduling.engine.solvers.native.state import State
 def tally(model: Model, state: State, number: int, sign: int) -> None:
     """Add a route to the iteration's changes, or take it off."""
     vehicle, run = model.vehicles[number], state.run[0]
-    part = sign * flown_part(vehicle, last_leaves(state, vehicle))
-    run.cost_change += sign * overtime_cost(model, last_leaves(state, vehicle))
+    home_s = last_leaves(state, vehicle) + state.stops[vehicle.end].leg
+    run.cost_change += sign * time_cost(state, vehicle, home_s, state.routes[number].stops)
     run.busy_change += sign * state.routes[number].busy
     at, tasks, promises = state.stops[vehicle.start].next, 0, 0
     while at != vehicle.end:
-        node = model.nodes[at]
-        state.apps[node.app].change += part * node.worth * credit(model, state.stops[at].leaves)
+        node, ends_s = model.nodes[at], state.stops[at].leaves
+        earned = (node.worth - node.haste * ends_s) * credited(model, ends_s)
+        state.apps[node.app].change += sign * earned
         tasks += at < model.tasks
         promises += node.owner != NONE
         at = state.stops[at].next

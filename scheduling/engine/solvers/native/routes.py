@@ -44,21 +44,20 @@ def refresh(model: Model, state: State, number: int) -> None:
     """Time a route forward and then backward."""
     nodes, stops = model.nodes, state.stops
     vehicle, route = model.vehicles[number], state.routes[number]
-    now, load, busy, total, count, fault = vehicle.available, vehicle.load, 0.0, 0.0, 0, NONE
+    now, load, busy, count, fault = vehicle.available, vehicle.load, 0.0, 0, NONE
     stops[vehicle.start].leaves, stops[vehicle.start].load = now, load
     at = stops[vehicle.start].next
     while at != vehicle.end:
         node, stop = nodes[at], stops[at]
         starts = max(now + stop.leg, node.earliest)
         load += node.load
-        late = (starts > node.latest + EPSILON_S) | (now >= vehicle.period + node.grace)
+        late = starts > node.latest + EPSILON_S
         heavy = (load > vehicle.capacity + EPSILON_LOAD) & (node.dropoff != NONE)
         if (late | heavy) and fault == NONE:
             fault = at
         now = starts + node.service
         stop.leaves, stop.load = now, load
         busy += stop.leg + node.service
-        total += node.worth * state.apps[node.app].slope
         count += 1
         at = stop.next
     end = stops[vehicle.end]
@@ -66,14 +65,14 @@ def refresh(model: Model, state: State, number: int) -> None:
         end.leg = 0.0  # a vehicle with no stops need not get home
     if count and fault == NONE and now + end.leg > vehicle.limit + EPSILON_S:
         fault = vehicle.end
-    route.busy, route.prize, route.stops, route.fault = busy + end.leg, total, count, fault
+    route.busy, route.stops, route.fault = busy + end.leg, count, fault
 
     end.latest = vehicle.limit
     leave_by, at = vehicle.limit - end.leg, end.previous
     while at != vehicle.start:
         node, stop = nodes[at], stops[at]
         stop.latest = min(leave_by - node.service, node.latest)
-        leave_by = min(stop.latest - stop.leg, vehicle.period + node.grace - 2 * EPSILON_S)
+        leave_by = stop.latest - stop.leg
         at = stop.previous
 
 
@@ -89,14 +88,10 @@ def last_leaves(state: State, vehicle: Record) -> float:
 
 
 @inline
-def flown_part(vehicle: Record, ends_s: float) -> float:
-    """A route that runs on past the period is credited at its rate over the period."""
-    return 1.0 if ends_s <= vehicle.period else vehicle.period / ends_s
-
-
-@inline
-def overtime_cost(model: Model, ends_s: float) -> float:
-    return model.overtime_price * max(ends_s - model.overtime_from, 0.0)
+def time_cost(state: State, vehicle: Record, ends_s: float, stops: int) -> float:
+    """Of a route that ends at `ends_s`, with its waits."""
+    seconds = max(ends_s - vehicle.free_until, 0.0) + (vehicle.launch if stops else 0.0)
+    return float(state.run[0].vehicle_price * seconds)
 
 
 @kernel

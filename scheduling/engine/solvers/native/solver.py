@@ -6,11 +6,11 @@ from typing import TypeVar
 
 from scheduling.engine.airspace.sight import Array
 from scheduling.engine.budget import Budget
-from scheduling.engine.fairness.steering import Steering
 from scheduling.engine.fairness.utility import Fairness
 from scheduling.engine.model.layout import Model, Tours
 from scheduling.engine.solvers.native.cooling import cool
 from scheduling.engine.solvers.native.scouting import Scored, explore
+from scheduling.engine.solvers.native.steering import Steering
 from scheduling.engine.solvers.native.workbench import Solution, Workbench
 
 Outcome = TypeVar("Outcome")
@@ -39,7 +39,7 @@ class NativeSolver:
         """Anneal on the fair utility itself, for one plan that is as even as it can be."""
 
         def rank(solution: Solution) -> tuple[float, ...]:
-            return solution.promises, *fairness.rank(solution.allocation), -solution.busy_s
+            return solution.promises, *fairness.rank(solution.allocation), *solution.tie_break
 
         def search(bench: Workbench) -> Solution:
             gauge, steering = Workbench(model), Steering(fairness)

@@ -26,7 +26,6 @@ STOP = np.dtype(
 ROUTE = np.dtype(
     [
         ("busy", "f8"),  # seconds of travel and service
-        ("prize", "f8"),
         ("stops", "i4"),
         ("fault", "i4"),  # the first node that breaks a constraint
         ("touched", "?"),  # in this iteration
@@ -45,7 +44,9 @@ RUN = np.dtype(
         ("random", "u8"),
         ("iterations", "i8"),
         ("heat", "f8"),  # in worth
-        ("time_price", "f8"),  # worth a second
+        ("time_price", "f8"),  # worth a second; it only guides the annealing
+        ("task_s", "f8"),  # what a usual task is worth at that price
+        ("vehicle_price", "f8"),  # the model's time price at these weights; it counts in the score
         ("ahead", "f8"),  # of the best tours, in utility
         ("ahead_s", "f8"),
         ("ahead_promises", "i8"),

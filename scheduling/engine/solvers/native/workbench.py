@@ -1,11 +1,12 @@
 """A set of routes to work on from Python: load, build, fill and measure."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from scheduling.engine.airspace.sight import Array
-from scheduling.engine.model.layout import LATE_CREDIT, NONE, Model, Tours
+from scheduling.engine.model.layout import NONE, Model, Tours
 from scheduling.engine.solvers.native import construct
 from scheduling.engine.solvers.native.state import new_state
 
@@ -13,11 +14,16 @@ from scheduling.engine.solvers.native.state import new_state
 @dataclass(frozen=True, slots=True, eq=False)
 class Solution:
     tours: Tours
-    allocation: Array  # by app; what lies past the period counts in part
-    whole: Array  # by app, every task in full
+    allocation: Array  # the value served, by app
+    merit: float  # what it earns at equal weights, less what its time costs
     served: int
     promises: int
     busy_s: float
+
+    @property
+    def tie_break(self) -> tuple[float, float]:
+        """Between solutions that are equally fair."""
+        return round(self.merit, 9), -self.busy_s
 
 
 class Workbench:
@@ -30,6 +36,7 @@ class Workbench:
         apps = self.state.apps
         apps["weight"], apps["bend"], apps["offset"] = weights, bends, offsets
         apps["slope"], apps["anchor"] = weights, apps["served"]
+        self.state.run["vehicle_price"] = self.model.time_price * min(weights, default=0.0)
 
     def load(self, tours: Tours | None = None) -> "Workbench":
         construct.load(self.model, self.state, empty_tours(self.model) if tours is None else tours)
@@ -47,10 +54,11 @@ class Workbench:
         """Open tasks that are on no route."""
         return np.flatnonzero(self.model.nodes["open"] & (self.state.stops["route"] == NONE))
 
-    def extend_greedily(self, only: Array | None = None) -> "Workbench":
+    def extend_greedily(self, only: Array | None = None, until_s: float = math.inf) -> "Workbench":
+        """`only` marks the vehicles that take tasks. No leg begins after `until_s`."""
         if self.model.near.size:
             full = self._none_full() if only is None else ~only
-            construct.extend_greedily(self.model, self.state, full)
+            construct.extend_greedily(self.model, self.state, full, float(until_s))
         return self
 
     def extend_by_turns(self, order: Array) -> "Workbench":
@@ -78,30 +86,34 @@ class Workbench:
         stops = self.state.stops
         return np.asarray(stops["leaves"][stops["previous"][self.model.vehicles["end"]]])
 
+    def homes_s(self) -> Array:
+        """When each route ends, with as much of the way home as comes before its limit."""
+        return np.asarray(self.ends_s() + self.state.stops["leg"][self.model.vehicles["end"]])
+
     def score(self) -> tuple[float, ...]:
         """Of routes just loaded, as a solver is to rank them: promises, then prize, then time."""
-        model, apps, solution = self.model, self.state.apps, self.solution()
-        overtime_s = np.maximum(self.ends_s() - model.overtime_from, 0).sum()
-        prize = apps["weight"] @ apps["served"] - model.overtime_price * overtime_s
-        return solution.promises, float(prize), -solution.busy_s
+        apps, solution = self.state.apps, self.solution()
+        cost = self.state.run["vehicle_price"][0] * self._priced_s()
+        return solution.promises, float(apps["weight"] @ apps["served"] - cost), -solution.busy_s
 
     def solution(self) -> Solution:
         model, stops = self.model, self.state.stops
-        served = np.flatnonzero(stops["route"][: model.tasks] != NONE)
-        parts = np.minimum(model.vehicles["period"] / np.maximum(self.ends_s(), 1e-9), 1.0)
-        apps, values = model.nodes["app"][served], model.nodes["value"][served]
-        promised = model.nodes["owner"][served] != NONE
-        credited = np.where(promised, values, values * parts[stops["route"][served]])
-        late_s = np.maximum(stops["leaves"][served] - model.late_from, 0.0)
-        credited *= np.where(late_s > 0, LATE_CREDIT - model.late_fade * late_s, 1.0)
+        served = model.nodes[: model.tasks][stops["route"][: model.tasks] != NONE]
         return Solution(
             tours=self.tours,
-            allocation=np.bincount(apps, credited, model.apps),
-            whole=np.bincount(apps, values, model.apps),
+            allocation=np.bincount(served["app"], served["value"], model.apps),
+            merit=float(self.state.apps["served"].sum() - model.time_price * self._priced_s()),
             served=len(served),
-            promises=int(promised.sum()),
+            promises=int((served["owner"] != NONE).sum()),
             busy_s=float(self.state.routes["busy"].sum()),
         )
+
+    def _priced_s(self) -> float:
+        if not self.model.time_price:
+            return 0.0
+        vehicles, launched = self.model.vehicles, self.state.routes["stops"] > 0
+        overtime_s = np.maximum(self.homes_s() - vehicles["free_until"], 0)
+        return float(overtime_s.sum() + vehicles["launch"][launched].sum())
 
     def _none_full(self) -> Array:
         return np.zeros(len(self.model.vehicles), dtype=bool)

@@ -1,24 +1,27 @@
 """Quick plans for a solver to start from, and the two baselines that need no search."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from scheduling.engine.airspace.sight import Array
 from scheduling.engine.budget import Budget
-from scheduling.engine.fairness.steering import Steering
 from scheduling.engine.fairness.utility import Fairness
 from scheduling.engine.model.layout import NONE, Model, Tours
 from scheduling.engine.model.neighbours import with_neighbours
 from scheduling.engine.plan import Route
 from scheduling.engine.problem import Problem
 from scheduling.engine.solvers import Solver
+from scheduling.engine.solvers.native.steering import Steering
 from scheduling.engine.solvers.native.workbench import Solution, Workbench, tours_of
 
 
-def earlier_tours(problem: Problem, model: Model, routes: Sequence[Route]) -> Tours:
-    """What still makes sense of an earlier plan."""
-    numbers = {task.id: number for number, task in enumerate(problem.tasks)} if routes else {}
+def earlier_tours(
+    problem: Problem, model: Model, routes: Sequence[Route], node_for: Callable[[int, float], int]
+) -> Tours:
+    """What still makes sense of an earlier plan. `node_for` takes a task and a time."""
+    tasks = reversed(list(enumerate(problem.tasks))) if routes else ()
+    numbers = {task.id: number for number, task in tasks}
     stops = {route.vehicle: route.stops for route in routes}
     dropoffs, taken, lists = model.nodes["dropoff"], set(), []
     for vehicle in problem.vehicles:
@@ -28,7 +31,7 @@ def earlier_tours(problem: Problem, model: Model, routes: Sequence[Route]) -> To
             if task in nodes and dropoffs[task] != NONE:
                 nodes[int(dropoffs[task])] = None
             elif task is not None and task not in taken:
-                nodes[task] = None
+                nodes[node_for(task, stop.start_s)] = None
                 taken.add(task)
         lists.append([n for n in nodes if dropoffs[n] == NONE or dropoffs[n] in nodes])
     return tours_of(model, lists)
@@ -50,7 +53,26 @@ def greedy(model: Model, fairness: Fairness, start: Tours, seed: int) -> Solutio
     bench = Workbench(model, seed).load(start)
     if fairness.alpha:
         Steering(fairness).steer(bench, bench.solution().allocation, 0.0)
-    return bench.extend_greedily().solution()
+    return bench.extend_greedily().reload().solution()
+
+
+def one_app_each(
+    model: Model, fairness: Fairness, start: Tours, apps: Array, seed: int
+) -> list[Solution]:
+    """Each vehicle in turn tries each of `apps` and takes the fairest. Gives the last one's tries.
+
+    Annealing seldom moves a whole flight from one app to another.
+    """
+    model = model._replace(vehicles=model.vehicles.copy())
+    bench, numbers, tries = Workbench(model, seed), np.arange(len(model.vehicles)), list[Solution]()
+    for number in numbers:
+        tries = []
+        for app in apps:
+            model.vehicles["only_app"][number] = app
+            tries.append(bench.load(start).extend_greedily(numbers == number).reload().solution())
+        model.vehicles["only_app"][number] = NONE
+        start = max(tries, key=lambda each: fairness.rank(each.allocation)).tours
+    return tries
 
 
 def round_robin(model: Model, fairness: Fairness, start: Tours) -> Solution:

@@ -69,10 +69,11 @@ class Face:
         return float(stakes @ (solution.allocation - self.target) / (stakes @ self.target + 1e-300))
 
     def furthest(self, weights: Array) -> Solution:
-        return max(self.solutions, key=lambda each: (weights @ each.allocation, -each.busy_s))
+        return max(self.solutions, key=lambda each: (weights @ each.allocation, each.tie_break))
 
     def fairest(self, solutions: Sequence[Solution]) -> Solution:
-        return max(solutions, key=lambda each: (self.fairness.rank(each.allocation), -each.busy_s))
+        rank = self.fairness.rank
+        return max(solutions, key=lambda each: (rank(each.allocation), each.tie_break))
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -111,13 +112,14 @@ class FairSearch:
 
     def _all_served(self) -> bool:
         tasks, solutions = self.model.nodes["open"].sum(), self.face.solutions
-        return any(s.served == tasks and (s.allocation == s.whole).all() for s in solutions)
+        return any(each.served == tasks for each in solutions)
 
     def _is_contested(self) -> bool:
         """Whether the fairest plan so far leaves more than one app wanting."""
         tasks = self.model.nodes[self.model.nodes["open"]]
         asked = np.bincount(tasks["app"], tasks["value"], self.model.apps)
-        return int((self.face.fairest(self.face.solutions).whole < asked * (1 - 1e-9)).sum()) > 1
+        given = self.face.fairest(self.face.solutions).allocation
+        return int((given < asked * (1 - 1e-9)).sum()) > 1
 
     def _next_seed(self) -> int:
         self.calls += 1

@@ -9,7 +9,6 @@ An app's weight grows with its lag instead, and it is served when that is cheap,
 enough to be served at any cost.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -17,12 +16,10 @@ import numpy as np
 from scheduling.engine.airspace.sight import Array
 from scheduling.engine.budget import Budget
 from scheduling.engine.distances import travel_s
-from scheduling.engine.fairness.search import Outcome
-from scheduling.engine.fairness.utility import Fairness
 from scheduling.engine.model.layout import Model, Tours
-from scheduling.engine.period import setting_out_by
 from scheduling.engine.problem import Problem
-from scheduling.engine.solvers import Solver
+from scheduling.engine.search.face import Outcome
+from scheduling.engine.search.policies import Policy
 from scheduling.engine.solvers.native.workbench import Workbench
 
 PATIENCE = 10  # rounds
@@ -31,14 +28,9 @@ BOOKED = 3  # periods ahead, which the price aims at
 
 
 def plan_binding(
-    problem: Problem,
-    model: Model,
-    fairness: Fairness,
-    promises: Tours,
-    solver: Solver,
-    budget: Budget,
-    seed: int,
+    problem: Problem, model: Model, policy: Policy, promises: Tours, budget: Budget
 ) -> tuple[Workbench, Outcome]:
+    fairness, solver, seed = policy.fairness, policy.solver, policy.seed
     period_s, bench = float(problem.replan_s or problem.horizon_s), Workbench(model).load(promises)
     waiting = bench.waiting()
     seconds = _least_seconds(problem, model, waiting)
@@ -54,14 +46,16 @@ def plan_binding(
     prizes = model.nodes["worth"][waiting] * weights[model.nodes["app"][waiting]]
     unbooked_s = np.maximum(BOOKED * period_s - bench.ends_s(), 0).sum()
     price = _clearing_price(prizes, seconds, unbooked_s)
-    bench = Workbench(model._replace(overtime_from=period_s, overtime_price=price))
+    vehicles = model.vehicles.copy()
+    vehicles["free_until"] = period_s
+    bench = Workbench(model._replace(vehicles=vehicles, time_price=price / weights.min()))
     bench.weigh(weights)
     tours = solver.solve(bench.model, weights, promises, budget, seed)
     # The price is an estimate, and must not leave a vehicle with nothing for a whole period.
     idle = bench.load(tours).fill().ends_s() < IDLE * period_s
-    filler = Workbench(setting_out_by(model, np.where(idle, period_s, math.inf)), seed)
+    filler = Workbench(model, seed)
     filler.weigh(weights)
-    chosen = filler.load(bench.tours).extend_greedily(only=idle).solution()
+    chosen = filler.load(bench.tours).extend_greedily(idle, period_s).solution()
     return filler, Outcome(chosen, [chosen], weights, 1)
 
 

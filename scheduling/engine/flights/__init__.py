@@ -1,0 +1,1 @@
+"""Planning whole flights, round after round. docs/algorithm.md explains it."""

@@ -1,0 +1,1 @@
+"""Choosing routes for some vehicles under a policy: the Mobius search, and the baselines."""

@@ -1,0 +1,51 @@
+"""Routes for vehicles that are free to fly for anyone."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from scheduling.engine.airspace.sight import Array
+from scheduling.engine.budget import Budget
+from scheduling.engine.fairness.utility import Fairness
+from scheduling.engine.model.layout import Model, Tours
+from scheduling.engine.search import starts
+from scheduling.engine.search.face import FairSearch, Outcome
+from scheduling.engine.solvers import Solver
+from scheduling.engine.solvers.native.workbench import Solution, Workbench, routes_of
+
+MOST_TRIES = 32  # of a vehicle with an app
+
+
+@dataclass(frozen=True, slots=True)
+class Policy:
+    name: str
+    fairness: Fairness
+    solver: Solver
+    seed: int
+
+    def after(self, allocation: Array) -> "Policy":
+        """As if the apps had had `allocation` already."""
+        history = self.fairness.history + allocation
+        return replace(self, fairness=replace(self.fairness, history=history))
+
+    def greedy(self, model: Model, start: Tours) -> Solution:
+        return starts.greedy(model, self.fairness, start, self.seed)
+
+    def choose(self, model: Model, promises: Tours, earlier: Tours, budget: Budget) -> Outcome:
+        if self.name == "round-robin":
+            turns = starts.round_robin(model, self.fairness, promises)
+            return Outcome(turns, [], np.ones(model.apps), 0)
+        warm = [self.greedy(model, promises)]
+        if any(routes_of(model, earlier)):
+            warm.append(self.greedy(model, earlier))
+        apps = np.unique(model.nodes["app"][model.nodes["open"]])
+        if self.name != "dedicated" and len(apps) > 1 and not budget.spent:
+            warm += self._apart(model, promises, apps)
+        return FairSearch(model, self.fairness, self.solver, self.seed).run(warm, budget)
+
+    def _apart(self, model: Model, promises: Tours, apps: Array) -> list[Solution]:
+        """Starts in which a vehicle works for one app."""
+        if len(apps) * len(model.vehicles) <= MOST_TRIES:
+            return starts.one_app_each(model, self.fairness, promises, apps, self.seed)
+        bench = Workbench(starts.dedicated(model, self.fairness, apps), self.seed)
+        return [bench.load(promises).extend_greedily().reload().solution()]
