@@ -2,6 +2,7 @@
 the ground, and what does that cost? docs/separation.md has the figures."""
 
 import argparse
+import gc
 import random
 import time
 from collections import Counter
@@ -14,7 +15,7 @@ from private_database import private_database
 STEP_S = 60  # between reports and looks; live it is 2 s, so this is the harder test
 PERIOD_S = 300  # between rounds, and between changes of tasks and weather
 WIND_MPS = 5
-OPEN_FOR_EACH_DRONE = 14
+OPEN_FOR_EACH_DRONE = 12
 ACROSS_M, ABOVE_M = 15, 5  # an encounter
 
 
@@ -58,7 +59,7 @@ class Town:
         for app, part in zip(self.apps, (0.5, 0.35, 0.15), strict=True):
             waiting = app.tasks.filter(status__in=Task.OPEN).count()
             for _ in range(round(part * self.wanted) - waiting):
-                at, fields = self.somewhere(), {"service_s": dice.choice([20, 60, 120])}
+                at, fields = self.somewhere(), {"service_s": dice.choice([20, 60, 180])}
                 if app is self.apps[1]:
                     at, fields = self.somewhere(dice.choice(self.streets), 200), fields | low
                 elif app is self.apps[2]:
@@ -106,15 +107,18 @@ def fly(drones, bases, hours, seed, *, wind=False, trouble=False, hilly=False, *
             give_terrain(sim.region, hills())
         sim.set_conditions(wind_mps=0.6 * WIND_MPS * wind)
         town = Town(sim, drones, bases, seed)
-        for period in range(round(hours * 3600 / PERIOD_S)):
+        if trouble:  # it causes as many rounds again
+            sim.set_policy(interval_s=2 * PERIOD_S)
+        periods = round(hours * 3600 / PERIOD_S)
+        for period in range(periods):
             town.top_up()
             if trouble:
                 town.make_trouble(period, seed)
             sim.run(PERIOD_S, step_s=STEP_S)
             if period % 12 == 11:
                 print(f"hour {period // 12 + 1}: {town.completed()} tasks", flush=True)
-            if trouble and period % 48 == 47:
-                report(town, tracks_of(sim.region, since=sim.in_s(-4 * 3600)))
+            if trouble and period % 72 == 71 and period + 1 < periods:
+                report(town, tracks_of(sim.region, since=sim.in_s(-6 * 3600)))
         return town
 
 
@@ -230,5 +234,6 @@ if __name__ == "__main__":
         from scheduling.engine.warm_up import warm_up
 
         warm_up()
+        gc.freeze()  # or every collection walks all of numba and Django
         failed = parts[arguments.part](arguments)
     raise SystemExit(bool(failed))
