@@ -7,7 +7,6 @@ import random
 import time
 from collections import Counter
 from pathlib import Path
-from statistics import mean
 
 import numpy as np
 from private_database import private_database
@@ -24,8 +23,7 @@ class Town:
 
     def __init__(self, sim, drones, bases, seed):
         from fleet.geometry import to_point
-        from scheduling.editing.drones import add_drone
-        from tests.support.world import make_app, near
+        from tests.support.world import make_app, make_drone, near
 
         self.sim, self.dice, self.region = sim, random.Random(seed), sim.region
         self.wanted = OPEN_FOR_EACH_DRONE * drones
@@ -36,9 +34,9 @@ class Town:
             self.region.bases.create(name=f"base {number}", location=to_point(near(*centre)))
         homes = list(self.region.bases.all())
         self.drones = [
-            add_drone(region=self.region, user=None, name=f"d{n:03}", base=homes[n % bases])
-            for n in range(drones)
+            make_drone(self.region, name=f"d{n:03}", base=homes[n % bases]) for n in range(drones)
         ]
+        sim.fly(0)
         self.apps = [make_app(self.region) for _ in range(3)]
         self.streets = [self.somewhere() for _ in range(3 * bases)]
         self.keys = iter(range(10**9))
@@ -183,40 +181,49 @@ def cost(options):
 
 
 def large_round(options):
-    """The step's time is that of giving out missions, less the same with separation off."""
+    """A round that launches all 200 drones, and one that replans them in the air."""
+    from django.db import connection
+
+    from fleet import missions
     from scheduling.rounds.clearance import Clearance
     from scheduling.rounds.runner import run_round
     from tests.support.simulation import simulation
     from tests.support.world import box
 
-    give, spent = Clearance.give, []
+    spent = Counter()
 
-    def timed(*arguments, **keywords):
-        began = time.perf_counter()
-        fits = give(*arguments, **keywords)
-        spent.append(time.perf_counter() - began)
-        return fits
+    def time_calls(owner, name):
+        function = getattr(owner, name)
 
-    Clearance.give, means = timed, []
-    for apart_m in (0, 30):
-        with simulation(apart_m=apart_m, area=box(-4500, -4500, 6500, 4500)) as sim:
-            town, times = Town(sim, 200, 10, options.seed), []
-            sim.set_policy(budget_s=options.budget)
-            for _ in range(4):
-                town.top_up()
-                sim.fly(PERIOD_S)
-                began = time.perf_counter()
-                round_ = run_round(sim.region.pk)
-                times.append((time.perf_counter() - began, spent[-1]))
-                print(
-                    f"{apart_m} m: {round_.planned_tasks} tasks planned in {times[-1][0]:.2f} s, "
-                    f"{spent[-1]:.2f} s of it to give out missions"
-                )
-            means.append([mean(column) for column in zip(*times, strict=True)])
-    step_s = means[1][1] - means[0][1]
-    print(
-        f"separation: {step_s:.2f} s of a round's {means[1][0]:.2f} s, {step_s / means[1][0]:.0%}"
-    )
+        def timed(*arguments, **keywords):
+            spent[name] -= time.perf_counter()
+            result = function(*arguments, **keywords)
+            spent[name] += time.perf_counter()
+            return result
+
+        setattr(owner, name, timed)
+
+    # Missions are fitted once and stored with or without separation. The rest is the step.
+    for owner, name in ((Clearance, "give"), (Clearance, "_holds"), (missions, "issue")):
+        time_calls(owner, name)
+    with simulation(area=box(-4500, -4500, 6500, 4500)) as sim:
+        town = Town(sim, 200, 10, options.seed)
+        sim.set_policy(interval_s=60, budget_s=options.budget)
+        sim.plan()  # with no tasks, so that the airspace is known
+        town.top_up()
+        print("| round | tasks planned | missions issued | round | separation | part |", flush=True)
+        for name in ("take-off", "in the air"):
+            sim.fly(60)
+            with connection.cursor() as cursor:
+                cursor.execute("ANALYZE")  # as a database that has run for a minute would have
+            spent.clear()
+            began = time.perf_counter()
+            round_ = run_round(sim.region.pk)
+            round_s = time.perf_counter() - began
+            step_s = spent["give"] - spent["_holds"] - spent["issue"]
+            issued = sum(d.missions.filter(created_at=sim.in_s(0)).count() for d in town.drones)
+            cells = f"{round_s:.1f} s | {step_s:.2f} s | {step_s / round_s:.0%}"
+            print(f"| {name} | {round_.planned_tasks} | {issued} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

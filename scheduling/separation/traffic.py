@@ -14,6 +14,8 @@ CELL_M = 400.0
 ESCAPE_S = 20.0  # to leave a volume that a drone finds itself in
 
 Cell = tuple[int, int]
+# A volume after its times and its heights, which rule out most of its neighbours at a glance.
+Entry = tuple[float, float, float, float, Volume]
 
 
 class Claim(NamedTuple):
@@ -57,20 +59,21 @@ class Traffic:
     def __init__(self, minima: Minima, scale: Point, until_s: float = math.inf) -> None:
         """It knows nothing that begins after `until_s`."""
         self.minima, self.scale, self.until_s = minima, scale, until_s
-        self._cells: dict[Cell, dict[Hashable, list[Volume]]] = defaultdict(dict)
+        self._cells: dict[Cell, list[Entry]] = defaultdict(list)
         self._cells_of: dict[Hashable, set[Cell]] = {}
 
     def hold(self, drone: Hashable, *claims: Claim) -> None:
         """In place of all that the drone held before."""
         for cell in self._cells_of.pop(drone, ()):
-            del self._cells[cell][drone]
+            self._cells[cell] = [each for each in self._cells[cell] if each[-1].drone != drone]
         held = self._cells_of[drone] = set()
         for claim in claims:
             reach_m = self.minima.across_m + (claim.spare_m or 0.0)
             for volume in self._volumes(drone, claim):
-                for cell in _cells(volume, reach_m):
-                    self._cells[cell].setdefault(drone, []).append(volume)
-                    held.add(cell)
+                entry, cells = _entry(volume), _cells(volume, reach_m)
+                held |= cells
+                for cell in cells:
+                    self._cells[cell].append(entry)
 
     def conflicts(
         self, drone: Hashable, claim: Claim, standard: Standard = FULL
@@ -80,8 +83,7 @@ class Traffic:
         if standard.part != 1:
             minima = Minima(*(least * standard.part for least in minima))
         for own in self._volumes(drone, claim):
-            from_s, until_s = own.start.soonest_s - minima.time_s, own.end.latest_s + minima.time_s
-            for other in self._around(own, from_s, until_s):
+            for other in self._around(own, minima):
                 is_certain = own.spare_m is None and other.spare_m is None
                 counts_from_s = (
                     standard.others_from_s if is_certain else standard.precautions_from_s
@@ -97,16 +99,21 @@ class Traffic:
             if end.latest_s > -self.minima.time_s and start.soonest_s < self.until_s:
                 yield Volume(drone, start, end, self.scale, claim.spare_m)
 
-    def _around(self, own: Volume, from_s: float, until_s: float) -> Iterable[Volume]:
+    def _around(self, own: Volume, minima: Minima) -> Iterable[Volume]:
+        from_s, until_s, low_m, high_m, _ = _entry(own)
+        from_s, until_s = from_s - minima.time_s, until_s + minima.time_s
+        low_m, high_m = low_m - minima.height_m, high_m + minima.height_m
         return {
             other: None
             for cell in _cells(own, own.spare_m or 0.0)
-            if cell in self._cells
-            for drone, volumes in self._cells[cell].items()
-            if drone != own.drone
-            for other in volumes
-            if other.start.soonest_s < until_s and other.end.latest_s > from_s
+            for comes_s, leaves_s, bottom_m, top_m, other in self._cells.get(cell, ())
+            if comes_s < until_s and leaves_s > from_s and bottom_m < high_m and top_m > low_m
+            if other.drone != own.drone
         }
+
+
+def _entry(volume: Volume) -> Entry:
+    return volume.start.soonest_s, volume.end.latest_s, *volume.heights((0.0, 1.0)), volume
 
 
 def _cells(volume: Volume, reach_m: float) -> set[Cell]:
