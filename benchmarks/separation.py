@@ -6,6 +6,8 @@ import gc
 import random
 import time
 from collections import Counter
+from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -180,6 +182,50 @@ def cost(options):
     print("| drones | tasks without | with | cost | encounters |", *rows, sep="\n")
 
 
+def emulated_cost(options):
+    """Far quicker than `cost`, so it can take more seeds. No task has an altitude of its own."""
+    from scheduling.emulation.apps import Renewing, Request
+    from scheduling.emulation.emulator import emulate
+    from scheduling.emulation.scenario import Customer, Fleet, Scenario, Settings
+    from scheduling.engine.problem import Travel
+    from scheduling.engine.rules.battery import Battery
+    from scheduling.separation.volumes import Minima
+
+    def customer(name, dice, count):
+        east, north, reach_m = (
+            dice.uniform(0, 2000),
+            dice.uniform(-800, 800),
+            dice.uniform(300, 1000),
+        )
+        places = [
+            (east + dice.gauss(0, reach_m / 2), north + dice.gauss(0, reach_m / 2))
+            for _ in range(count)
+        ]
+        requests = [Request(str(n), at, 30) for n, at in enumerate(places)]
+        return Customer(name, lambda: Renewing(requests), lambda *_: {}, name)
+
+    def tasks_done(drones, bases, seed, minima):
+        dice, battery = random.Random(seed), Battery(1500, 0.2, 1800, 20, 40)
+        fleet, *others = (
+            Fleet(drones // bases, (2000.0 * n, 0.0), 12, battery=battery) for n in range(bases)
+        )
+        apps = [customer(name, dice, 5 * drones) for name in "abc"]
+        settings = Settings(alpha=1, horizon_s=1200, iterations=60)
+        scenario = Scenario(
+            "", 3600 * (options.hours or 3), settings, fleet, apps, Travel("planar")
+        )
+        run = emulate(replace(scenario, seed=seed, other_fleets=others, separation=minima))
+        return len(run.completions)
+
+    print("| drones | seed | tasks without | with | cost |")
+    for seed in range(options.seed, options.seed + 3):
+        for drones, bases in ((5, 1), (20, 2)):
+            before, after = (tasks_done(drones, bases, seed, minima) for minima in (None, Minima()))
+            print(
+                f"| {drones} | {seed} | {before} | {after} | {1 - after / before:.1%} |", flush=True
+            )
+
+
 def large_round(options):
     """A round that launches all 200 drones, and one that replans them in the air."""
     from django.db import connection
@@ -227,7 +273,13 @@ def large_round(options):
 
 
 if __name__ == "__main__":
-    parts = {"day": day, "hills": hilly, "cost": cost, "round": large_round}
+    parts = {
+        "day": day,
+        "hills": hilly,
+        "cost": cost,
+        "emulated": emulated_cost,
+        "round": large_round,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("--hours", type=float, help="in place of the part's own")
@@ -237,7 +289,7 @@ if __name__ == "__main__":
     parser.add_argument("--wind", action="store_true", help="cost: 3 m/s, planned for 5")
     parser.add_argument("--budget", type=float, default=1, help="round: seconds to plan")
     arguments = parser.parse_args()
-    with private_database():
+    with nullcontext() if arguments.part == "emulated" else private_database():
         from scheduling.engine.warm_up import warm_up
 
         warm_up()

@@ -14,6 +14,7 @@ from scheduling.emulation.tables import Table
 from scheduling.engine import SOLVERS
 from scheduling.engine.problem import Point, Travel, Work
 from scheduling.engine.rules.battery import Battery
+from scheduling.separation.volumes import Minima
 
 FOLDER = Path(__file__).parent / "scenarios"
 MAX_ROUNDS = 100_000
@@ -68,6 +69,7 @@ def _scenario(
         wind=roads.number("wind", 0, most=10),
         seed=seed,
         coordinates=coordinates,
+        separation=_minima(document.table("separation")) if "separation" in document else None,
     )
     roads.done()
     document.done()
@@ -81,6 +83,13 @@ def _travel(table: Table, folder: Path) -> tuple[Travel, list[Point]]:
     if kind == "matrix":
         return data_files.read_matrix(folder / table.text("file"))
     return Travel("planar" if kind == "planar" else "geodesic"), []
+
+
+def _minima(table: Table) -> Minima:
+    defaults = Minima()._asdict().items()
+    minima = Minima(*(table.number(name, default, least=2, most=500) for name, default in defaults))
+    table.done()
+    return minima
 
 
 def _settings(saved: Table, overrides: Mapping[str, Any]) -> Settings:

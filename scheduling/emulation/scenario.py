@@ -8,6 +8,7 @@ from typing import Any
 from scheduling.emulation.apps import App, Request
 from scheduling.engine.problem import Place, Point, Ring, Travel, Work
 from scheduling.engine.rules.battery import Battery
+from scheduling.separation.volumes import Minima
 
 Sensor = Callable[[Request, float], Mapping[str, Any]]
 
@@ -68,6 +69,7 @@ class Scenario:
     other_fleets: Sequence[Fleet] = ()
     no_fly: Sequence[Ring] = ()
     boundary: Ring | None = None
+    separation: Minima | None = None  # None: drones pass through one another
 
     @property
     def fleets(self) -> list[Fleet]:

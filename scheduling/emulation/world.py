@@ -8,6 +8,7 @@ from dataclasses import replace
 from scheduling.emulation.demand import Demand
 from scheduling.emulation.drone import Drone
 from scheduling.emulation.scenario import Fleet, Scenario
+from scheduling.emulation.separated import separated
 from scheduling.engine import plan_round
 from scheduling.engine.distances import travel_s
 from scheduling.engine.plan import Plan, Route
@@ -38,6 +39,8 @@ class World:
             )
             for name, kind in self.kinds.items()
         }
+        if scenario.separation:
+            self.drones = separated(scenario, scenario.separation, self.drones)
         self.routes: dict[str, Route] = {}  # of the last plan
         self.decided_s: dict[str, float] = {}  # when each drone's flight got its prices
 
@@ -83,7 +86,10 @@ class World:
     def fly(self, plan: Plan, now_s: float) -> None:
         demand, settings = self.demand, self.scenario.settings
         tasks = {task_id: order.task for task_id, order in demand.waiting.items()}
-        for route in plan.routes:
+        routes = list(plan.routes)
+        if self.scenario.separation:  # drones in the air come first
+            routes.sort(key=lambda route: self.drones[route.vehicle].flight is None)
+        for route in routes:
             for stop in route.stops if settings.promise_planned else ():
                 # Without a time, later plans could put a promise off for ever.
                 latest_s = now_s + settings.horizon_s * (1 + self.scenario.wind)
