@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from fleet.drivers.mavlink.bounds import read_bounds
 from fleet.missions import active_mission, path_of
 from fleet.pads import lay_out
+from fleet.terrain.store import height_model_of
 from fleet.zones import Volume, ZoneRules, braking_m
 from scheduling.editing.regions import change_region
 from scheduling.editing.terrain import require_ways_home
@@ -24,6 +25,25 @@ def sim(db, kernels):
 
 def path(drone):
     return LineString(path_of(active_mission(drone)))
+
+
+def test_routes_go_round_a_void_and_tasks_that_cannot_say_why(sim):
+    def ground(east_m, north_m):
+        void = (abs(east_m - 700) < 150) & (abs(north_m) < 300)
+        mesa = (abs(east_m + 1500) < 400) & (abs(north_m) < 400)
+        return np.where(void | (abs(north_m - 2000) < 60), np.nan, 100 + 300 * mesa)
+
+    give_terrain(sim.region, ground)
+    sim.region.zones.create(name="zone", area=box(-100, -1500, 100, -1300))
+    drone, app = make_drone(sim.region), make_app(sim.region)
+    places = [(1200, 0), (700, 0), (0, 2500), (-1500, 0), (0, -1400)]
+    beyond, *others = (make_task(app, near(*place)) for place in places)
+    sim.plan()
+    assert fresh(beyond).status == "scheduled"
+    model, corners = height_model_of(sim.region), path(drone).coords
+    assert all(map(lambda *leg: model.profile(*leg).known, corners, corners[1:]))
+    reasons = ["no_height_data", "no_height_data", "too_steep", "in_no_fly_zone"]
+    assert [fresh(task).reason for task in others] == reasons
 
 
 def test_no_change_of_the_ground_strands_a_drone_in_the_air(sim):
@@ -47,6 +67,16 @@ def test_a_stored_margin_grows_to_the_braking_distance(sim):
     sim.plan()
     assert not path(drone).intersects(box(456, -244, 744, 244))
     assert path(drone).intersects(box(445, -255, 755, 255))
+
+
+def test_drones_pass_under_a_high_zone_but_do_not_climb_into_it(sim):
+    drone, app = make_drone(sim.region), make_app(sim.region)
+    zone = sim.region.zones.create(name="upper", area=box(500, -900, 1500, 900), floor_m=300)
+    low, high = (make_task(app, near(1000), altitude_m=height) for height in (100, 290))
+    sim.plan()
+    assert path(drone).intersects(zone.area)
+    assert (fresh(low).status, fresh(high).status) == ("scheduled", "pending")
+    assert high.reason == "in_no_fly_zone"
 
 
 @pytest.mark.parametrize(
