@@ -98,7 +98,7 @@ def _rings(area: BaseGeometry, frame: BaseGeometry) -> tuple[Ring, ...]:
         bounds = shapely.bounds(pieces)
         is_speck = (bounds[:, 2:] - bounds[:, :2]).max(axis=1) < SPECK_DEG
         large = simplified(shapely.union_all(pieces[~is_speck]), MOST_CORNERS)
-        boxes = shapely.box(*_fewer(bounds[is_speck]).T)
+        boxes = [shapely.box(*box) for box in _fewer(bounds[is_speck])]
         parts = [*solid_parts(large, open_m2=1), *boxes]
     return tuple(tuple((x, y) for x, y in part.exterior.coords) for part in parts)
 
