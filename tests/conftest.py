@@ -4,6 +4,7 @@ import copy
 import fcntl
 import os
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 import dj_database_url
@@ -20,6 +21,24 @@ from mobius_platform.local.postgres import private_postgres
 from mobius_platform.local.redis import private_redis
 from scheduling.engine.warm_up import warm_up
 from tests.support.deployment import wait_for
+from tests.support.web import web  # noqa: F401  (one web server for the whole run)
+
+# Longest first. Left to the end, one of these would keep a worker busy while the others idle.
+SLOW_FILES = [
+    "test_faults.py",
+    "test_end_to_end.py",
+    "test_long_run.py",
+    "test_mavlink_flight.py",
+    "test_compose.py",
+    "test_operator_journey.py",
+    "test_journey.py",
+    "test_account_journey.py",
+    "test_blocking.py",
+    "test_schema.py",
+    "test_shares.py",
+    "test_example_drone.py",
+    "test_what_if_worker.py",
+]
 
 for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(threads, "1")
@@ -28,6 +47,14 @@ for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 def pytest_addoption(parser):
     parser.addoption("--fault-laps", type=int, default=1, help="times to inject every fault")
     parser.addoption("--installs", action="store_true", help="also install into new venvs")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """After the slow files come those with most tests. Each file stays in one piece."""
+    sizes = Counter(item.path for item in items)
+    rank = {name: place - len(SLOW_FILES) for place, name in enumerate(SLOW_FILES)}
+    items.sort(key=lambda item: (rank.get(item.path.name, 0), -sizes[item.path], item.path))
 
 
 @pytest.fixture(scope="session")

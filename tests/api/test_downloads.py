@@ -5,11 +5,10 @@ import pytest
 
 from scheduling.tasks.interest_map import replace
 from tests.api.calls import make_file, wish
-from tests.support.web import web  # noqa: F401
 
 
 @pytest.mark.django_db(transaction=True)
-def test_maps_exports_and_files_arrive_whole(web, app, api):  # noqa: F811
+def test_maps_exports_and_files_arrive_whole(web, app, api):
     replace(app=app, features=[wish(number, note="é" * 300) for number in range(2500)])
     file = make_file(app)
     key = {"Authorization": f"Bearer {api.secret}"}

@@ -6,7 +6,7 @@ from django.db import transaction
 from mobius_client import Client
 from scheduling.tasks.lifecycle import end_tasks
 from tenants.keys import create_key
-from tests.support.web import app, web  # noqa: F401  (fixtures)
+from tests.support.web import app  # noqa: F401  (a fixture)
 
 
 @pytest.fixture

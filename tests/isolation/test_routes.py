@@ -12,7 +12,7 @@ from websockets.sync.client import connect
 
 from tests.isolation.scene import PRIVATE, Scene
 from tests.isolation.table import ADMITTED, CALLERS, LOGIN, ROUTES, SOCKET
-from tests.support.web import PATIENCE_S, web  # noqa: F401  (a fixture)
+from tests.support.web import PATIENCE_S
 from tests.support.world import BASE
 
 CASES = [
@@ -104,7 +104,7 @@ def test_a_row_cannot_be_reached_through_another_tenants_address(scene):
             assert (status, PRIVATE in body, writes) == (404, False, []), (method, path, caller)
 
 
-def test_each_caller_gets_what_the_table_says_from_the_socket(transactional_db, scene, web):  # noqa: F811
+def test_each_caller_gets_what_the_table_says_from_the_socket(transactional_db, scene, web):
     path, rule, admitted = SOCKET
 
     def knock(caller, path):

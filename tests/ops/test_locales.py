@@ -9,7 +9,7 @@ import pytest
 from mobius_platform import cli
 from tenants.keys import create_key
 from tests.support.deployment import MOBIUS, PATIENCE_S, clean_environment
-from tests.support.web import app, web  # noqa: F401  (fixtures)
+from tests.support.web import app  # noqa: F401  (a fixture)
 from tests.support.world import BASE
 
 # Python would otherwise take the C locale for UTF-8.

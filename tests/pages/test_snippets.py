@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.deployment import wait_for
 from tests.support.simulation import simulation
-from tests.support.web import PATIENCE_S, web  # noqa: F401
+from tests.support.web import PATIENCE_S
 from tests.support.world import make_app, make_drone, make_user
 
 
@@ -23,7 +23,7 @@ def app(request, sim):
 
 
 @pytest.fixture
-def shown(web, settings, client, app):  # noqa: F811
+def shown(web, settings, client, app):
     """The code on the page that gives a new key, by language."""
     settings.MOBIUS_URL = web.url
     client.force_login(make_user(app.tenant))

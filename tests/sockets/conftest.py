@@ -1,10 +1,10 @@
 import pytest
 
-from tests.support.web import app, web  # noqa: F401  (fixtures)
+from tests.support.web import app  # noqa: F401  (a fixture)
 
 
 @pytest.fixture
-def login(web, client, settings):  # noqa: F811
+def login(web, client, settings):
     """Gives the headers that a user's browser sends from one of our pages."""
 
     def headers_of(user):
