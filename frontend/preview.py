@@ -9,7 +9,8 @@ from fleet.geometry import LonLat
 from scheduling.tasks import prospects
 from scheduling.tasks.features import Feature
 from scheduling.tasks.imports import Draft
-from scheduling.tasks.validation import covers, read_features
+from scheduling.tasks.outlook import REASONS
+from scheduling.tasks.validation import covers
 from scheduling.uploads.labels import label
 from tenants.models import App
 
@@ -47,8 +48,12 @@ class Preview:
         return list(compress(self.draft.features, self.inside))
 
     def check(self, features: list[Feature]) -> None:
-        """Refuses what storing would, but for the quota."""
-        read_features(self.app, features)
+        """Refuses what storing would, but for the quota, and notes what cannot be flown."""
+        by_reason: dict[str, list[str]] = {}
+        for key, reason in prospects.cannot_be_flown(self.app, features).items():
+            by_reason.setdefault(REASONS[reason], []).append(key)
+        self.grounded = [(reason, self._in_words(keys)) for reason, keys in by_reason.items()]
+        self.grounded_count = sum(map(len, by_reason.values()))
 
     def dots(self) -> list[tuple[LonLat, str]]:
         pairs = zip(self.places, self.dropoffs, strict=True)
@@ -60,7 +65,7 @@ class Preview:
         first = set(keys[:NAMED])
         named = [f for f in self.draft.features if f["id"] in first]
         names = ", ".join(f"“{label(f['id'], f['properties'])}”" for f in named)
-        return f"{names} and {len(keys) - NAMED:,} more." if len(keys) > NAMED else f"{names}."
+        return f"{names} and {len(keys) - NAMED:,} more" if len(keys) > NAMED else names
 
     def _why_outside(self) -> str:
         first = self.inside.index(False)

@@ -126,6 +126,7 @@ class AppPreviewOutcome(PreviewOutcome):
     offers = Offer(many=True, help_text="Readings with which more places would fit the region.")
     outside = _keys("These lie outside the region, so an import would be refused.")
     already_completed = _keys("An import flies these again, unless it has `skip_completed`.")
+    cannot_be_flown = fields.DictField(child=fields.CharField(), help_text="A reason by key.")
 
 
 class ResultFile(Serializer[Any]):

@@ -38,6 +38,9 @@ def out_of_reach(
 def unflyable(region: Region, specs: Sequence[Spec]) -> dict[int, str]:
     """The same for tasks that are not stored yet, by their index."""
     fleet = read_fleet(region)
+    # A file is often sent while the drones are switched off. These copies are never saved.
+    for drone in (flight.drone for flight in fleet.flights):
+        drone.reported_at, drone.lost = fleet.now, False
     working = [flight for flight in fleet.flights if flight.can_work]
     allowances, tare = Allowances(fleet, ()), vehicles.tare_kg(working)
     rested = [allowances.for_vehicle(each, vehicles.rested(each, tare)) for each in working]

@@ -2,9 +2,13 @@
 
 from collections.abc import Sequence
 
+from scheduling.rounds import reach
 from scheduling.tasks.features import Feature
-from scheduling.tasks.validation import covers
+from scheduling.tasks.validation import covers, read_features
+from tenants import clock
 from tenants.models import App
+
+JUDGED_AT_ONCE = 20_000  # which bounds the memory that it takes
 
 
 def inside_region(app: App, features: Sequence[Feature]) -> list[bool]:
@@ -12,3 +16,19 @@ def inside_region(app: App, features: Sequence[Feature]) -> list[bool]:
     places = [feature["geometry"]["coordinates"] for feature in features]
     ends = [f["properties"].get("dropoff") or at for f, at in zip(features, places, strict=True)]
     return list(map(all, zip(covers(app.region, places), covers(app.region, ends), strict=True)))
+
+
+def cannot_be_flown(app: App, features: Sequence[Feature]) -> dict[str, str]:
+    """A pending task's `reason` by key. Refuses what storing would, but for the quota."""
+    specs, now = read_features(app, features), clock.now()
+    reasons = {
+        start + index: reason
+        for start in range(0, len(specs), JUDGED_AT_ONCE)
+        for index, reason in reach.unflyable(
+            app.region, specs[start : start + JUDGED_AT_ONCE]
+        ).items()
+    }
+    for index, spec in enumerate(specs):
+        if any(due and due < now for due in (spec.deadline, spec.dropoff_deadline)):
+            reasons[index] = "window_missed"
+    return {specs[index].key: reasons[index] for index in sorted(reasons)}

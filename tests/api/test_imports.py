@@ -4,10 +4,11 @@ import json
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from fleet.models import NoFlyZone
 from scheduling.tasks import imports
 from scheduling.uploads import read_tasks
 from tests.api.calls import complete, open_keys
-from tests.support.world import BASE, make_task
+from tests.support.world import BASE, box, make_drone, make_task, near
 
 LON, LAT = BASE
 
@@ -48,6 +49,24 @@ def test_a_row_that_is_stored_under_its_former_key_is_not_added_twice(app, api, 
     make_task(app, key=former)
     assert api.post("imports/", file=file(*lines)).json()["added"] == 1
     assert set(open_keys(app)) == {former, "T2"}
+
+
+def test_the_preview_says_what_cannot_be_flown_and_why(app, api, kernels):
+    make_drone(app.region, endurance_s=600, sensors=["Camera"])
+    NoFlyZone.objects.create(region=app.region, name="Yard", area=box(400, -100, 600, 100))
+    rows = {
+        "fine": (100, "CAMERA,,"),
+        "next year": (100, ",2099-01-01,2099-01-02"),
+        "out_of_range": (3900, ",,"),
+        "in_no_fly_zone": (500, ",,"),
+        "no_sensor": (100, "lidar,,"),
+        "window_missed": (100, ",,2020-01-01"),
+    }
+    lines = (f"{key},{near(east)[1]},{near(east)[0]},{rest}" for key, (east, rest) in rows.items())
+    table = file("id,lat,lon,sensors,earliest,deadline", *lines)
+    preview = api.post("imports/preview/", file=table).json()
+    assert preview["cannot_be_flown"] == {reason: reason for reason in list(rows)[2:]}
+    assert not app.tasks.exists()
 
 
 def test_only_the_latest_choices_are_kept(app, api, monkeypatch):

@@ -93,6 +93,12 @@ def test_what_was_completed_is_left_out_unless_asked_for_again(send, client, app
     assert "already completed" not in send(table)["preview"]
 
 
+def test_what_cannot_be_flown_is_named_and_may_still_be_stored(send):
+    answer = send(f"name,lat,lon\nMill,{LAT},{LON}\n")
+    assert "“Mill”: No drone is on duty." in answer["preview"]
+    assert answer["ready"]
+
+
 def test_a_whole_file_gets_defaults_where_a_row_has_none(send, app):
     table = f"id,lat,lon,service_s\na,{LAT},{LON},5\nb,{LAT},{LON},\n"
     given = {"default_service_s": 30, "default_sensors": "Camera, pm25"}

@@ -1,8 +1,20 @@
+import io
+import re
 from datetime import date, datetime, timedelta
 
 import pytest
+import xlwt
 
-from tests.support.upload_files import HERE, places, read, unzipped, workbook, zipped
+from tests.support.upload_files import (
+    HERE,
+    open_document,
+    places,
+    read,
+    refusal,
+    unzipped,
+    workbook,
+    zipped,
+)
 
 ROWS = [["lon", "lat"], HERE]
 
@@ -53,3 +65,27 @@ def test_what_excel_opens_is_read(usual, unusual):
     changed = {name: part.replace(usual, unusual) for name, part in parts.items()}
     assert changed != parts
     assert places(zipped(changed)) == [HERE]
+
+
+def old_workbook(rows):
+    book, data = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("A")
+    for number, row in enumerate(rows):
+        for column, value in enumerate(row):
+            style = xlwt.easyxf(num_format_str="D-MMM-YY" if isinstance(value, date) else "General")
+            sheet.write(number, column, value, style)
+    book.save(data)
+    return data.getvalue()
+
+
+@pytest.mark.parametrize("save", [old_workbook, open_document])
+def test_xls_and_ods_read_as_xlsx_does(save):
+    rows = [
+        ["name", "lat", "lon", "deadline", "floors"],
+        ["Café", 42.35, -71.11, date(2027, 3, 26), 3],
+    ]
+    assert read(save(rows)) == read(workbook(A=rows))
+
+
+def test_a_small_ods_cannot_unfold_into_a_huge_sheet():
+    assert re.search("limit|too large|damaged", refusal(open_document(ROWS, repeats=1_000_000)))

@@ -147,6 +147,7 @@ class AppImportPreview(FileView):
             offers=draft.offers,
             outside=[f["id"] for f, is_in in zip(draft.features, inside, strict=True) if not is_in],
             already_completed=imports.already_completed(self.app, features),
+            cannot_be_flown=prospects.cannot_be_flown(self.app, features),
         )
 
 
