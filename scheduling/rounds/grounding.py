@@ -11,7 +11,7 @@ REFUSED = f"{GROUNDED} it could not take its mission."
 
 
 def ground(region: Region, drone: Drone, failing: str, notice: str) -> None:
-    """`failing` is what it did, as in "a drone did not take off". Call it inside `command`."""
+    """`failing` is what it did, as in "a drone did not take off". Hold the region's lock."""
     Drone.objects.filter(pk=drone.pk).update(duty=Drone.Duty.GROUNDED, ready_since=None)
     report_notice(drone=drone, notice=notice.strip())
     log_change(user=None, region=region, subject=f"Grounded {drone}, which {failing}")

@@ -5,11 +5,12 @@ from datetime import timedelta
 from typing import Any
 
 from fleet.geometry import is_at_base, lon_lat
+from fleet.missions import withdraw
 from fleet.models import Drone, Stop
 from scheduling.engine.rules.promises import LATE_S
 from scheduling.models import ResultFile, Task
 from scheduling.rounds import ledger, result_files
-from scheduling.rounds.dispatch import apps_being_served, command, refit, release_unassigned
+from scheduling.rounds.dispatch import apps_being_served, release_unassigned
 from scheduling.rounds.drone_time import charge_flight
 from scheduling.rounds.flights import Errand
 from scheduling.rounds.grounding import REFUSED, ground
@@ -86,11 +87,11 @@ class TaskOutcomes:
         release_unassigned(drone.region_id)
 
     def refused(self, drone: Drone, reason: str) -> None:
-        """It is recalled at once: its autopilot may be about to act by itself."""
-        with command(drone.region_id) as region:
-            if region.drones.filter(pk=drone.pk, duty=Drone.Duty.ACTIVE).exists():
-                ground(region, drone, "refused its mission", f"{REFUSED} {reason}")
-                refit(region)
+        """Supervision then fits it a way home, as for any drone in the air without a mission."""
+        if Drone.objects.filter(pk=drone.pk, duty=Drone.Duty.ACTIVE).exists():
+            ground(drone.region, drone, "refused its mission", f"{REFUSED} {reason}")
+            withdraw(drone=drone)
+            self.gave_back(drone)
 
 
 def _locked_task(stop: Stop) -> Task | None:

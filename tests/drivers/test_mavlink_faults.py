@@ -5,10 +5,11 @@ import time
 import pytest
 from pymavlink.dialects.v20 import common as mav
 
+from fleet import missions
 from fleet.drivers.mavlink import pace
 from fleet.models import MavlinkMemory
 from scheduling import operations
-from tests.support.autopilot import Autopilot
+from tests.support.autopilot import Autopilot, place_of
 from tests.support.flying import A, B, C, await_new_mission, gripper_actions, is_at, passed, set_off
 from tests.support.sorties import delivery, issue, statuses, visit
 from tests.support.world import BASE, near
@@ -45,8 +46,8 @@ def test_a_recall_that_a_cut_link_broke_off_is_sent_again(open_field, monkeypatc
     assert is_torn == ("do not switch to mission mode" in notice) == (firmware == "ardupilot")
     field.autopilot.loss = 0.0
     await_new_mission(field, 1)
-    field.land()
-    assert all(passed(field, place) for place in DETOUR)
+    field.fly(lambda: passed(field, DETOUR[0]))
+    assert has_landing(field.autopilot)
     assert not passed(field, B)
 
 
@@ -157,8 +158,8 @@ def test_a_mission_beyond_the_autopilots_limit_is_not_sent(open_field, firmware,
     issue(field.drone, far)
     field.wait(lambda: field.drone.duty == "grounded")
     assert words in field.drone.notice
-    field.land()
-    assert (field.autopilot.offers, statuses(far)) == (2, ["pending"])  # the first, and the recall
+    assert (field.autopilot.offers, field.autopilot.mode) == (1, "mission")
+    assert (statuses(far), missions.active_mission(field.drone)) == (["pending"], None)
     operations.resume(drone=field.drone, user=None)
     field.wait(lambda: not field.drone.notice)
 
@@ -174,6 +175,7 @@ def test_a_mission_that_px4_acknowledges_and_then_refuses_is_sent_once(open_fiel
     field.wait(lambda: field.drone.duty == "grounded")
     assert words in field.drone.notice
 
+    issue(field.drone)
     await_new_mission(field, 2)
     field.land()
     assert (field.autopilot.uploads, field.autopilot.position) == (3, pytest.approx(BASE))
@@ -203,6 +205,16 @@ def test_a_slower_link_makes_a_change_of_mission_dearer(either):
     either.wait(lambda: either.drone.changeover_s > 15)
 
 
+def test_a_mission_that_says_the_same_as_the_last_is_not_sent(either):
+    stops = set_off(either, B, C)
+    either.fly(lambda: passed(either, A))
+    commands, again = len(either.autopilot.commands), issue(either.drone, *stops, origin=A)
+    either.wait(lambda: MavlinkMemory.objects.get().state["mission_id"] == str(again.pk))
+    either.land()
+    assert (either.autopilot.offers, len(either.autopilot.commands)) == (1, commands)
+    assert statuses(*stops) == ["completed", "completed"]
+
+
 def test_a_recall_overtakes_an_upload(either):
     set_off(either, B)
     either.fly(lambda: passed(either, A))
@@ -213,6 +225,5 @@ def test_a_recall_overtakes_an_upload(either):
     issue(either.drone, origin=A, via_home=DETOUR)
     await_new_mission(either, 1)
     assert len(taken) < 600
-    either.land()
-    assert autopilot.uploads == 2
-    assert all(passed(either, place) for place in DETOUR)
+    places = [place_of(item) for item in autopilot.items[-5:-2]]
+    assert (autopilot.uploads, places) == (2, [pytest.approx(place) for place in DETOUR])

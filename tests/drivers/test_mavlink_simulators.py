@@ -1,21 +1,28 @@
-"""Flights of the real autopilots in their own simulators, in real time: see docs/development.md."""
+"""Flights of the real autopilots in their own simulators, in real time: see docs/mavlink.md."""
 
 import time
 from dataclasses import replace
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from pymavlink.dialects.v20 import common as mav
 
 from fleet import missions
 from fleet.drivers.mavlink.inspection import Inspection
 from fleet.geometry import distance_m, to_point
-from fleet.models import MavlinkMemory
+from fleet.models import MavlinkMemory, Mission, Region
+from scheduling import operations
+from scheduling.rounds.dispatch import command, dispatch
+from scheduling.rounds.flights import Errand, read_fleet
+from scheduling.rounds.supervision import supervise
 from tenants import clock
 from tests.support import airfield
+from tests.support.simulation import fresh
 from tests.support.simulator import Simulator
 from tests.support.sorties import delivery, issue, statuses, visit
-from tests.support.world import BASE, box, near
+from tests.support.terrain import give_terrain
+from tests.support.world import BASE, box, make_task, near
 
 CRUISE_M = 15
 FAR, DETOUR = near(600), [near(60, 70), near(0, 70)]
@@ -98,6 +105,37 @@ def test_altitudes_a_wait_a_delivery_a_pad_and_a_second_flight(start, firmware):
 
 
 @both
+def test_the_platforms_own_mission_over_a_hill_and_its_recall(start, firmware):
+    field, simulator = start(firmware)
+    region = field.drone.region
+    Region.objects.update(min_height_m=10, ceiling_m=40)
+    region.refresh_from_db()
+
+    def hill(east_m, _north_m):
+        return 100 + np.interp(east_m, [80, 220, 360], [0, 30, 0])
+
+    def supervised(until):
+        field.wait(until, meanwhile=lambda: (supervise(region.pk), pause(field, 2)))
+
+    give_terrain(region, hill)
+    field.wait(lambda: field.drone.reported_at)
+    tasks = [make_task(field.app, place) for place in (near(300), FAR)]
+    with command(region.pk) as locked:
+        dispatch(read_fleet(locked), {field.drone.pk: [Errand(task, "visit") for task in tasks]})
+    supervised(lambda: fresh(tasks[0]).status == "completed")
+    operations.recall(drone=field.drone, user=None)
+    supervised(lambda: not field.drone.airborne)
+
+    away = [(from_base_m(at), up_m) for _, at, up_m in simulator.track if from_base_m(at) > 5]
+    heights = [100 + up_m - hill(east_m, 0) for east_m, up_m in away]
+    print(
+        f"{min(heights):.1f} to {max(heights):.1f} m above it; {Mission.objects.count()} missions"
+    )
+    assert 10 <= min(heights) <= max(heights) <= 40
+    assert from_base_m(simulator.position) < 3
+
+
+@both
 def test_giving_way_and_a_new_zone(start, firmware):
     field, simulator = start(firmware)
     stop = visit(field.app, near(200))
@@ -170,7 +208,22 @@ def test_a_recall_survives_a_cut_of_70_s_during_its_upload(start, firmware):
     pause(field, 70)
     assert ("do not switch" in field.drone.notice) == (firmware == "ardupilot")
     simulator.on_item, simulator.is_cut = lambda _item: None, False
+    if simulator.is_px4:  # it has flown on, too far for that recall, and asks for another
+        field.wait(lambda: missions.active_mission(field.drone) is None)
+        recall(field)
+    land(field)
+    assert took_the_detour(simulator)
+
+
+def test_ardupilot_is_not_left_with_half_a_mission_after_its_failsafe(start):
+    field, simulator = start("ardupilot")
+    head_out(field, to_m=150)
+    simulator.on_item = lambda item: item.seq == 3 and setattr(simulator, "is_cut", True)
     recall(field)
+    field.wait(lambda: simulator.is_cut and simulator.mode not in ("mission", "hold"))
+    simulator.on_item, simulator.is_cut = lambda _item: None, False
+    field.hear("hands it back")
+    simulator.command(mav.MAV_CMD_MISSION_START)
     land(field)
     assert took_the_detour(simulator)
 
@@ -197,12 +250,12 @@ def test_px4_comes_home_from_a_mission_beyond_its_limit(start, monkeypatch, fore
     issue(field.drone, visit(field.app, near(400)), origin=simulator.position)
     field.wait(lambda: field.drone.duty == "grounded")
     assert ("GF_MAX_HOR_DIST" if foreseen else "Geofence violation") in field.drone.notice
+    supervise(field.drone.region_id)
     land(field)
-    print(simulator.modes)
     assert simulator.offers - offers <= (1 if foreseen else 2)
 
 
-def test_arducopter_is_not_launched_on_a_battery_that_a_restart_filled(start):
+def test_ardupilot_is_not_launched_on_a_battery_that_a_restart_filled(start):
     field, simulator = start("ardupilot", BATT_CAPACITY=900)
     head_out(field, visit(field.app, near(40)), to_m=10)
     land(field)
@@ -218,7 +271,7 @@ def test_arducopter_is_not_launched_on_a_battery_that_a_restart_filled(start):
     assert field.drone.battery == pytest.approx(left, abs=0.011)
 
 
-def test_arducopter_counts_a_charged_battery_as_full(start):
+def test_ardupilot_counts_a_charged_battery_as_full(start):
     field, simulator = start("ardupilot", BATT_CAPACITY=900)
     field.change(recharge_s=0)
     head_out(field, visit(field.app, near(40)), to_m=10)

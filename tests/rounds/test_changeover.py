@@ -4,6 +4,7 @@ import pytest
 
 from fleet.missions import active_mission
 from fleet.models import Drone
+from fleet.reports import report_refusal
 from scheduling import operations
 from scheduling.rounds.changeover import worth_changing
 from scheduling.rounds.flights import Errand, read_fleet
@@ -55,3 +56,10 @@ def test_a_new_missions_times_allow_for_the_changeover(sim, drone):
         operations.recall(drone=drone, user=None)
         lands_at.append(active_mission(drone).lands_at)
     assert (lands_at[1] - lands_at[0]).total_seconds() == pytest.approx(30)
+
+
+def test_a_drone_that_refuses_its_mission_comes_home(sim, drone):
+    report_refusal(drone=drone, reason="Too far.")
+    sim.supervise()
+    assert (active_mission(drone).waypoints, fresh(drone).status) == ([], "recalled")
+    assert drone.notice.endswith("Too far.")

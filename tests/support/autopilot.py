@@ -252,14 +252,12 @@ class Autopilot(Store):
             return
         if kind == MISSION:
             self.current, self._held_s = 0, 0
-        refusal, was_refused = self._judge_mission(), self._is_refused
+        refusal = self._judge_mission()
         self._is_refused = bool(refusal)
         if refusal:
             self.codec.statustext_send(mav.MAV_SEVERITY_CRITICAL, f"{refusal}\t".encode())
         if refusal and self.armed and self.mode == "mission":
-            self.mode, self.status = "hold", mav.MAV_STATE_CRITICAL  # and soon a straight return
-        elif was_refused and not refusal and self.armed and self.mode == "hold":
-            self.mode, self.status = "mission", mav.MAV_STATE_ACTIVE
+            self.mode = "hold"
 
     def _judge_mission(self):
         """PX4 checks every waypoint, flown or not, whenever its mission or its fence changes."""

@@ -103,10 +103,6 @@ class MavsdkDrone:
 
     def _take_mode(self, _result, mode, _data):
         self.mode = mode
-        # MAVSDK 4.1 understands Hold, but turns it down whatever is allowed. So we grant it here,
-        # and the relay withholds the answers to changes of mode, which the heartbeat shows anyway.
-        if mode == FlightMode.HOLD:
-            self._actions.set_flight_mode_internal(mode)
 
     def _carry(self):
         peers, codec, current = {}, mav.MAVLink(None, 1, 1), None
@@ -116,6 +112,7 @@ class MavsdkDrone:
                 data, peers[source] = source.recvfrom(4096)
                 message = codec.decode(bytearray(data))
                 kind = message.get_type()
+                # Answers to changes of mode are withheld: the heartbeat has to show them.
                 if kind == "COMMAND_ACK" and message.command == mav.MAV_CMD_DO_SET_MODE:
                     continue
                 if source is self._air and kind == "HEARTBEAT":

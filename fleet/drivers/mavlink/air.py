@@ -63,7 +63,10 @@ class Air:
         elif not tracker.ours:
             return
         elif mission and self._must_replace(orders, mission):
-            self._replace(orders)
+            if self._changeover.is_needless(orders, mission):
+                tracker.remember(mission_id=str(mission.pk))
+            else:
+                self._replace(orders)
         else:
             self._move_on(orders)
             # PX4 begins its current item again when its fence changes.

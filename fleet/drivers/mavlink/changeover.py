@@ -49,6 +49,20 @@ class Changeover:
         if orders and orders.mission and orders.mission != mission:
             raise transfer.Overtaken
 
+    def is_needless(self, orders: Orders, mission: Mission) -> bool:
+        """Whether what is left on board says the same, as after a change to a distant zone."""
+        vehicle, memory, old = self._vehicle, self._tracker.memory, self._tracker.program
+        new = self._cockpit.program(orders, mission, self._cockpit.route(orders, mission))
+        speed, *ahead = new.items[vehicle.firmware.first_seq :]
+        waits = [until for seq, until in memory.waits if seq >= vehicle.current]
+        return (
+            speed in old.items
+            and ahead == old.items[vehicle.current :]
+            and [until for _, until in new.waits] == waits
+            and [(mark.stop_id, mark.not_before) for mark in new.marks]
+            == [(mark.stop_id, mark.not_before) for mark in memory.marks]
+        )
+
     def make(self, orders: Orders, mission: Mission) -> None:
         """Under a pilot or a failsafe, it only puts the mission on board."""
         cockpit, vehicle = self._cockpit, self._vehicle
@@ -59,7 +73,7 @@ class Changeover:
                 cockpit.require_within_limits(route)
                 cockpit.fencing.open_for(orders, [route.start, *(p.at for p in route.points)])
                 if vehicle.firmware.swaps_whole:
-                    self._swap(orders, mission)
+                    self._swap(orders, mission, is_ours)
                 else:
                     self._overwrite(orders, mission, is_ours)
             except Overruled:
@@ -94,7 +108,7 @@ class Changeover:
             vehicle.switch(Mode.MISSION, away_from=hold)
             tracker.remember(held_near=None)
 
-    def _swap(self, orders: Orders, mission: Mission) -> None:
+    def _swap(self, orders: Orders, mission: Mission, is_ours: bool) -> None:
         """It flies its old mission, and is followed on it, until the last item of the new one."""
         cockpit, vehicle, tracker = self._cockpit, self._vehicle, self._tracker
         route = self._with_way_back(cockpit.route(orders, mission), orders.drone)
@@ -111,9 +125,26 @@ class Changeover:
         transfer.upload(
             vehicle, program.items, check=lambda: self.check(mission), before_last=hand_over
         )
-        transfer.await_verdict(vehicle)
+        try:
+            transfer.await_verdict(vehicle)
+        except Refused:
+            if is_ours:
+                self._claim_hold()
+            raise
         tracker.confirm()
+        if tracker.holding:
+            vehicle.switch(Mode.MISSION, away_from=vehicle.custom_mode)
+            tracker.remember(held_near=None)
         tracker.ours = vehicle.mode == Mode.MISSION or None
+
+    def _claim_hold(self) -> None:
+        """Left without a mission, PX4 enters Hold by itself. That is our doing, not a pilot's."""
+        vehicle = self._vehicle
+        for _message in vehicle.messages(MODE_CHANGES_S + vehicle.round_trip_s):
+            if vehicle.mode != Mode.MISSION:
+                break
+        if vehicle.mode == Mode.HOLD:
+            self._tracker.remember(held_near=vehicle.position)
 
     def _has_done_part_of(self, program: Program) -> bool:
         closed = set(map(str, self._tracker.closed))

@@ -35,7 +35,8 @@ class Inspection:
 
     def go_on(self, orders: Orders) -> None:
         checklist, parameters = CHECKLISTS[self._vehicle.firmware.autopilot], self._parameters
-        names = (*checklist.required, *checklist.optional)
+        optional = (n for n in checklist.optional if n in parameters.values or not self.is_done)
+        names = (*checklist.required, *optional)
         parameters.poll(names, may_refresh=not self._vehicle.armed)
         values = {name: parameters.values[name] for name in names if name in parameters.values}
         drone, bounds = orders.drone, orders.bounds

@@ -31,6 +31,7 @@ class Tracker:
         self.commanding = False  # while set, a change of mode may be our own
         self.landing = False
         self.closed: set[UUID] = set()  # in this flight, whatever the orders still say
+        self.program = Program()  # the last that this gateway sent
         self.gauge = Gauge(memory.battery)
         self._vehicle, self._mailbox = vehicle, mailbox
         self._stored = memory.to_json()
@@ -71,6 +72,7 @@ class Tracker:
         """The autopilot's mission is about to change. `confirm` once that is known to be done."""
         earlier = self.memory.leftovers + self.memory.outline
         self._start_over()
+        self.program = program
         self.remember(
             mission_id=str(mission_id),
             outline=outline_of(program.items),
