@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 import shapely
 
-from scheduling.uploads.geometry import listed, members, position
+from scheduling.uploads.geometry import from_geojson, listed, members, position
 from scheduling.uploads.limits import MAX_CORNERS, check_count
 from scheduling.uploads.problems import located
 from scheduling.uploads.projection import reproject
@@ -92,10 +92,8 @@ def _shapes(item: Item, by_id: dict[tuple[str, str], Item]) -> Shapes:
             check_count(corners := corners + len(paths[-1]), MAX_CORNERS, "points and corners")
     lines = [path for path in paths if len(path) > 1]
     if tags.get("type") in ("multipolygon", "boundary") and lines:
-        areas = shapely.polygonize([shapely.LineString(line) for line in lines]).geoms
-        if outlines := [
-            [[position(at) for at in shapely.get_exterior_ring(area).coords]] for area in areas
-        ]:
+        areas = shapely.polygonize([shapely.LineString(line) for line in lines])
+        if outlines := [[area[0]] for area in from_geojson(areas.__geo_interface__).areas]:
             return Shapes(areas=outlines)
     return Shapes(lines=lines)
 
