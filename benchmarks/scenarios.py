@@ -31,19 +31,9 @@ def row(*cells):
 
 def aerial(seeded, data):
     row("policy", "traffic", "parking", "iperf", "air quality", "roof", "total", "by seed")
-    late = []
-    cases = [("mobius", {}), ("mobius", {"horizon_s": 900}), ("mobius", {"discount": 0.1})]
-    for policy, options in cases + [(baseline, {}) for baseline in BASELINES]:
-        runs = seeded("aerial", policy, data=data, **options)
-        done = counts(runs)
-        row(f"{policy} {options}", *done.mean(0).round(), done.sum(1).mean(), done.sum(1))
-        by_round = np.mean(
-            [[a["by_round"][6:10] for a in r["apps"].values()] for r in runs], axis=0
-        )
-        late.append((f"{policy} {options}", by_round[-1].round(), by_round[:-1].sum(0).round()))
-    row("from 1,800 s, by round", "roof", "the others")
-    for cells in late:
-        row(*cells)
+    for policy in ("mobius", *BASELINES):
+        done = counts(seeded("aerial", policy, data=data, horizon_s=900))
+        row(policy, *done.mean(0).round(), done.sum(1).mean(), done.sum(1))
 
 
 def rides(seeded, data):
@@ -69,20 +59,10 @@ def maps(seeded, data):
 
 
 def timing(seeded, data):
-    row("map", "horizon 300 s", "worst of best", "horizon 900 s", "worst of best")
+    row("map", "total", "worst of best")
     for name in (*MAPS, "moving-demand"):
-        cells = []
-        for horizon_s in (300, 900):
-            done = counts(seeded(name, "mobius", interval_s=300, horizon_s=horizon_s, seconds=0.1))
-            cells += [f"{done.sum(1).mean():.0f}", f"{(done.min(1) / done.max(1)).mean():.1%}"]
-        row(name, *cells)
-    row("near-far, interval", "total", "worst of best after 15, 30 and 60 minutes")
-    for interval_s in (300, 450, 900):
-        runs = seeded("near-far", "mobius", interval_s=interval_s, seconds=0.1)
-        so_far = np.cumsum([[a["by_round"] for a in r["apps"].values()] for r in runs], axis=2)
-        evenness = (so_far.min(1) / np.maximum(so_far.max(1), 1)).mean(0)
-        marks = [f"{evenness[minutes * 60 // interval_s - 1]:.0%}" for minutes in (15, 30, 60)]
-        row(interval_s, f"{counts(runs).sum(1).mean():.0f}", *marks)
+        done = counts(seeded(name, "mobius", interval_s=300, seconds=0.1))
+        row(name, f"{done.sum(1).mean():.0f}", f"{(done.min(1) / done.max(1)).mean():.1%}")
 
 
 def main():

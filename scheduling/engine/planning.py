@@ -91,7 +91,7 @@ def _flights(
     budget = budget.less(_finishing_s(model, first.served))
     expected = np.ceil(first.allocation / policy.fairness.unit)
     model = with_worth(problem, model, bonuses[renewals.originals], expected)
-    if problem.binding and policy.name != "round-robin":
+    if problem.binding and policy.searches:
         return Flights(*plan_binding(problem, model, policy, promises, budget))
     return Planner(model, renewals, policy, promises).plan(earlier, budget)
 

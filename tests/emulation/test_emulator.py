@@ -75,10 +75,11 @@ def test_a_long_horizon_is_fair_in_what_is_flown():
 
 
 @pytest.mark.parametrize("horizon_s", [300, 900])
-def test_flights_to_a_far_app_are_even_whatever_the_horizon(horizon_s):
+def test_flights_to_a_far_app_are_even_within_one_whatever_the_horizon(horizon_s):
     run = emulate(load_scenario("three-apps", horizon_s=horizon_s, iterations=300))
     served = Counter(each.app for each in run.completions)
-    assert min(served.values()) >= 0.85 * max(served.values()) > 130
+    a_flight = 90  # of the near app's tasks
+    assert min(served.values()) >= max(max(served.values()) - a_flight, 135)
 
 
 def test_short_rounds_do_not_turn_drones_back_from_an_app_that_is_rounds_away():

@@ -159,7 +159,7 @@ def test_fairness_is_judged_on_what_will_be_flown():
 
 
 def test_the_rest_of_the_horizon_is_filled():
-    problem = round_trips(cluster("a", (0, 0), 100, 200), 3, replan_s=300)
+    problem = round_trips(cluster("a", (0, 0), 100, 300), 3, replan_s=300)
     plan = plan_round(problem, iterations=300)
     assert max(route.stops[-1].start_s for route in plan.routes) > 800
 

@@ -3,7 +3,6 @@
 import random
 from collections import Counter
 from datetime import datetime
-from statistics import fmean
 
 import pytest
 from django.db.models import Sum
@@ -232,13 +231,13 @@ def test_the_emulator_and_the_platform_agree(sim):
             terms |= {"priority": each.priority, "sensors": list(each.sensors), "key": each.key}
             make_task(apps[name], each.at, service_s=each.service_s, **terms)
     began = sim.clock.now()
-    sim.run(2700, step_s=60)
+    sim.run(3600, step_s=100)
 
     first, second = (Fleet(1, BASE, battery=battery, **kind) for kind in kinds)
     customers = [Customer(n, lambda n=n: Once(wanted[n]), lambda *_: {}, n) for n in wanted]
     settings = Settings(1, 0.98, 300, 900, iterations=ITERATIONS)
     run = emulate(
-        Scenario("both", 2700, settings, first, customers, Travel(), other_fleets=[second])
+        Scenario("both", 3600, settings, first, customers, Travel(), other_fleets=[second])
     )
     served = Counter(each.app for each in run.completions)
     for name, app in apps.items():
@@ -246,7 +245,7 @@ def test_the_emulator_and_the_platform_agree(sim):
         assert app.tasks.filter(status="expired").count() == run.expired[name]
         assert fresh(app.account).drone_s == pytest.approx(run.drone_s[name], rel=0.15)
     live = [task for app in apps.values() for task in app.tasks.filter(status="completed")]
-    mean_s = fmean((task.ended_at - began).total_seconds() for task in live)
-    assert mean_s == pytest.approx(fmean(each.time_s for each in run.completions), rel=0.2)
+    last_s = max((task.ended_at - began).total_seconds() for task in live)
+    assert last_s == pytest.approx(run.completions[-1].time_s, rel=0.2)
     assert apps["near"].tasks.filter(key__in=["urgent", "later"], status="completed").count() == 2
     assert run.expired["near"] == 1

@@ -1,31 +1,27 @@
 """A round of flights: those in the air keep their prices, and each take-off is a fair decision."""
 
-import math
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from scheduling.engine.airspace.sight import Array
 from scheduling.engine.budget import Budget
-from scheduling.engine.flights import prices
+from scheduling.engine.flights.prices import by_lag, in_flight, is_for_one_app, patient
 from scheduling.engine.flights.renewals import Renewals
 from scheduling.engine.flights.takeoffs import TakeOffs, Times, leaving
 from scheduling.engine.flights.waits import until_long_wait, waits_s
-from scheduling.engine.flights.worth import last_chances
-from scheduling.engine.model.layout import EPSILON_S, NONE, Model, Tours, narrowed
+from scheduling.engine.flights.worth import last_chances, with_time
+from scheduling.engine.model.layout import EPSILON_S, Model, Tours, narrowed
 from scheduling.engine.model.neighbours import with_neighbours
-from scheduling.engine.problem import Problem
 from scheduling.engine.reasons import REACHABLE, judge
 from scheduling.engine.search.face import Outcome
 from scheduling.engine.search.policies import Policy
 from scheduling.engine.solvers.native.workbench import Workbench, routes_of, tours_of
 
-FADE = 0.2  # of a task's worth, lost from this round to the flight's last
-TIME_PRICE = 0.8  # of the least task's worth, for the longest flight: so any task pays for its own
 NEW_FLIGHT = 3  # times the planning time of one that is under way
 SEARCH = 0.7  # of a new flight's planning time; the rest improves it at its prices
-HELD_PAST_S = 1e-4
+HELD_PAST_S = 1e-4  # the next round, so that rounding does not start another leg before it
 
 Prices = dict[str, float]
 
@@ -40,11 +36,13 @@ class Flights:
 
 
 class Planner:
+    """A wave is the vehicles that took off in one round. They share their prices."""
+
     def __init__(self, model: Model, renewals: Renewals, policy: Policy, promises: Tours) -> None:
         self.problem, self.renewals, self.policy = renewals.problem, renewals, policy
         self.real, self.promises = model, promises
         self.due = last_chances(self.problem, model)
-        self.model = _priced(self.problem, leaving(self.problem, renewals.spread(model), {}))
+        self.model = with_time(self.problem, leaving(self.problem, renewals.spread(model), {}))
         self.routes = routes_of(model, promises)
         self.prices: dict[int, Prices] = {}
 
@@ -54,7 +52,7 @@ class Planner:
         for number, route in enumerate(routes_of(self.model, earlier)):
             if not fleet[number].landed:
                 self.routes[number] = route
-                if own := fleet[number].prices:
+                if self.policy.searches and (own := fleet[number].prices):
                     waves[tuple(sorted(own.items()))].append(number)
         priced = [number for wave in waves.values() for number in wave]
         ready = sum(each.charging_s < self.model.next_round for each in fleet)
@@ -88,18 +86,15 @@ class Planner:
 
     def _improve(self, wave: list[int], budget: Budget) -> None:
         model, own = self._for(wave), dict(self.problem.vehicles[wave[0]].prices or {})
-        fairness, pressed = self.policy.fairness, self.model.nodes["app"][: len(self.due)][self.due]
-        weights = np.array([own.get(app.id, 0.0) for app in self.problem.apps])
-        weights = prices.standing(weights, self._planned(wave), fairness, pressed)
-        weights = prices.leaning(model, weights, fairness, self.promises, self.policy.seed)
+        pressed = self.model.nodes["app"][: len(self.due)][self.due]
+        prices = np.array([own.get(app.id, 0.0) for app in self.problem.apps])
+        weights = in_flight(prices, self._planned(wave), self.policy.fairness, pressed)
         bench = Workbench(model, self.policy.seed)
         bench.weigh(weights)
         starts = [tours_of(model, [self.routes[number] for number in wave]), self.promises]
         scored = [(bench.load(s).extend_greedily().reload().score(), bench.tours) for s in starts]
         tours = max(scored, key=lambda each: each[0])[1]
-        if self.policy.name == "round-robin":
-            tours = self.policy.choose(model, self.promises, tours, budget).chosen.tours
-        elif model.nodes["open"].any():
+        if model.nodes["open"].any():
             tours = self.policy.solver.solve(model, weights, tours, budget, self.policy.seed)
         self._keep(wave, bench.load(tours))
         self.prices |= dict.fromkeys(wave, own)
@@ -124,21 +119,28 @@ class Planner:
         if not model.nodes["open"].any():
             self._keep(free, Workbench(model).load())
             return None
-        is_continued = model.next_round < self.problem.horizon_s and policy.name != "round-robin"
         earlier = tours_of(model, [self.routes[number] for number in free])
-        outcome = policy.choose(
-            model, self.promises, earlier, budget.part(SEARCH if is_continued else 1)
-        )
+        if model.next_round >= self.problem.horizon_s or not policy.searches:
+            outcome = policy.choose(model, self.promises, earlier, budget)
+            self._keep(free, _weighed(model, outcome.chosen.tours, policy))
+            return outcome
+
+        fairness, policy = policy.fairness, replace(policy, fairness=patient(policy.fairness))
+        outcome = policy.choose(model, self.promises, earlier, budget.part(SEARCH))
         tours = outcome.chosen.tours
-        if is_continued:
-            tours = policy.solver.solve(model, outcome.weights, tours, budget, policy.seed)
-        bench = Workbench(model).load(tours)
-        bench.weigh(policy.fairness.weights(bench.solution().allocation))
+        if outcome.chosen.served == model.nodes["open"].sum():  # what is left is who goes first
+            weights = by_lag(fairness, steepest_alpha=1)
+            tours = policy.solver.solve(model, weights, tours, budget, policy.seed)
+        else:
+            shared = not all(is_for_one_app(model, route) for route in routes_of(model, tours))
+            tours = policy.refine(model, outcome, budget, shared=shared)
+        bench = _weighed(model, tours, policy)
         self._keep(free, bench)
-        if len(bench.waiting()):  # where nobody goes short, there is nothing to keep to
+        if len(bench.waiting()):  # where none goes short, no price need be kept
             apps = np.unique(model.nodes["app"][model.nodes["open"]]).tolist()
             decided = {self.problem.apps[app].id: float(outcome.weights[app]) for app in apps}
-            self.prices |= {number: decided for number in free if self.routes[number]}
+            flying = (number for number in free if self.routes[number])
+            self.prices |= {n: decided for n in flying if is_for_one_app(model, self.routes[n])}
         return outcome
 
     def _can_serve_all(self, vehicles: list[int]) -> bool:
@@ -172,21 +174,8 @@ class Planner:
         return flights
 
 
-def _priced(problem: Problem, model: Model) -> Model:
-    """Sooner is better, since apps answer results with new tasks; and battery has a price."""
-    if problem.replan_s is None or problem.replan_s >= problem.horizon_s:
-        return model._replace(next_round=float(problem.replan_s or math.inf))
-    interval_s = float(problem.interval_s or problem.replan_s)
-    rounds = min(math.ceil((problem.horizon_s - problem.replan_s) / interval_s), 1000)
-    vehicles, worths = model.vehicles.copy(), model.nodes["worth"]
-    vehicles["launch"] = [each.turnaround_s * each.landed for each in problem.vehicles]
-    least = worths[model.nodes["open"] & (worths > 0) & (model.nodes["owner"] == NONE)].min(
-        initial=1
-    )
-    return model._replace(
-        vehicles=vehicles,
-        time_price=float(TIME_PRICE * least / (problem.horizon_s + vehicles["launch"].max())),
-        next_round=float(problem.replan_s),
-        interval=interval_s,
-        credits=1 - FADE * np.linspace(0, 1, rounds + 1),
-    )
+def _weighed(model: Model, tours: Tours, policy: Policy) -> Workbench:
+    """For the last fill, which begins with the app that these routes leave worst off."""
+    bench = Workbench(model).load(tours)
+    bench.weigh(policy.fairness.weights(bench.solution().allocation))
+    return bench

@@ -1,4 +1,6 @@
-"""What a task is worth beside its app's others. It orders the app's work, and wins it nothing."""
+"""The objective: what each task is worth beside its app's others, and what time costs."""
+
+import math
 
 import numpy as np
 
@@ -9,8 +11,11 @@ from scheduling.engine.problem import Problem
 STEP = 100.0  # a higher priority, or a last chance, outweighs this many other tasks
 WIDEST = STEP**2  # from an app's lowest priority to its highest
 HASTE = 0.3  # of what priority adds, lost from now to the horizon
-OVERDUE = 1.0
-FOR_THE_OLD = 0.07  # of each task that an app gets, added to the worth of those that it passed
+OVERDUE = 1.5  # the least bonus that counts; smaller ones would only bend every route
+FOR_THE_OLD = 0.09  # of each task that an app gets, added to the worth of those that it passed
+FADE = 0.15  # of a task's worth, lost by the flight's last round
+TIME_PRICE = 0.4  # of the least task's worth, for the longest flight: so any task pays for its own
+MOST_ROUNDS = 1000
 
 
 def age_bonuses(problem: Problem) -> Array:
@@ -19,7 +24,7 @@ def age_bonuses(problem: Problem) -> Array:
     numbers = {app.id: number for number, app in enumerate(problem.apps)}
     apps = np.array([numbers[task.app] for task in problem.tasks], dtype=int)
     passed = ages * np.array([app.tasks_per_s for app in problem.apps])[apps]
-    claims = ages**2 / np.maximum(np.bincount(apps, ages**2)[apps], 1e-9)
+    claims = ages**4 / np.maximum(np.bincount(apps, ages**4)[apps], 1e-9)
     bonuses = FOR_THE_OLD * passed * claims
     return np.where(bonuses >= OVERDUE, bonuses, 0.0)
 
@@ -43,8 +48,32 @@ def with_worth(problem: Problem, model: Model, bonuses: Array, expected: Array) 
         count = max(int(expected[nodes["app"][own[0]]]), 1)
         scale = nodes["value"][own] / np.sort(worths)[-count:].mean()
         nodes["worth"][own] = worths * scale + bonuses[own] * nodes["value"][own]
-        nodes["haste"][own] = (ranked - 1) * scale * HASTE / problem.horizon_s
+        # Only beside the app's own usual task, or its priorities would put other apps last.
+        above_usual = np.maximum(ranked - np.sort(ranked)[-count:].mean(), 0)
+        nodes["haste"][own] = above_usual * scale * HASTE / problem.horizon_s
     return model._replace(nodes=nodes)
+
+
+def with_time(problem: Problem, model: Model) -> Model:
+    """Sooner is better, since apps answer results with new tasks; and battery has a price.
+
+    The loss grows with the square of the delay, so that a few stragglers are not left for last.
+    """
+    if problem.replan_s is None or problem.replan_s >= problem.horizon_s:
+        return model._replace(next_round=float(problem.replan_s or math.inf))
+    interval_s = float(problem.interval_s or problem.replan_s)
+    rounds = min(math.ceil((problem.horizon_s - problem.replan_s) / interval_s), MOST_ROUNDS)
+    vehicles, nodes = model.vehicles.copy(), model.nodes
+    vehicles["launch"] = [each.turnaround_s * each.landed for each in problem.vehicles]
+    worths = nodes["worth"][nodes["open"] & (nodes["worth"] > 0) & (nodes["owner"] == NONE)]
+    longest_s = problem.horizon_s + vehicles["launch"].max()
+    return model._replace(
+        vehicles=vehicles,
+        time_price=float(TIME_PRICE * worths.min(initial=1) / longest_s),
+        next_round=float(problem.replan_s),
+        interval=interval_s,
+        credits=1 - FADE * np.linspace(0, 1, rounds + 1) ** 2,
+    )
 
 
 def _by_rank(priorities: Array) -> Array:

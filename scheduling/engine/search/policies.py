@@ -9,8 +9,9 @@ from scheduling.engine.budget import Budget
 from scheduling.engine.fairness.utility import Fairness
 from scheduling.engine.model.layout import Model, Tours
 from scheduling.engine.search import starts
-from scheduling.engine.search.face import FairSearch, Outcome
+from scheduling.engine.search.face import REFINING_WARMTH, FairSearch, Outcome
 from scheduling.engine.solvers import Solver
+from scheduling.engine.solvers.native.solver import NativeSolver
 from scheduling.engine.solvers.native.workbench import Solution, Workbench, routes_of
 
 MOST_TRIES = 32  # of a vehicle with an app
@@ -23,6 +24,10 @@ class Policy:
     solver: Solver
     seed: int
 
+    @property
+    def searches(self) -> bool:
+        return self.name != "round-robin"
+
     def after(self, allocation: Array) -> "Policy":
         """As if the apps had had `allocation` already."""
         history = self.fairness.history + allocation
@@ -32,7 +37,7 @@ class Policy:
         return starts.greedy(model, self.fairness, start, self.seed)
 
     def choose(self, model: Model, promises: Tours, earlier: Tours, budget: Budget) -> Outcome:
-        if self.name == "round-robin":
+        if not self.searches:
             turns = starts.round_robin(model, self.fairness, promises)
             return Outcome(turns, [], np.ones(model.apps), 0)
         warm = [self.greedy(model, promises)]
@@ -42,6 +47,13 @@ class Policy:
         if self.name != "dedicated" and len(apps) > 1 and not budget.spent:
             warm += self._apart(model, promises, apps)
         return FairSearch(model, self.fairness, self.solver, self.seed).run(warm, budget)
+
+    def refine(self, model: Model, outcome: Outcome, budget: Budget, *, shared: bool) -> Tours:
+        """At its weights; but routes that apps have `shared` are kept balanced."""
+        tours, solver, seed = outcome.chosen.tours, self.solver, self.seed
+        if shared and self.fairness.alpha and isinstance(solver, NativeSolver):
+            return solver.balance(model, self.fairness, tours, budget, seed, REFINING_WARMTH).tours
+        return solver.solve(model, outcome.weights, tours, budget, seed)
 
     def _apart(self, model: Model, promises: Tours, apps: Array) -> list[Solution]:
         """Starts in which a vehicle works for one app."""

@@ -4,7 +4,7 @@
 HOT, COLD = 3.0, 0.04
 AMPLE = 25  # iterations for each served task, from which a run starts fully hot
 TIME_PRICE = 0.12
-ALL_SERVED = 0.1  # of both, once all that is at stake is the round in which a task ends
+ALL_SERVED = 0.05  # of both, once all that is at stake is the round in which a task ends
 POLISH = 30  # iterations for each task, once all are served
 
 SCOUT = 0.04  # of a solver call, for each short run from another start
