@@ -170,15 +170,15 @@ def watch(region, web, over, seen):
     """The memory is that of the web server and all its processes. Shared pages count once."""
     from django.utils import timezone
 
-    simulated = region.drones.filter(driver="simulated").values_list("reported_at", flat=True)
+    flying = region.drones.filter(driver="simulated", airborne=True)  # the others report seldom
     while not over.wait(0.2):
         resident = 0
         for process in (web, *web.children(recursive=True)):
             with suppress(psutil.Error):
                 resident += process.memory_full_info().pss
         seen["mb"] = max(seen["mb"], resident / 2**20)
-        silent_s = (timezone.now() - min(simulated.all())).total_seconds()
-        seen["silent_s"] = max(seen["silent_s"], silent_s)
+        for reported_at in flying.values_list("reported_at", flat=True):
+            seen["silent_s"] = max(seen["silent_s"], (timezone.now() - reported_at).total_seconds())
     connection.close()
 
 
@@ -223,7 +223,7 @@ def measure(name, region, url, web, drone_keys, neighbour):
         drones,
         tenant,
         f"{len(failures)} {failures[0] if failures else ''}".strip(),
-        f"{seen['silent_s']:.1f}",
+        f"{seen['silent_s']:.1f}" if seen["silent_s"] else "none flew",
         f"{latest_round_s(region, began, timezone.now()):.1f}",
         f"{seen['mb']:.0f}",
     ]
