@@ -227,7 +227,10 @@ def emulated_cost(options):
 
 
 def large_round(options):
-    """A round that launches all 200 drones, and one that replans them in the air."""
+    """A fleet of 200: its first round, and one that replans those in the air.
+
+    Times are this process's CPU time. Leaving out the database's makes the step's part larger.
+    """
     from django.db import connection
 
     from fleet import missions
@@ -242,9 +245,9 @@ def large_round(options):
         function = getattr(owner, name)
 
         def timed(*arguments, **keywords):
-            spent[name] -= time.perf_counter()
+            spent[name] -= time.process_time()
             result = function(*arguments, **keywords)
-            spent[name] += time.perf_counter()
+            spent[name] += time.process_time()
             return result
 
         setattr(owner, name, timed)
@@ -263,9 +266,9 @@ def large_round(options):
             with connection.cursor() as cursor:
                 cursor.execute("ANALYZE")  # as a database that has run for a minute would have
             spent.clear()
-            began = time.perf_counter()
+            began = time.process_time()
             round_ = run_round(sim.region.pk)
-            round_s = time.perf_counter() - began
+            round_s = time.process_time() - began
             step_s = spent["give"] - spent["_holds"] - spent["issue"]
             issued = sum(d.missions.filter(created_at=sim.in_s(0)).count() for d in town.drones)
             cells = f"{round_s:.1f} s | {step_s:.2f} s | {step_s / round_s:.0%}"
