@@ -117,7 +117,7 @@ def _report(flight: Flight) -> Report:
     drone, silent = flight.drone, is_silent(flight)
     heard_at = drone.reported_at or flight.now
     if flight.mission and not silent:  # a new mission starts from the place of the last report
-        heard_at = max(heard_at, flight.mission.created_at)
+        heard_at = max(heard_at, min(flight.mission.created_at, flight.mission.depart_at))
     battery_s = drone.battery * drone.endurance_s
     heard_s = flight.seconds_to(heard_at)
     return Report(flight.position, flight.height_m, heard_s, drone.airborne, silent, battery_s)
