@@ -25,7 +25,12 @@ STANDING_REASONS = (hills.TOO_HILLY, ABOVE_CEILING, BELOW_GROUND)
 
 
 class Allowances:
-    def __init__(self, fleet: Fleet, backlog: Sequence[OpenTask]) -> None:
+    def __init__(
+        self, fleet: Fleet, backlog: Sequence[OpenTask], above_ground: set[int] | None = None
+    ) -> None:
+        """`above_ground` is for tasks that are not stored: those whose altitude counts from it."""
+        if above_ground is not None:
+            self._above_ground = above_ground
         self._fleet, self._backlog = fleet, backlog
         working = [flight for flight in fleet.flights if flight.can_work]
         self._terrain = working[0].terrain if working else FLAT

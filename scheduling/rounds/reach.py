@@ -1,6 +1,7 @@
 """What a region's fleet cannot fly at all, and why. Batteries recharge, so it is judged rested."""
 
 from collections.abc import Sequence
+from typing import Any
 from uuid import UUID
 
 from fleet.models import Region
@@ -11,6 +12,7 @@ from scheduling.rounds.allowances import Allowances
 from scheduling.rounds.backlog import OpenTask, engine_task
 from scheduling.rounds.flights import Fleet, read_fleet
 from scheduling.rounds.ground_reasons import proven_over_ground
+from scheduling.rounds.trips import ABOVE_GROUND
 from scheduling.tasks.features import Spec
 
 NO_DRONES = "no_drones"
@@ -42,14 +44,20 @@ def unflyable(region: Region, specs: Sequence[Spec]) -> dict[int, str]:
     for drone in (flight.drone for flight in fleet.flights):
         drone.reported_at, drone.lost = fleet.now, False
     working = [flight for flight in fleet.flights if flight.can_work]
-    allowances, tare = Allowances(fleet, ()), vehicles.tare_kg(working)
+    state: dict[str, Any] = {"app_id": UUID(int=0), "status": Task.Status.PENDING, "reason": ""}
+    terms = [name for name in OpenTask._fields if name in Spec._fields]
+    asked = [
+        OpenTask(id=index, created_at=fleet.now, **state, **{n: getattr(spec, n) for n in terms})
+        for index, spec in enumerate(specs)
+    ]
+    above_ground = {
+        n for n, spec in enumerate(specs) if ABOVE_GROUND.items() <= spec.properties.items()
+    }
+    allowances, tare = Allowances(fleet, asked, above_ground), vehicles.tare_kg(working)
     rested = [allowances.for_vehicle(each, vehicles.rested(each, tare)) for each in working]
-    state = {"app_id": UUID(int=0), "status": Task.Status.PENDING, "reason": ""}
-    asked = [name for name in OpenTask._fields if name in Spec._fields]
-    tasks = []
-    for index, spec in enumerate(specs):
-        terms = {name: getattr(spec, name) for name in asked}
-        task = OpenTask(id=-index - 1, created_at=fleet.now, **state, **terms)  # type: ignore[arg-type]
-        planned = engine_task(task, zero=fleet.now, tare_kg=tare, carrier=None)
-        tasks.append(allowances.for_task(task, planned))
-    return {-int(name) - 1: why for name, why in out_of_reach(fleet, rested, tasks).items()}
+    tasks = [
+        allowances.for_task(task, engine_task(task, zero=fleet.now, tare_kg=tare, carrier=None))
+        for task in asked
+    ]
+    reasons = {int(name): why for name, why in out_of_reach(fleet, rested, tasks).items()}
+    return reasons | allowances.barred

@@ -23,6 +23,7 @@ from scheduling.tasks.validation import read_features
 from scheduling.what_if.projection import read_start
 from tenants.events import wire_time
 from tests.support.simulation import ITERATIONS, fresh
+from tests.support.terrain import give_terrain
 from tests.support.world import BASE, box, make_app, make_drone, make_task, near
 
 
@@ -205,6 +206,14 @@ def test_tasks_are_judged_before_they_are_stored(sim, app):
     asked = [(near(300), tomorrow), (near(3900), {}), (near(300), {"sensors": ["lidar"]})]
     specs = read_features(app, [point_feature(str(n), *each) for n, each in enumerate(asked)])
     assert unflyable(sim.region, specs) == {1: "out_of_range", 2: "no_sensor"}
+
+
+def test_their_heights_are_judged_against_the_ground(sim, app):
+    give_terrain(sim.region, lambda east_m, north_m: 100 + east_m / 20)
+    make_drone(sim.region)
+    terms = [{"altitude_m": 20}, {"altitude_m": 20, "altitude_above": "ground"}]
+    features = [point_feature(str(n), near(1000), each) for n, each in enumerate(terms)]
+    assert unflyable(fresh(sim.region), read_features(app, features)) == {0: "below_ground"}
 
 
 def test_the_emulator_and_the_platform_agree(sim):
