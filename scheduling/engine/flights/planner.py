@@ -7,7 +7,8 @@ import numpy as np
 
 from scheduling.engine.airspace.sight import Array
 from scheduling.engine.budget import Budget
-from scheduling.engine.flights.prices import by_lag, in_flight, is_for_one_app, patient
+from scheduling.engine.fairness.utility import Fairness
+from scheduling.engine.flights.prices import by_lag, favouring, in_flight, is_for_one_app, patient
 from scheduling.engine.flights.renewals import Renewals
 from scheduling.engine.flights.takeoffs import TakeOffs, Times, leaving
 from scheduling.engine.flights.waits import until_long_wait, waits_s
@@ -21,6 +22,7 @@ from scheduling.engine.solvers.native.workbench import Workbench, routes_of, tou
 
 NEW_FLIGHT = 3  # times the planning time of one that is under way
 SEARCH = 0.7  # of a new flight's planning time; the rest improves it at its prices
+REFINING = 0.6  # of that rest, where apps share it and its order matters too
 HELD_PAST_S = 1e-4  # the next round, so that rounding does not start another leg before it
 
 Prices = dict[str, float]
@@ -126,14 +128,18 @@ class Planner:
             return outcome
 
         fairness, policy = policy.fairness, replace(policy, fairness=patient(policy.fairness))
-        outcome = policy.choose(model, self.promises, earlier, budget.part(SEARCH))
-        tours = outcome.chosen.tours
-        if outcome.chosen.served == model.nodes["open"].sum():  # what is left is who goes first
-            weights = by_lag(fairness, steepest_alpha=1)
-            tours = policy.solver.solve(model, weights, tours, budget, policy.seed)
-        else:
-            shared = not all(is_for_one_app(model, route) for route in routes_of(model, tours))
-            tours = policy.refine(model, outcome, budget, shared=shared)
+        outcome = favouring(policy.choose(model, self.promises, earlier, budget.part(SEARCH)))
+        tours, is_contested = (
+            outcome.chosen.tours,
+            outcome.chosen.served < model.nodes["open"].sum(),
+        )
+        shared = not all(is_for_one_app(model, route) for route in routes_of(model, tours))
+        if is_contested:
+            tours = policy.refine(
+                model, outcome, budget.part(REFINING if shared else 1), shared=shared
+            )
+        if shared or not is_contested:
+            tours = self._laggards_first(model, tours, fairness, budget)
         bench = _weighed(model, tours, policy)
         self._keep(free, bench)
         if len(bench.waiting()):  # where none goes short, no price need be kept
@@ -142,6 +148,16 @@ class Planner:
             flying = (number for number in free if self.routes[number])
             self.prices |= {n: decided for n in flying if is_for_one_app(model, self.routes[n])}
         return outcome
+
+    def _laggards_first(
+        self, model: Model, tours: Tours, fairness: Fairness, budget: Budget
+    ) -> Tours:
+        """Once the tasks are chosen, what is left to decide is who waits."""
+        nodes = model.nodes.copy()
+        nodes["open"][Workbench(model).load(tours).waiting()] = False
+        nodes["worth"] = np.maximum(nodes["worth"], nodes["value"])
+        chosen, weights = with_neighbours(model._replace(nodes=nodes)), by_lag(fairness, 1)
+        return self.policy.solver.solve(chosen, weights, tours, budget, self.policy.seed)
 
     def _can_serve_all(self, vehicles: list[int]) -> bool:
         model = self._for(vehicles)

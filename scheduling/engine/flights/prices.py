@@ -8,8 +8,10 @@ from scheduling.engine.airspace.sight import Array
 from scheduling.engine.fairness.utility import Fairness
 from scheduling.engine.model.layout import Model
 from scheduling.engine.problem import MAX_MIN_ALPHA
+from scheduling.engine.search.face import Outcome
 
 PATIENCE = 2.0  # tasks of lag that multiply an app's price by e, at most
+FAVOUR = 0.3
 MOSTLY = 2 / 3  # of a route's stops
 SOFT_ALPHA = 2.0  # the steepest that an app is priced in the middle of a flight
 
@@ -19,6 +21,12 @@ def patient(fairness: Fairness) -> Fairness:
     alpha = min(fairness.alpha, MAX_MIN_ALPHA - 1)  # max-min itself would rank by the last task
     lift = max(alpha - 1, 0) * PATIENCE * fairness.unit * fairness.shares / fairness.shares.mean()
     return replace(fairness, alpha=alpha, history=fairness.history + lift)
+
+
+def favouring(outcome: Outcome) -> Outcome:
+    """At a face's own weights its corners tie, and the solver would drift from the chosen one."""
+    earned = outcome.weights * outcome.chosen.allocation
+    return replace(outcome, weights=outcome.weights * (1 + FAVOUR * earned / (earned.sum() or 1)))
 
 
 def is_for_one_app(model: Model, route: list[int]) -> bool:
