@@ -7,7 +7,6 @@ from typing import cast
 
 from scheduling.emulation.drone import Drone, Visit
 from scheduling.emulation.scenario import Scenario, ScenarioError
-from scheduling.engine.airspace import airspace_of
 from scheduling.engine.distances import great_circle_m
 from scheduling.engine.plan import Route, Stop
 from scheduling.engine.problem import Point, Task, Vehicle
@@ -116,6 +115,8 @@ class SeparatedDrone(Drone):
         no_fly, boundary = self._scenario.no_fly, self._scenario.boundary
         if not (no_fly or boundary):
             return ()
+        from scheduling.engine.airspace import airspace_of  # numba: not for web servers
+
         return airspace_of(no_fly, boundary, planar=self.travel.kind == "planar").path(start, end)
 
 

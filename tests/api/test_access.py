@@ -22,6 +22,7 @@ ROUTES = [
     ("PUT", "interest-map/"),
     ("PATCH", "interest-map/"),
     ("POST", "imports/"),
+    ("POST", "imports/preview/"),
     ("GET", "tasks/"),
     ("GET", "tasks/{task}/"),
     ("POST", "tasks/{task}/cancel/"),
@@ -54,7 +55,10 @@ def test_a_route_answers_only_its_apps_live_keys(app, api, method, route):
             under_own_app = url.replace(str(app.pk), str(other.pk))
             assert refusal(Api(other).send(method, under_own_app, {})) == (404, "not_found")
     reader = Api(app, read_only=True).send(method, url, {})
-    assert reader.status_code == (200 if method == "GET" else 403)
+    if route == "imports/preview/":  # it stores nothing, so a reader gets as far as its file
+        assert reader.status_code == 415
+    else:
+        assert reader.status_code == (200 if method == "GET" else 403)
     revoke_key(key=api.key)
     assert refusal(api.send(method, url, {})) == (401, "unauthenticated")
     assert refusal(Client().generic(method, url)) == (401, "unauthenticated")

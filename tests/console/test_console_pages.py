@@ -138,7 +138,7 @@ def test_a_what_if_shows_who_loses_and_changes_nothing(sim):
     make_drone(sim.region)
     for name, east_m in (("near", 200), ("far", -2500)):
         app = make_app(sim.region, name=name)
-        for number in range(50):
+        for number in range(120):
             make_task(app, at=near(east_m, 5 * number), service_s=20)
     sim.fly(20)
     sim.set_policy(alpha=100)

@@ -84,16 +84,16 @@ def close_some_airspace(me, region):
 
 def try_and_save_a_policy(me, region):
     me.go("Policy")
-    me.press("Proportional")
+    me.press("Max-min")
     me.fill(discount=0.5, interval_s=120, horizon_s=360)
     me.sees("after 1.0 rounds, or 2.0 minutes")
     me.submit("Try it first")
     me.sees("Waiting for a worker")
     run_what_if(region.what_ifs.get().pk, iterations=10)
     me.sees("With your settings")
-    assert policy_of(region.pk).alpha == 100
+    assert policy_of(region.pk).alpha == 1
     me.submit("Save policy")
-    me.sees("α: 100 → 1")
+    me.sees("α: 1 → 100")
 
 
 def watch_and_recall(me, region):

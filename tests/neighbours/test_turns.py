@@ -27,6 +27,7 @@ def admits(gate, caller, places):
 
 def test_tenants_that_are_not_approved_cannot_fill_a_gate(monkeypatch):
     monkeypatch.setattr(turns, "LOOK_UP_S", 0)
+    monkeypatch.setattr(turns, "close_old_connections", lambda: None)  # it has no database
     gate = Gate(each=1, unapproved=2, in_all=3)
     callers = [Caller(name, approved=name.isupper()) for name in "aabcAB"]
     for _ in range(2):  # those who left, or gave up, keep no place
