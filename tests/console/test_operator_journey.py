@@ -105,6 +105,9 @@ def watch_and_recall(me, region):
     expect(me.page.locator("#throughput .legend")).to_contain_text(HOSTILE)
     me.go("Rounds")
     me.go("Round 2")
+    me.sees("No drone took off in this round")
+    me.page.go_back()
+    me.go("Round 1")
     me.sees("Support 1")
 
     me.go("Live")
