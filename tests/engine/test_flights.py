@@ -148,3 +148,18 @@ def test_a_task_that_many_have_passed_is_worth_its_detour():
 
     assert not is_served(600)
     assert is_served(3 * 3600)
+
+
+@pytest.mark.parametrize("alpha", [1, 100])
+@pytest.mark.parametrize(("east", "priority"), [(0, 1), (-900, 5)])
+def test_an_urgent_detour_is_flown_where_apps_share_the_flights(alpha, east, priority):
+    tasks = [task for app in "abcd" for task in cluster(app, (500, 0), 300, 60)]
+    due = Task("due", "a", (east, 0), dropoff=(east, 900), dropoff_latest_s=400, priority=priority)
+    tasks.append(due)
+    fleet = [aloft((500, 0), None, name) for name in "vw"]
+    apps = [App(name, history=20) for name in "abcd"]
+    problem = Problem(900, apps, fleet, tasks, alpha, Travel("planar"), replan_s=300)
+    without = plan_round(replace(problem, tasks=tasks[:-1]), iterations=200)
+    plan = plan_round(problem, iterations=1000, previous=without.routes)
+    assert "due" not in plan.unserved
+    assert plan.allocation["a"] <= without.allocation["a"]

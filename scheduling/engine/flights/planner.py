@@ -12,7 +12,7 @@ from scheduling.engine.flights.prices import by_lag, favouring, in_flight, is_fo
 from scheduling.engine.flights.renewals import Renewals
 from scheduling.engine.flights.takeoffs import TakeOffs, Times, leaving
 from scheduling.engine.flights.waits import until_long_wait, waits_s
-from scheduling.engine.flights.worth import last_chances, with_time
+from scheduling.engine.flights.worth import counting_in_full, last_chances, with_time
 from scheduling.engine.model.layout import EPSILON_S, Model, Tours, narrowed
 from scheduling.engine.model.neighbours import with_neighbours
 from scheduling.engine.reasons import REACHABLE, judge
@@ -44,7 +44,8 @@ class Planner:
         self.problem, self.renewals, self.policy = renewals.problem, renewals, policy
         self.real, self.promises = model, promises
         self.due = last_chances(self.problem, model)
-        self.model = with_time(self.problem, leaving(self.problem, renewals.spread(model), {}))
+        model = renewals.spread(counting_in_full(model, self.due))
+        self.model = with_time(self.problem, leaving(self.problem, model, {}))
         self.routes = routes_of(model, promises)
         self.prices: dict[int, Prices] = {}
 
@@ -156,7 +157,7 @@ class Planner:
         nodes = model.nodes.copy()
         nodes["open"][Workbench(model).load(tours).waiting()] = False
         nodes["worth"] = np.maximum(nodes["worth"], nodes["value"])
-        chosen, weights = with_neighbours(model._replace(nodes=nodes)), by_lag(fairness, 1)
+        chosen, weights = with_neighbours(model._replace(nodes=nodes)), by_lag(fairness)
         return self.policy.solver.solve(chosen, weights, tours, budget, self.policy.seed)
 
     def _can_serve_all(self, vehicles: list[int]) -> bool:

@@ -13,7 +13,7 @@ from scheduling.engine.search.face import Outcome
 PATIENCE = 2.0  # tasks of lag that multiply an app's price by e, at most
 FAVOUR = 0.3
 MOSTLY = 2 / 3  # of a route's stops
-SOFT_ALPHA = 2.0  # the steepest that an app is priced in the middle of a flight
+SOFT_ALPHA = 2.0  # the steepest that an app is priced by its lag alone
 
 
 def patient(fairness: Fairness) -> Fairness:
@@ -41,7 +41,7 @@ def in_flight(prices: Array, planned: Array, fairness: Fairness, pressed: Array)
     Such an app is priced by how it lags the one whose work it would displace, which is the one
     with most `planned`. So is each of the `pressed`, with a task about to expire, if that is more.
     """
-    lags = by_lag(fairness, SOFT_ALPHA)
+    lags = by_lag(fairness)
     displaced = np.lexsort((prices, planned, prices > 0))[-1]
     lags *= (prices[displaced] or 1.0) / lags[displaced]
     weights = np.where(prices > 0, prices, lags)
@@ -49,6 +49,6 @@ def in_flight(prices: Array, planned: Array, fairness: Fairness, pressed: Array)
     return np.asarray(weights / weights.max())
 
 
-def by_lag(fairness: Fairness, steepest_alpha: float) -> Array:
-    soft = replace(fairness, alpha=min(fairness.alpha, steepest_alpha))
+def by_lag(fairness: Fairness) -> Array:
+    soft = replace(fairness, alpha=min(fairness.alpha, SOFT_ALPHA))
     return soft.weights(fairness.unit * fairness.shares / fairness.shares.max())

@@ -54,6 +54,13 @@ def with_worth(problem: Problem, model: Model, bonuses: Array, expected: Array) 
     return model._replace(nodes=nodes)
 
 
+def counting_in_full(model: Model, due: Array) -> Model:
+    """Each `due` task counts as many as it is worth, or a plan with its detour could never win."""
+    nodes, tasks = model.nodes.copy(), np.flatnonzero(due)
+    nodes["value"][tasks] = np.maximum(nodes["value"][tasks], nodes["worth"][tasks])
+    return model._replace(nodes=nodes)
+
+
 def with_time(problem: Problem, model: Model) -> Model:
     """Sooner is better, since apps answer results with new tasks; and battery has a price.
 
