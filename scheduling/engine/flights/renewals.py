@@ -12,6 +12,7 @@ from itertools import islice, pairwise
 import numpy as np
 
 from scheduling.engine.airspace.sight import Array
+from scheduling.engine.flights.beat import later_rounds, round_interval_s
 from scheduling.engine.model.layout import Model
 from scheduling.engine.problem import Problem, Task
 
@@ -80,8 +81,7 @@ class Renewals:
 def _visits_open_s(problem: Problem) -> list[float]:
     if problem.replan_s is None or problem.binding:
         return [0.0]
-    interval_s = problem.interval_s or problem.replan_s
-    rounds = math.ceil((problem.horizon_s - problem.replan_s) / interval_s)
+    interval_s, rounds = round_interval_s(problem), later_rounds(problem)
     apart = max(math.ceil(rounds / (MOST_VISITS - 1)), 1)
     return [0.0, *(problem.replan_s + n * interval_s for n in range(apart - 1, rounds, apart))]
 
@@ -89,7 +89,7 @@ def _visits_open_s(problem: Problem) -> list[float]:
 def _renewed(problem: Problem, overdue: Array, most: int) -> list[int]:
     renewing = {app.id for app in problem.apps if app.renews}
     tasks = enumerate(problem.tasks) if renewing else ()
-    interval_s = problem.interval_s or problem.replan_s or 0.0
+    interval_s = round_interval_s(problem)
     numbers = [
         number
         for number, task in tasks

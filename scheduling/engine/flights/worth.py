@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from scheduling.engine.airspace.sight import Array
+from scheduling.engine.flights.beat import later_rounds, round_interval_s
 from scheduling.engine.model.layout import NONE, Model
 from scheduling.engine.problem import Problem
 
@@ -68,8 +69,7 @@ def with_time(problem: Problem, model: Model) -> Model:
     """
     if problem.replan_s is None or problem.replan_s >= problem.horizon_s:
         return model._replace(next_round=float(problem.replan_s or math.inf))
-    interval_s = float(problem.interval_s or problem.replan_s)
-    rounds = min(math.ceil((problem.horizon_s - problem.replan_s) / interval_s), MOST_ROUNDS)
+    rounds = min(later_rounds(problem), MOST_ROUNDS)
     vehicles, nodes = model.vehicles.copy(), model.nodes
     vehicles["launch"] = [each.turnaround_s * each.landed for each in problem.vehicles]
     worths = nodes["worth"][nodes["open"] & (nodes["worth"] > 0) & (nodes["owner"] == NONE)]
@@ -78,7 +78,7 @@ def with_time(problem: Problem, model: Model) -> Model:
         vehicles=vehicles,
         time_price=float(TIME_PRICE * worths.min(initial=1) / longest_s),
         next_round=float(problem.replan_s),
-        interval=interval_s,
+        interval=round_interval_s(problem),
         credits=1 - FADE * np.linspace(0, 1, rounds + 1) ** 2,
     )
 
