@@ -65,7 +65,7 @@ def add_region():
 
     from fleet.drivers.http.keys import issue_key
     from fleet.models import Region
-    from scheduling.editing.drones import add_drone
+    from mobius_operations.editing.drones import add_drone
     from scheduling.policies import change_policy
 
     area = Polygon.from_bbox((LON - 0.05, LAT - 0.05, LON + 0.05, LAT + 0.05))

@@ -49,9 +49,9 @@ def add_region(number, budget_s):
     from django.contrib.gis.geos import Point, Polygon
 
     from fleet.models import Region
+    from mobius_core import clock
     from scheduling.models import Schedule, Task
     from scheduling.policies import change_policy
-    from tenants import clock
     from tenants.models import Tenant
 
     chance = random.Random(number)
@@ -103,10 +103,10 @@ def sql(statement, *parameters):
 
 def compare_workers(folder, options):
     from fleet.drivers.simulated.driver import PACE_S, catch_up
-    from scheduling import jobs
+    from mobius_core import clock
+    from scheduling import background
     from scheduling.engine.warm_up import warm_up
     from scheduling.models import Policy, Schedule
-    from tenants import clock
 
     warm_up()
     regions = [add_region(number, options.budget) for number in range(options.regions)]
@@ -133,15 +133,15 @@ def compare_workers(folder, options):
     with clock.use(manual_clock):
         for region in regions:
             catch_up(region)
-            jobs.watch(str(region))
+            background.watch(str(region))
         manual_clock.advance(PACE_S)
         with spending() as flying:
             for region in regions:
                 catch_up(region)
         Schedule.objects.update(watched_at=None)
-        jobs.tick()  # connects to Redis
+        background.tick()  # connects to Redis
         with spending() as ticking:
-            jobs.tick()
+            background.tick()
     policy = Policy()
     rounds["python"] += (policy.budget_s - options.budget) * len(regions)
     print_costs(
@@ -156,11 +156,11 @@ def compare_workers(folder, options):
 
 def compare_watches(options):
     from fleet.drivers.simulated.driver import catch_up
-    from scheduling import jobs
+    from mobius_core import clock
+    from scheduling import background
     from scheduling.engine.warm_up import warm_up
     from scheduling.models import Schedule
     from scheduling.rounds import glance
-    from tenants import clock
 
     warm_up()
     calm, changed = [], []
@@ -178,7 +178,7 @@ def compare_watches(options):
                 catch_up(region)
                 laps = calm if glance.at(region).is_calm else changed
                 with spending() as spent:
-                    jobs.watch(str(region))
+                    background.watch(str(region))
                 laps.append(spent)
     flying = sql("SELECT count(*) FROM fleet_drone WHERE airborne")[0]
     print(f"{flying} of {DRONES * len(regions)} drones are in the air at the end")
@@ -221,7 +221,7 @@ def spending():
 
 def time_workers(folder, regions, count):
     from mobius_platform.celery import app
-    from scheduling import jobs
+    from scheduling import background
     from scheduling.models import Round
 
     names = [f"bench{number}@local" for number in range(count)]
@@ -235,7 +235,7 @@ def time_workers(folder, regions, count):
         make_due()
         began = time.perf_counter()
         for region in regions:
-            jobs.run_round.delay(str(region))
+            background.run_round.delay(str(region))
         workers[0].wait_until(lambda: committed.count() >= goal)
         return time.perf_counter() - began
     finally:
@@ -244,8 +244,8 @@ def time_workers(folder, regions, count):
 
 def compare_history(options):
     """The very same rounds beside each history: seeded, by iterations, on a clock that we move."""
+    from mobius_core import clock
     from scheduling.engine.warm_up import warm_up
-    from tenants import clock
 
     warm_up()
     columns = ["finished tasks", "snapshot and commit, ms", "PostgreSQL CPU, ms"]

@@ -70,7 +70,7 @@ class Town:
         Task.across_tenants.bulk_create(tasks)
 
     def make_trouble(self, period, seed):
-        from scheduling import operations
+        from mobius_operations import commands
         from tests.support.world import box
 
         dice, region = self.dice, self.region
@@ -83,11 +83,11 @@ class Town:
             seed=seed,
         )
         if period % 60 == 20:
-            operations.recall_all(region=region, user=None)
+            commands.recall_all(region=region, user=None)
         elif period % 6 == 2:
-            operations.recall(drone=dice.choice(self.drones), user=None)
+            commands.recall(drone=dice.choice(self.drones), user=None)
         elif period % 6 == 3:
-            operations.resume_all(region=region, user=None)
+            commands.resume_all(region=region, user=None)
         if period % 12 == 4:  # every sixth closes a base
             east, north = self.centres[0] if period % 72 == 40 else self.somewhere()
             area = box(east - 200, north - 200, east + 200, north + 200)

@@ -11,7 +11,7 @@ from uuid import UUID
 
 from fleet.geometry import LonLat, lon_lat, to_point
 from fleet.models import Drone, Mission, Region, Stop
-from tenants import clock
+from mobius_core import clock
 
 
 @dataclass(frozen=True, slots=True)

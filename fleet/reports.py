@@ -14,7 +14,7 @@ from django.utils.module_loading import import_string
 from fleet.geometry import LonLat, to_point
 from fleet.missions import active_mission, lock_region, withdraw
 from fleet.models import Drone, Mission, Stop
-from tenants import clock
+from mobius_core import clock
 
 TRACK_INTERVAL = timedelta(seconds=10)
 SILENCE = timedelta(seconds=15)

@@ -13,7 +13,7 @@ from fleet.missions import waypoints_of
 from fleet.models import Mission, NoFlyZone, Region
 from fleet.terrain.store import region_gaps
 from fleet.zones import Volume, ZoneRules, closing_zones
-from tenants import clock
+from mobius_core import clock
 
 LON = Func("location", function="ST_X", output_field=FloatField())
 LAT = Func("location", function="ST_Y", output_field=FloatField())

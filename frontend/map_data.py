@@ -8,10 +8,10 @@ from django.db.models import Count, FloatField, Func, Max, QuerySet, Sum
 from fleet.geometry import lon_lat
 from fleet.models import Mission, Stop
 from frontend.geography import LAT, LON, legs_ahead
+from mobius_core.bulk import id_in, in_parts
 from scheduling.models import Task
 from scheduling.tasks.results import flatten
 from tenants import events
-from tenants.bulk import id_in, in_parts
 from tenants.models import App
 
 MAX_OPEN_DOTS = 100_000

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from fleet.models import Region
+from mobius_core import clock
 from scheduling.models import Change
-from tenants import clock
 from tenants.models import User
 
 

@@ -16,7 +16,7 @@ from channels.layers import channel_layers
 from django.db import connection, transaction
 from django.db.models import Max
 
-from tenants import clock
+from mobius_core import clock
 from tenants.models import App, Event
 
 logger = logging.getLogger(__name__)
@@ -39,7 +39,7 @@ def lock_apps(app_ids: Iterable[UUID]) -> None:
     """Take the lock under which an app's tasks and log change, until the transaction ends.
 
     Only a holder of the region's lock may take several, and it takes the region's first. Drones'
-    reports wait for it, so do no more than a batch (see `tenants.bulk`) while you hold it.
+    reports wait for it, so do no more than a batch (see `mobius_core.bulk`) while you hold it.
     """
     apps = App.across_tenants.filter(pk__in=set(app_ids)).order_by("pk")
     list(apps.select_for_update(no_key=True).values_list("pk"))

@@ -6,9 +6,9 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
+from mobius_core.tokens import digest_of, new_token
 from tenants.accounts import lock_tenant
 from tenants.models import Invitation, Member, Role, Tenant, User
-from tenants.tokens import digest_of, new_token
 
 LIFETIME = timedelta(days=7)
 MAX_OPEN = 50

@@ -5,8 +5,8 @@ from datetime import timedelta
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from mobius_core.tokens import digest_of, new_token
 from tenants.models import ApiKey, App, User
-from tenants.tokens import digest_of, new_token
 
 LAST_USED_PRECISION = timedelta(minutes=1)
 

@@ -13,8 +13,8 @@ from django.db import connection
 from django.db.models import Count, Sum
 from django.template.defaultfilters import filesizeformat
 
+from mobius_core.problems import Problem
 from tenants.models import App, StorageEntry, Tenant
-from tenants.problems import Problem
 
 MB = 1024 * 1024
 MANY_ENTRIES = 200

@@ -15,12 +15,12 @@ from fleet.models import Drone, Region
 from fleet.terrain.gaps import Gaps
 from fleet.terrain.store import region_gaps
 from frontend.console.wording import duration
+from mobius_core import clock
+from mobius_operations.removal.sweep import apps_to_empty
 from scheduling.models import Round
-from scheduling.removal.sweep import apps_to_empty
 from scheduling.rounds.clearance import NO_WAY
 from scheduling.rounds.flights import SLOWEST_MPS
 from scheduling.rounds.sky import read_sky
-from tenants import clock
 from tenants.models import Tenant
 
 CONFLICT_SHOWN = timedelta(minutes=10)

@@ -13,10 +13,10 @@ from django.db.models import Avg, Count, DateTimeField, F, Func, Max, Q, Sum, Va
 
 from fleet.models import Region
 from frontend.console.wording import duration
+from mobius_core import clock
 from scheduling.models import Allocation, Round
 from scheduling.policies import policy_of
 from scheduling.rounds.supervision import LOST_AFTER_S
-from tenants import clock
 from tenants.models import App
 
 POINTS = 60

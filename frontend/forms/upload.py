@@ -13,12 +13,12 @@ from fleet.geometry import LonLat
 from frontend.forms.base import PageForm
 from frontend.forms.file_options import FileOptions
 from frontend.forms.tasks import TIME
+from mobius_core import clock
 from scheduling.tasks.features import point_feature
 from scheduling.tasks.imports import Draft, read_file, sample
 from scheduling.uploads import limits
 from scheduling.uploads.columns import TERM_FIELDS
 from scheduling.uploads.fields.values import TITLES
-from tenants import clock
 from tenants.events import wire_time
 from tenants.models import App
 

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils import dateformat
 from django.utils.html import format_html, json_script
 
-from scheduling import wording
+from mobius_core import wording
 
 register = template.Library()
 register.filter(wording.from_now)

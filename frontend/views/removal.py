@@ -12,8 +12,8 @@ from django.utils.text import slugify
 
 from frontend.access import MemberRequest, UserRequest
 from frontend.forms.accounts import ConfirmationForm, PasswordForm
+from mobius_operations.removal import deletion
 from scheduling.downloads import Download
-from scheduling.removal import deletion
 from scheduling.tasks.bundle import write_bundle
 from tenants.keys import keys_made_by
 from tenants.models import App, Tenant, User

@@ -13,6 +13,7 @@ from fleet.geometry import lon_lat
 from frontend.access import WRITERS, MemberRequest, require_role
 from frontend.forms.tasks import ReactionForm, TaskForm
 from frontend.map_data import result_fields
+from mobius_core.wording import plain
 from scheduling import reactions
 from scheduling.downloads import export_download
 from scheduling.models import Task
@@ -20,7 +21,6 @@ from scheduling.tasks import interest_map
 from scheduling.tasks.outlook import outlook
 from scheduling.tasks.results import flatten
 from scheduling.tasks.search import matching
-from scheduling.wording import plain
 from tenants.models import App
 
 

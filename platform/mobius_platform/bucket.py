@@ -12,7 +12,7 @@ from django.db import connections
 from s3transfer.exceptions import RetriesExceededError
 from storages.backends.s3 import S3Storage
 
-from tenants.outages import FileStorageError
+from mobius_core.outages import FileStorageError
 
 IN_MEMORY_BYTES = 1_000_000  # of an open file; the rest goes to a temporary one
 CLIENT = Config(

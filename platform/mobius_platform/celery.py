@@ -1,6 +1,6 @@
 """The Celery app: `celery -A mobius_platform.celery worker`, or `beat`.
 
-Three queues keep long jobs from starving short ones: `control` for the tick and supervision,
+Three queues keep long work from starving short work: `control` for the tick and supervision,
 `rounds` for planning, and `background` for everything else.
 """
 
@@ -19,7 +19,7 @@ os.environ.setdefault("CELERY_SKIP_CHECKS", "1")  # they would import every page
 
 app = Celery("mobius")
 app.set_default()
-app.autodiscover_tasks(related_name="jobs")
+app.autodiscover_tasks(related_name="background")
 
 
 def _configuration() -> dict[str, Any]:
@@ -32,9 +32,9 @@ def _configuration() -> dict[str, Any]:
         "task_default_queue": "background",
         "task_queues": {name: {"routing_key": name} for name in QUEUES},
         "task_routes": {
-            "scheduling.jobs.tick": {"queue": "control"},
-            "scheduling.jobs.watch": {"queue": "control"},
-            "scheduling.jobs.run_round": {"queue": "rounds"},
+            "scheduling.background.tick": {"queue": "control"},
+            "scheduling.background.watch": {"queue": "control"},
+            "scheduling.background.run_round": {"queue": "rounds"},
         },
         "task_time_limit": 1800,
         "worker_prefetch_multiplier": 1,
@@ -42,10 +42,14 @@ def _configuration() -> dict[str, Any]:
         "CELERY_DB_REUSE_MAX": 1000,
         "beat_scheduler": "celery.beat:Scheduler",  # keeps no file, so any machine may run beat
         "beat_schedule": {
-            "tick": {"task": "scheduling.jobs.tick", "schedule": 1.0, "options": {"expires": 2}},
-            "prune": {"task": "mobius_platform.jobs.prune", "schedule": crontab(minute="17")},
+            "tick": {
+                "task": "scheduling.background.tick",
+                "schedule": 1.0,
+                "options": {"expires": 2},
+            },
+            "prune": {"task": "mobius_platform.background.prune", "schedule": crontab(minute="17")},
             "erase": {
-                "task": "mobius_platform.jobs.erase",
+                "task": "mobius_platform.background.erase",
                 "schedule": 10.0,
                 "options": {"expires": 10},
             },
@@ -63,7 +67,7 @@ def _keep_djangos_logging(**_: Any) -> None:
 
 @signals.task_prerun.connect
 def _drop_broken_connections(task: Any, **_: Any) -> None:
-    """A worker keeps its database connection from job to job, and checks it as a request would."""
+    """A worker keeps its database connection between calls, and checks it as a request would."""
     if not task.request.is_eager:
         close_old_connections()
 

@@ -9,10 +9,11 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from fleet.models import Mission, Stop, Telemetry
+from mobius_core import clock
+from mobius_operations.removal import ageing
+from mobius_operations.removal.remains import drop_remains
 from scheduling.models import Round, WhatIf
-from scheduling.removal import ageing
-from scheduling.removal.remains import drop_remains
-from tenants import clock, storage
+from tenants import storage
 
 BATCH = 5000  # keeps each transaction short
 

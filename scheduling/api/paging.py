@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
+from mobius_core.bulk import id_in
 from scheduling.api.access import AppView
-from tenants.bulk import id_in
 from tenants.turns import LIGHT_ANSWER_BYTES, Weight
 
 MAX_PAGE_BYTES = 20_000_000  # only large results fill it: 1,000 tasks' own properties cannot

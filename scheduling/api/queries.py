@@ -10,12 +10,12 @@ from django.db.models.functions import Coalesce
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
+from mobius_core import strict_json
+from mobius_core.api.forms import Number, Upload
 from scheduling.models import Task
 from scheduling.tasks.search import matching
 from scheduling.tasks.validation import MAX_KEY_LENGTH, MAX_SEQ, read_time
 from scheduling.uploads.options import HEMISPHERES
-from tenants import strict_json
-from tenants.api.forms import Number, Upload
 
 MAX_PAGE = 1000
 

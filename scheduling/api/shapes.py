@@ -6,12 +6,12 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as fields
 from rest_framework.serializers import Serializer
 
+from mobius_core.api.forms import Place
 from scheduling import models
 from scheduling.reactions import choice
 from scheduling.tasks import validation
 from scheduling.uploads import limits
 from tenants import models as tenants
-from tenants.api.forms import Place
 
 OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
 

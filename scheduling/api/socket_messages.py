@@ -14,12 +14,12 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import InterfaceError, OperationalError
 
+from mobius_core import strict_json
+from mobius_core.api.errors import STATUS_OF_CODE, describe
+from mobius_core.problems import Problem
 from scheduling.tasks import interest_map
-from tenants import strict_json
 from tenants.api import throttle
-from tenants.api.errors import STATUS_OF_CODE, describe
 from tenants.models import App
-from tenants.problems import Problem
 from tenants.stream.admission import Admission
 from tenants.stream.credentials import still_valid
 from tenants.stream.refusals import Refusal, access_ended, unavailable

@@ -5,12 +5,12 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Max, Min
 
+from mobius_core.problems import Problem
+from mobius_core.strict_json import UNSTORABLE
 from scheduling.models import Reaction, Task
 from scheduling.tasks.revision import lock_maps
 from tenants import events
 from tenants.models import App
-from tenants.problems import Problem
-from tenants.strict_json import UNSTORABLE
 
 SETTINGS: dict[str, tuple[str, ...]] = {
     "once": (),

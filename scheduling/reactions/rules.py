@@ -7,11 +7,11 @@ from typing import Any
 from django.db.models import Max, QuerySet
 
 from fleet.geometry import SPHERE
+from mobius_core import clock
+from mobius_core.bulk import id_in
 from scheduling.models import Reaction, Task
 from scheduling.tasks.features import Spec, stored_specs
 from scheduling.tasks.results import flatten
-from tenants import clock
-from tenants.bulk import id_in
 
 
 def follow_ups(reaction: Reaction, ended: QuerySet[Task]) -> Iterator[Spec]:

@@ -8,12 +8,13 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
+from mobius_core import clock
 from scheduling.models import Reaction, Task
 from scheduling.reactions.rules import follow_ups
 from scheduling.tasks import batches, interest_map, validation
 from scheduling.tasks.features import Spec, as_feature
 from scheduling.tasks.revision import lock_maps
-from tenants import clock, events
+from tenants import events
 from tenants.models import App
 
 RETRY_AFTER = timedelta(minutes=1)

@@ -3,11 +3,11 @@
 from datetime import datetime, timedelta
 from uuid import UUID
 
+from mobius_core import clock
 from scheduling.models import Policy, Schedule, Task
 from scheduling.models.task import due_before
 from scheduling.rounds.backlog import flyable_tasks
 from scheduling.rounds.flights import Fleet
-from tenants import clock
 
 PRESSING = "a task could not wait"
 # Tenants can cause such rounds at will, so one is followed by a pause.

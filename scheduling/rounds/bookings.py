@@ -8,13 +8,13 @@ from itertools import groupby
 from fleet.geometry import LonLat
 from fleet.models import Mission
 from fleet.reports import SILENCE
+from mobius_core import clock
 from scheduling.rounds.flights import Fleet, Flight
 from scheduling.rounds.trips import airframe_of
 from scheduling.separation import conformance
 from scheduling.separation.conformance import Need, Progress, Report, Trouble
 from scheduling.separation.traffic import Claim, Standard, Traffic
 from scheduling.separation.volumes import Fix
-from tenants import clock
 
 LOOK_AHEAD_S = 120.0
 UNNOTICED_S = 60.0  # for a silence to be noticed, and for others to give way

@@ -4,11 +4,11 @@ from datetime import timedelta
 
 from fleet.geometry import lon_lat
 from fleet.models import Drone, Stop
+from mobius_core import clock
 from scheduling.engine.problem import Travel
 from scheduling.engine.rules.drone_time import split_flight
 from scheduling.models import Task
 from scheduling.rounds import ledger
-from tenants import clock
 
 GIVEN_OUT_WITHIN = timedelta(days=1)  # before the take-off; it keeps the search for stops short
 

@@ -12,6 +12,7 @@ from fleet.missions import waypoints_of
 from fleet.models import Drone, Mission, Region, Stop
 from fleet.pads import ON_PAD_M
 from fleet.terrain.store import height_model_of
+from mobius_core import clock
 from scheduling.engine.rules.battery import Battery, Sortie
 from scheduling.models import Policy, Task
 from scheduling.policies import policy_of
@@ -19,7 +20,6 @@ from scheduling.rounds.sky import Sky, read_sky
 from scheduling.separation.heights import FLAT, Terrain
 from scheduling.separation.traffic import scale_at
 from scheduling.separation.volumes import Minima
-from tenants import clock
 
 ASSIGNED = (Task.Status.SCHEDULED, Task.Status.IN_PROGRESS)
 SLOWEST_MPS = 0.5

@@ -14,11 +14,11 @@ from django.db import connection
 from django.utils import timezone
 
 from fleet.reports import SILENCE
+from mobius_core import clock
 from scheduling.engine.problem import Point
 from scheduling.rounds.flights import Fleet
 from scheduling.separation import conformance
 from scheduling.separation.volumes import Fix, Minima
-from tenants import clock
 
 CALM_S = 30.0
 

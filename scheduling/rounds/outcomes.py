@@ -7,6 +7,7 @@ from typing import Any
 from fleet.geometry import is_at_base, lon_lat
 from fleet.missions import withdraw
 from fleet.models import Drone, Stop
+from mobius_core import clock
 from scheduling.engine.rules.promises import LATE_S
 from scheduling.models import ResultFile, Task
 from scheduling.rounds import ledger, result_files
@@ -15,7 +16,7 @@ from scheduling.rounds.drone_time import charge_flight
 from scheduling.rounds.flights import Errand
 from scheduling.rounds.grounding import REFUSED, ground
 from scheduling.tasks.lifecycle import end_tasks
-from tenants import clock, events
+from tenants import events
 
 MAX_ATTEMPTS = 3
 REPORT_LAG_S = 2.0  # of wall time

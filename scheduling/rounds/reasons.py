@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 
 from django.db import transaction
 
+from mobius_core.bulk import id_in
 from scheduling.engine.plan import Plan
 from scheduling.models import Task
 from scheduling.rounds.backlog import OpenTask
 from scheduling.rounds.reach import NO_DRONES, out_of_reach
 from scheduling.rounds.snapshot import Snapshot
-from tenants.bulk import id_in
 
 BATCH = 1000
 BUSY = "not_selected"

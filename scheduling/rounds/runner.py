@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from fleet.missions import lock_region
 from fleet.models import Stop
+from mobius_core import clock
 from scheduling.engine import plan_round
 from scheduling.models import Round, Schedule
 from scheduling.policies import as_dict, policy_of
@@ -23,7 +24,6 @@ from scheduling.rounds.commit import commit
 from scheduling.rounds.dispatch import command, schedule_of
 from scheduling.rounds.flights import read_fleet
 from scheduling.rounds.snapshot import Snapshot, take_snapshot
-from tenants import clock
 
 logger = logging.getLogger(__name__)
 

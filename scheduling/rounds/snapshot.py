@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from typing import cast
 from uuid import UUID
 
+from mobius_core import clock
 from scheduling.engine.plan import Route, StopKind
 from scheduling.engine.plan import Stop as PlannedStop
 from scheduling.engine.problem import App, Problem, Travel, Vehicle
@@ -20,7 +21,6 @@ from scheduling.rounds.allowances import Allowances
 from scheduling.rounds.backlog import OpenTask, engine_task
 from scheduling.rounds.fitting import ROUNDING_S, Leg, fit
 from scheduling.rounds.flights import Fleet, Flight
-from tenants import clock
 
 COMMIT_S = 0.3
 

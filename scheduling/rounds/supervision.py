@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from fleet import missions
 from fleet.models import Drone, Region, Stop
+from mobius_core import clock
 from scheduling.models import Round
 from scheduling.rounds import glance
 from scheduling.rounds.backlog import flyable_tasks
@@ -25,7 +26,6 @@ from scheduling.rounds.flights import Fleet, Flight, read_fleet
 from scheduling.rounds.grounding import NO_TAKE_OFF, ground
 from scheduling.rounds.runner import fail
 from scheduling.settling import settle_some
-from tenants import clock
 
 LOST_AFTER_S = 60.0
 SIMULATOR_LAG_S = 5.0  # of wall time

@@ -11,11 +11,11 @@ from uuid import UUID
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
+from mobius_core.bulk import in_batches
 from scheduling.models import MapBatch, Task
 from scheduling.tasks import storage
 from scheduling.tasks.lifecycle import end_tasks
 from tenants import events
-from tenants.bulk import in_batches
 
 
 def divide(

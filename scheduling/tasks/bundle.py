@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
+from mobius_core.bulk import in_parts
 from scheduling.models import ResultFile
 from scheduling.tasks import exports
-from tenants.bulk import in_parts
 from tenants.events import wire_event
 from tenants.models import App
 

@@ -6,11 +6,12 @@ from uuid import UUID
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
+from mobius_core import clock
+from mobius_core.bulk import BATCH_ROWS, in_batches
 from scheduling.models import MapBatch, Task
 from scheduling.models.task import due_before
 from scheduling.tasks.lifecycle import end_tasks
-from tenants import clock, events
-from tenants.bulk import BATCH_ROWS, in_batches
+from tenants import events
 
 
 def expire_some(region_id: UUID, lateness: timedelta) -> bool:

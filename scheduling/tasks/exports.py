@@ -9,11 +9,11 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from mobius_core.bulk import in_parts
 from scheduling.models import Task
 from scheduling.tasks.features import point_feature
 from scheduling.tasks.records import Record, all_records
 from scheduling.tasks.results import flatten
-from tenants.bulk import in_parts
 
 CONTENT_TYPES = {"csv": "text/csv; charset=utf-8", "geojson": "application/geo+json"}
 MAX_OWN_COLUMNS = 500  # for properties, and again for results

@@ -10,14 +10,14 @@ from django.db.models import QuerySet
 from fleet.geometry import LonLat
 from fleet.models import Drone
 from fleet.sensors import folded
+from mobius_core.bulk import in_parts
+from mobius_core.problems import Problem
 from scheduling.models import FileChoices, Task
 from scheduling.tasks import interest_map
 from scheduling.tasks.features import Feature
 from scheduling.uploads import Recipient, TaskFile, UploadError, read_tasks, remembered, sampling
 from scheduling.uploads.recipient import headers_of
-from tenants.bulk import in_parts
 from tenants.models import App
-from tenants.problems import Problem
 
 Draft = TaskFile  # tasks that are not stored yet, whether read or drawn
 

@@ -7,6 +7,8 @@ from typing import Any
 from django.db import connection, transaction
 from django.db.models import QuerySet
 
+from mobius_core.bulk import collector_paused, in_parts
+from mobius_core.problems import Problem
 from scheduling.models import Reaction, Task
 from scheduling.tasks import batches, validation
 from scheduling.tasks.features import Feature, as_feature, stored_specs
@@ -14,9 +16,7 @@ from scheduling.tasks.lifecycle import end_tasks
 from scheduling.tasks.revision import MapChange as MapChange
 from scheduling.tasks.revision import lock_maps, read_present, revise
 from tenants import events
-from tenants.bulk import collector_paused, in_parts
 from tenants.models import App
-from tenants.problems import Problem
 
 TOO_LATE = "This task has started or ended, so it can no longer be changed."
 FEW_KEYS = 1000  # past this, reading all of an app's open tasks is quicker than looking each up

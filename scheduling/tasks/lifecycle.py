@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
+from mobius_core.bulk import id_in
 from scheduling.models import Task
 from tenants import events
-from tenants.bulk import id_in
 
 # width_bucket finds an id's place in the sorted list without a join: see `id_in`.
 _END = """

@@ -4,10 +4,10 @@ from itertools import islice
 
 from django.utils.text import Truncator
 
+from mobius_core import clock
+from mobius_core.wording import from_now, plain
 from scheduling.models import Task
 from scheduling.tasks.results import flatten
-from scheduling.wording import from_now, plain
-from tenants import clock
 from tenants.models import App
 
 REASONS = {

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from mobius_core import clock
 from scheduling.rounds import reach
 from scheduling.tasks.features import Feature
 from scheduling.tasks.validation import covers, read_features
-from tenants import clock
 from tenants.models import App
 
 JUDGED_AT_ONCE = 20_000  # which bounds the memory that it takes

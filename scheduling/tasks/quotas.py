@@ -3,11 +3,11 @@
 import json
 import re
 
+from mobius_core.problems import Problem
 from scheduling.models import Task
 from scheduling.models.task import ROW_BYTES, SENSOR_BYTES
 from scheduling.tasks.features import Spec
 from tenants.models import App, Tenant
-from tenants.problems import Problem
 from tenants.storage import check_room
 
 # An open task counts twice: the event that ends it repeats its properties, and cannot be refused.

@@ -6,9 +6,9 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from mobius_core.bulk import in_parts
 from scheduling.models import ResultFile, Task
 from scheduling.tasks.features import stored_specs, terms
-from tenants.bulk import in_parts
 from tenants.events import wire_time
 
 Record = dict[str, Any]

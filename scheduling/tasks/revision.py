@@ -13,13 +13,13 @@ from itertools import chain, islice
 from django.db import connection
 from django.db.models import QuerySet
 
+from mobius_core.bulk import id_in, in_batches
+from mobius_core.strict_json import is_same
 from scheduling.models import MapBatch, Task
 from scheduling.tasks import batches, quotas, storage
 from scheduling.tasks.features import Spec, stored_specs
 from tenants import events
-from tenants.bulk import id_in, in_batches
 from tenants.models import App
-from tenants.strict_json import is_same
 
 FEW_BATCHES = 2  # are carried out at once: one of edits and one of cancellations
 

@@ -9,9 +9,9 @@ from uuid import UUID
 
 from django.db import connection
 
+from mobius_core import clock
 from scheduling.models import Task
 from scheduling.tasks.features import Spec
-from tenants import clock
 
 MANY = 1000
 
@@ -30,7 +30,7 @@ COPY scheduling_task (app_id, created_at, status, key, priority, properties, loc
                       dropoff_deadline) FROM STDIN
 """
 
-# Each row looks up its own new values, without a join: see `tenants.bulk.id_in`.
+# Each row looks up its own new values, without a join: see `mobius_core.bulk.id_in`.
 _UPDATE = """
 UPDATE scheduling_task AS task
 SET (priority, properties, service_s, earliest, deadline, sensors, altitude_m, load_kg,

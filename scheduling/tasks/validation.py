@@ -12,12 +12,12 @@ from django.core.exceptions import ValidationError
 
 from fleet.geometry import LonLat
 from fleet.models import Region
+from mobius_core.api.errors import MAX_PROBLEMS
+from mobius_core.problems import Problem
+from mobius_core.strict_json import MAX_DEPTH, UNSTORABLE, check_storable
 from scheduling.tasks.features import Spec
 from scheduling.uploads.limits import MAX_PROPERTIES_BYTES, RANGES
-from tenants.api.errors import MAX_PROBLEMS
 from tenants.models import App
-from tenants.problems import Problem
-from tenants.strict_json import MAX_DEPTH, UNSTORABLE, check_storable
 
 MAX_FEATURES = 200_000
 MAX_KEY_LENGTH = 200

@@ -14,11 +14,11 @@ from kombu.exceptions import OperationalError
 
 from fleet.missions import lock_region
 from fleet.models import Region
+from mobius_core import clock
 from scheduling.models import Policy, WhatIf
 from scheduling.policies import FIELDS, as_dict, policy_of
 from scheduling.rounds.backlog import flyable_tasks
 from scheduling.what_if.projection import project, read_start
-from tenants import clock
 
 logger = logging.getLogger(__name__)
 

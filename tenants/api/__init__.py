@@ -1,1 +1,1 @@
-"""What the apps' and the drones' HTTP routes share."""
+"""Who may call a route, and how often."""

@@ -1,6 +1,5 @@
 from tenants.models.access import AccessRules
 from tenants.models.app import ApiKey, App
-from tenants.models.clock import ClockSetting
 from tenants.models.event import Event
 from tenants.models.storage import StorageEntry
 from tenants.models.tenant import Invitation, Member, Role, Tenant
@@ -10,7 +9,6 @@ __all__ = [
     "AccessRules",
     "ApiKey",
     "App",
-    "ClockSetting",
     "Event",
     "Invitation",
     "Member",

@@ -19,7 +19,7 @@ class App(models.Model):
     name = models.CharField(max_length=100)
     kind = models.CharField(max_length=10, choices=Kind, default=Kind.SENSING)
     created_at = models.DateTimeField(auto_now_add=True)
-    deleted_at = models.DateTimeField(null=True, blank=True)  # see `scheduling.removal`
+    deleted_at = models.DateTimeField(null=True, blank=True)  # see `mobius_operations.removal`
 
     across_tenants: ClassVar[models.Manager["App"]] = models.Manager()
     objects: ClassVar[TenantManager[Self]] = TenantManager("tenant")

@@ -23,7 +23,7 @@ class Tenant(models.Model):
     max_apps = models.PositiveIntegerField(default=20)
     max_stored_mb = models.PositiveIntegerField(default=10_240, db_default=10_240)  # once approved
     created_at = models.DateTimeField(auto_now_add=True)
-    deleted_at = models.DateTimeField(null=True, blank=True)  # see `scheduling.removal`
+    deleted_at = models.DateTimeField(null=True, blank=True)  # see `mobius_operations.removal`
 
     class Meta:
         ordering = ["name", "created_at"]

@@ -2,7 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from tenants import clock
+from mobius_core import clock
 from tests.api.calls import Api
 from tests.support.world import make_app, make_region
 

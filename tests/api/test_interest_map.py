@@ -7,12 +7,13 @@ from django.db import connection, transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from mobius_core import clock
 from scheduling.reactions import run_due, set_reaction
 from scheduling.rounds.dispatch import command
 from scheduling.tasks import interest_map, storage, validation
 from scheduling.tasks.interest_map import MapChange, patch, replace
 from scheduling.tasks.lifecycle import end_tasks
-from tenants import clock, events
+from tenants import events
 from tests.api.calls import complete, open_keys, wish
 from tests.support.world import make_app, make_region, make_task, make_tenant, near
 

@@ -13,7 +13,7 @@ from frontend.console.attention import matters
 from frontend.console.comparison import compare
 from frontend.console.forms.drones import SPECS
 from frontend.console.statistics import jain_index, statistics
-from scheduling.editing.zones import add_zone
+from mobius_operations.editing.zones import add_zone
 from scheduling.models import Round, Schedule, Task
 from scheduling.policies import policy_of
 from scheduling.what_if.runs import latest_what_if, run_what_if, start_what_if

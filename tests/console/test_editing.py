@@ -6,8 +6,8 @@ from fleet.geometry import distance_m, lon_lat, to_point
 from fleet.missions import active_mission, path_of
 from fleet.models import Drone, Region
 from fleet.reports import report_telemetry
-from scheduling import operations
-from scheduling.editing import bases, drones, regions, tenants, zones
+from mobius_operations import commands
+from mobius_operations.editing import bases, drones, regions, tenants, zones
 from scheduling.models import Change
 from tests.support.simulation import fresh
 from tests.support.world import (
@@ -61,7 +61,7 @@ def test_a_lost_drone_is_deleted_only_once_it_is_retired(sim, flying):
     sim.run(100)
     with pytest.raises(ValidationError, match="Retire it"):
         drones.delete_drone(drone=flying, user=None)
-    operations.retire(drone=flying, user=None)
+    commands.retire(drone=flying, user=None)
     drones.delete_drone(drone=flying, user=None)
     assert not Drone.objects.exists()
 

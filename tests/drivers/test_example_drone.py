@@ -7,8 +7,8 @@ from pathlib import Path
 from PIL import Image
 
 from fleet.drivers.http.keys import issue_key
+from mobius_core import clock
 from scheduling.models import Task
-from tenants import clock
 from tests.support.airfield import PATIENCE_S
 from tests.support.sorties import issue, task_of, visit
 from tests.support.world import BASE, make_app, make_drone, make_region, near

@@ -12,7 +12,7 @@ from fleet.drivers.http.access import DroneThrottle
 from fleet.drivers.http.keys import issue_key, revoke_key
 from fleet.missions import active_mission
 from fleet.models import Drone
-from tenants import clock
+from mobius_core import clock
 from tenants.keys import create_key
 from tests.support.sorties import delivery, issue, statuses, task_of, visit
 from tests.support.world import BASE, make_app, make_drone, make_region, near

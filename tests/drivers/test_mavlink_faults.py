@@ -8,7 +8,7 @@ from pymavlink.dialects.v20 import common as mav
 from fleet import missions
 from fleet.drivers.mavlink import pace
 from fleet.models import MavlinkMemory
-from scheduling import operations
+from mobius_operations import commands
 from tests.support.autopilot import Autopilot, place_of
 from tests.support.flying import A, B, C, await_new_mission, gripper_actions, is_at, passed, set_off
 from tests.support.sorties import delivery, issue, statuses, visit
@@ -160,7 +160,7 @@ def test_a_mission_beyond_the_autopilots_limit_is_not_sent(open_field, firmware,
     assert words in field.drone.notice
     assert (field.autopilot.offers, field.autopilot.mode) == (1, "mission")
     assert (statuses(far), missions.active_mission(field.drone)) == (["pending"], None)
-    operations.resume(drone=field.drone, user=None)
+    commands.resume(drone=field.drone, user=None)
     field.wait(lambda: not field.drone.notice)
 
 

@@ -11,8 +11,8 @@ from fleet.drivers.mavlink.driver import MavlinkDriver
 from fleet.drivers.mavlink.route import NO_ALTITUDE
 from fleet.geometry import distance_m
 from fleet.models import Stop
+from mobius_core import clock
 from scheduling.models import Task
-from tenants import clock
 from tests.support.autopilot import Autopilot
 from tests.support.flying import (
     A,

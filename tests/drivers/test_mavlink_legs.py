@@ -8,7 +8,7 @@ from pymavlink.dialects.v20 import common as mav
 
 from fleet.drivers.mavlink.route import route_of
 from fleet.geometry import to_point
-from tenants import clock
+from mobius_core import clock
 from tests.support.autopilot import place_of
 from tests.support.flying import A, B, await_new_mission, hover_at, is_at, passed, set_off
 from tests.support.sorties import issue, statuses, visit

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from fleet.drivers.mavlink.review import CHECKLISTS, Needs
-from tenants import clock
+from mobius_core import clock
 from tests.support.autopilot import AUTOPILOTS, Autopilot, fence_allows
 from tests.support.autopilot_settings import SAFE
 from tests.support.flying import A, B, C, await_new_mission, passed, set_off

@@ -12,11 +12,11 @@ from fleet import missions
 from fleet.drivers.mavlink.inspection import Inspection
 from fleet.geometry import distance_m, to_point
 from fleet.models import MavlinkMemory, Mission, Region
-from scheduling import operations
+from mobius_core import clock
+from mobius_operations import commands
 from scheduling.rounds.dispatch import command, dispatch
 from scheduling.rounds.flights import Errand, read_fleet
 from scheduling.rounds.supervision import supervise
-from tenants import clock
 from tests.support import airfield
 from tests.support.simulation import fresh
 from tests.support.simulator import Simulator
@@ -123,7 +123,7 @@ def test_the_platforms_own_mission_over_a_hill_and_its_recall(start, firmware):
     with command(region.pk) as locked:
         dispatch(read_fleet(locked), {field.drone.pk: [Errand(task, "visit") for task in tasks]})
     supervised(lambda: fresh(tasks[0]).status == "completed")
-    operations.recall(drone=field.drone, user=None)
+    commands.recall(drone=field.drone, user=None)
     supervised(lambda: not field.drone.airborne)
 
     away = [(from_base_m(at), up_m) for _, at, up_m in simulator.track if from_base_m(at) > 5]

@@ -11,7 +11,7 @@ from shapely.geometry import shape
 from fleet.drivers.mavlink.route import GRIPPER_FULL, route_of
 from fleet.exports import geojson, qgc_plan
 from fleet.missions import path_of
-from tenants import clock
+from mobius_core import clock
 from tests.support.sorties import delivery, issue, visit
 from tests.support.world import BASE, make_app, make_drone, make_region, near
 

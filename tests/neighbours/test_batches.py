@@ -5,11 +5,11 @@ from datetime import timedelta
 
 import pytest
 
+from mobius_core import bulk, clock
 from scheduling.models import MapBatch
 from scheduling.settling import settle_some
 from scheduling.tasks import batches, interest_map
 from scheduling.tasks.interest_map import MapChange, patch, replace
-from tenants import bulk, clock
 from tests.api.calls import open_keys, wish
 from tests.support.simulation import stops_ahead
 from tests.support.world import make_app, make_drone, make_region, make_task, near

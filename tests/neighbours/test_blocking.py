@@ -17,11 +17,12 @@ from django.test import Client
 
 from fleet import reports
 from fleet.drivers.http.keys import issue_key
+from mobius_core import bulk
 from scheduling.rounds import reasons, runner
 from scheduling.tasks import batches
 from scheduling.tasks.interest_map import replace
 from scheduling.tasks.revision import lock_maps
-from tenants import bulk, events
+from tenants import events
 from tests.api.calls import Api, open_keys, wish
 from tests.support.deployment import PATIENCE_S, wait_for
 from tests.support.simulation import fresh, stops_ahead

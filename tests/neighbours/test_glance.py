@@ -5,12 +5,12 @@ from django.db import transaction
 
 from fleet.geometry import to_point
 from fleet.models import Drone
-from scheduling import jobs
+from mobius_core import bulk
+from scheduling import background
 from scheduling.models import Schedule
 from scheduling.reactions import set_reaction
 from scheduling.rounds import glance
 from scheduling.tasks.interest_map import cancel_task, patch
-from tenants import bulk
 from tenants.models import Tenant
 from tests.api.calls import complete, open_keys, wish
 from tests.support.simulation import fresh
@@ -29,7 +29,7 @@ def flying(sim):
 
 def watch(sim):
     Schedule.objects.update_or_create(region=sim.region, defaults={"watched_at": None})
-    jobs.watch(str(sim.region.pk))
+    background.watch(str(sim.region.pk))
 
 
 def test_a_flight_that_goes_to_plan_costs_one_query(flying, django_assert_num_queries):
@@ -75,8 +75,10 @@ def test_each_change_brings_a_full_look(flying):
 
 def test_a_watch_runs_reactions_and_hands_expiry_to_the_background(sim, monkeypatch):
     monkeypatch.setattr(bulk, "BATCH_ROWS", 3)
-    monkeypatch.setattr(jobs, "SETTLE_FOR_S", 600)
-    monkeypatch.setattr(jobs.settle, "apply_async", lambda arguments, **_: jobs.settle(*arguments))
+    monkeypatch.setattr(background, "SETTLE_FOR_S", 600)
+    monkeypatch.setattr(
+        background.settle, "apply_async", lambda arguments, **_: background.settle(*arguments)
+    )
     app = make_app(sim.region)
     make_task(app, key="again")
     for _ in range(10):

@@ -39,7 +39,15 @@ def client_wheel(tmp_path_factory):
 
 
 def test_the_wheel_holds_every_file_of_every_package(wheel):
-    packages = ["platform/mobius_platform", "tenants", "fleet", "scheduling", "frontend"]
+    packages = [
+        "platform/mobius_platform",
+        "platform/mobius_operations",
+        "platform/mobius_core",
+        "tenants",
+        "fleet",
+        "scheduling",
+        "frontend",
+    ]
     files = {
         str(path.relative_to((ROOT / package).parent))
         for package in packages

@@ -19,12 +19,12 @@ from django.test import Client
 
 from fleet import reports
 from fleet.drivers.http.keys import issue_key
+from mobius_operations.removal.erasing import erase_files
 from mobius_platform import addresses
 from mobius_platform.bucket import BucketStorage
 from mobius_platform.local.ports import LOOPBACK, free_port
 from mobius_platform.monitoring.health import check_health
 from scheduling.models import ResultFile
-from scheduling.removal.erasing import erase_files
 from scheduling.tasks.bundle import write_bundle
 from tenants.keys import create_key
 from tests.api.calls import Api, make_file, wish

@@ -7,9 +7,9 @@ from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
 from fleet import gateway
+from mobius_core import clock
 from mobius_platform.logs import JsonFormatter
 from scheduling.models import Account, Policy, Round, Schedule
-from tenants import clock
 from tests.support.world import make_app, make_drone, make_region, make_task, make_user
 
 pytestmark = pytest.mark.django_db

@@ -3,9 +3,9 @@ from datetime import timedelta
 import pytest
 
 from fleet.models import Mission, Stop
+from mobius_core import clock
 from mobius_platform import retention
 from scheduling.models import Schedule
-from tenants import clock
 from tests.support.world import make_app, make_drone, make_region, make_task
 
 pytestmark = pytest.mark.django_db

@@ -19,11 +19,11 @@ from fleet.geometry import distance_m
 from fleet.missions import legs_of
 from fleet.models import MavlinkMemory, Mission, Region
 from fleet.zones import Volume, ZoneRules
+from mobius_core import clock
+from mobius_operations.removal.deletion import delete_app
+from mobius_operations.removal.sweep import sweep
 from mobius_platform import retention
 from scheduling.models import ResultFile, Task
-from scheduling.removal.deletion import delete_app
-from scheduling.removal.sweep import sweep
-from tenants import clock
 from tenants.models import App, Tenant, User
 from tests.support import release_1
 from tests.support.simulation import Simulation

@@ -20,7 +20,7 @@ def test_browser_libraries_come_from_their_packages(client, name):
 def test_a_web_server_starts_without_the_solvers(service_environment):
     script = "import sys, mobius_platform.asgi, mobius_platform.urls; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], env=service_environment)
-    assert b"scheduling.operations" in loaded.split()
+    assert b"mobius_operations.commands" in loaded.split()
     assert not {b"numba", b"scipy", b"ortools"} & set(loaded.split())
 
 

@@ -5,7 +5,7 @@ import zipfile
 
 from playwright.sync_api import expect
 
-from scheduling.removal.sweep import sweep
+from mobius_operations.removal.sweep import sweep
 from tenants.keys import create_key, find_key
 from tenants.models import AccessRules, User
 from tests.removal.rows import completed, is_stored

@@ -6,7 +6,7 @@ from django.core.files.base import ContentFile
 from PIL import Image
 from playwright.sync_api import expect
 
-from scheduling.editing.zones import add_zone
+from mobius_operations.editing.zones import add_zone
 from scheduling.reactions import run_due
 from tenants.keys import find_key
 from tenants.models import App, Tenant

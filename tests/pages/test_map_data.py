@@ -3,7 +3,7 @@ from uuid import uuid4
 from fleet import missions
 from fleet.geometry import to_point
 from frontend import map_data
-from tenants import clock
+from mobius_core import clock
 from tests.support.world import BASE, make_app, make_drone, make_task, near
 
 

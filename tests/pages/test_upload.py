@@ -3,7 +3,7 @@ import json
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from tenants import clock
+from mobius_core import clock
 from tests.support.world import BASE, box, make_app, make_task, make_user
 
 LON, LAT = BASE

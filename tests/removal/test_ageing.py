@@ -2,9 +2,9 @@ import random
 
 import pytest
 
+from mobius_operations.removal import erasing
 from mobius_platform import retention
 from scheduling.reactions.choice import set_reaction
-from scheduling.removal import erasing
 from tenants import events
 from tests.removal.rows import completed, is_stored
 from tests.support.world import make_task

@@ -12,13 +12,13 @@ from django.test import Client
 
 from fleet.missions import lock_region
 from frontend.console.attention import matters
+from mobius_operations.removal import erasing
+from mobius_operations.removal.deletion import delete_app, delete_tenant
+from mobius_operations.removal.remains import drop_remains
+from mobius_operations.removal.sweep import sweep
 from scheduling.models import Change, Task
 from scheduling.reactions.choice import set_reaction
 from scheduling.reactions.runner import run_due
-from scheduling.removal import erasing
-from scheduling.removal.deletion import delete_app, delete_tenant
-from scheduling.removal.remains import drop_remains
-from scheduling.removal.sweep import sweep
 from tenants import accounts, events, invitations
 from tenants.keys import create_key, find_key
 from tenants.models import App, StorageEntry, Tenant, User
@@ -115,7 +115,7 @@ def test_apps_take_turns_and_a_sweep_keeps_to_its_time(app, monkeypatch):
         delete_app(app=each, user=None)
     ticks = iter(range(100))
     monkeypatch.setattr(erasing, "BATCH", 1)
-    monkeypatch.setattr("scheduling.removal.sweep.monotonic", lambda: next(ticks))
+    monkeypatch.setattr("mobius_operations.removal.sweep.monotonic", lambda: next(ticks))
     sweep(seconds=6)
     assert not small.tasks.exists() and 10 < large.tasks.count() < 20
 
@@ -160,7 +160,9 @@ def test_a_tenant_goes_with_its_apps_and_its_members_stay(app, owner, operator, 
 def test_the_sweep_finishes_a_deletion_that_was_cut_short(app, monkeypatch):
     completed(app)
     with monkeypatch.context() as patch:
-        patch.setattr("scheduling.removal.deletion.delete_apps_of_deleted_tenants", lambda: None)
+        patch.setattr(
+            "mobius_operations.removal.deletion.delete_apps_of_deleted_tenants", lambda: None
+        )
         delete_tenant(tenant=app.tenant, user=None)
     sweep()
     assert fresh(app).deleted_at and not app.tasks.exists()

@@ -8,14 +8,14 @@ from fleet.missions import active_mission
 from fleet.models import Region
 from fleet.reports import report_done, report_telemetry
 from frontend.console.attention import matters
+from mobius_operations import commands
+from mobius_operations.editing.regions import archive_region, delete_region, restore_region
+from mobius_operations.removal import remains
+from mobius_operations.removal.deletion import delete_app, delete_tenant
+from mobius_operations.removal.remains import drop_remains
+from mobius_operations.removal.sweep import sweep
 from mobius_platform.monitoring.progress import read_progress
-from scheduling import operations
-from scheduling.editing.regions import archive_region, delete_region, restore_region
 from scheduling.models import Account
-from scheduling.removal import remains
-from scheduling.removal.deletion import delete_app, delete_tenant
-from scheduling.removal.remains import drop_remains
-from scheduling.removal.sweep import sweep
 from scheduling.rounds import runner
 from scheduling.tasks import interest_map
 from tenants.models import App
@@ -125,7 +125,7 @@ def test_a_region_is_archived_once_its_drones_are_down(sim, drone, app, owner):
     sim.run(60)
     with pytest.raises(ValidationError, match="in the air"):
         archive_region(region=region, user=None)
-    operations.recall(drone=drone, user=None)
+    commands.recall(drone=drone, user=None)
     sim.run(300, until=lambda: is_home(sim, drone))
     archive_region(region=region, user=None)
     sweep()
@@ -140,15 +140,15 @@ def test_a_region_is_archived_once_its_drones_are_down(sim, drone, app, owner):
     point = {"type": "Feature", "id": "a", "geometry": {"type": "Point", "coordinates": BASE}}
     for refused in (
         lambda: interest_map.patch(app=fresh(app), features=[point]),
-        lambda: operations.set_paused(region=region, paused=False, user=None),
-        lambda: operations.resume(drone=drone, user=None),
+        lambda: commands.set_paused(region=region, paused=False, user=None),
+        lambda: commands.resume(drone=drone, user=None),
     ):
         with pytest.raises(ValidationError, match="archived"):
             refused()
 
     restore_region(region=region, user=None)
-    operations.resume(drone=drone, user=None)
-    operations.set_paused(region=region, paused=False, user=None)
+    commands.resume(drone=drone, user=None)
+    commands.set_paused(region=region, paused=False, user=None)
     interest_map.patch(app=fresh(app), features=[point])
     sim.run(400, until=lambda: app.tasks.get(key="a").status == "completed")
     assert app.tasks.get(key="a").status == "completed"

@@ -5,7 +5,7 @@ import pytest
 from fleet.missions import active_mission
 from fleet.models import Drone
 from fleet.reports import report_refusal
-from scheduling import operations
+from mobius_operations import commands
 from scheduling.rounds.changeover import worth_changing
 from scheduling.rounds.flights import Errand, read_fleet
 from tests.support.simulation import fresh
@@ -53,7 +53,7 @@ def test_a_new_missions_times_allow_for_the_changeover(sim, drone):
     for changeover_s in (0, 30):
         Drone.objects.filter(pk=drone.pk).update(changeover_s=changeover_s, duty="active")
         drone.missions.update(state="replaced")
-        operations.recall(drone=drone, user=None)
+        commands.recall(drone=drone, user=None)
         lands_at.append(active_mission(drone).lands_at)
     assert (lands_at[1] - lands_at[0]).total_seconds() == pytest.approx(30)
 

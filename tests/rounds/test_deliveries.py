@@ -1,7 +1,7 @@
 import pytest
 
 from fleet.reports import report_failed, report_telemetry
-from scheduling import operations
+from mobius_operations import commands
 from tests.support.simulation import event_types, fresh, stops_ahead
 from tests.support.world import BASE, box, make_app, make_drone, make_task, near
 
@@ -61,11 +61,11 @@ def test_no_replanning_forgets_a_parcel(sim, drone, app):
 
 def test_a_recalled_drone_brings_its_parcel_home_and_delivers_it_later(sim, drone, app):
     task = parcel_on_board(sim, app)
-    operations.recall(drone=drone, user=None)
+    commands.recall(drone=drone, user=None)
     sim.run(200)
     assert (fresh(task).status, task.carrier, task.eta) == ("in_progress", drone, None)
     assert not fresh(drone).airborne
-    operations.resume(drone=drone, user=None)
+    commands.resume(drone=drone, user=None)
     sim.run(400)
     assert fresh(task).status == "completed"
 
@@ -101,5 +101,5 @@ def test_retiring_a_lost_drone_fails_its_parcel(sim, drone, app):
     sim.cut_link(drone, 9999)
     sim.run(100)
     assert fresh(task).status == "in_progress"
-    operations.retire(drone=drone, user=None)
+    commands.retire(drone=drone, user=None)
     assert (fresh(task).status, task.reason) == ("failed", "drone_retired")

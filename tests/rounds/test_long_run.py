@@ -9,7 +9,7 @@ from django.contrib.gis.geos import LineString
 
 from fleet.drivers.simulated.aircraft import Aircraft
 from fleet.models import Stop, Telemetry
-from scheduling import operations
+from mobius_operations import commands
 from scheduling.models import Task
 from scheduling.tasks.lifecycle import end_tasks
 from tests.support.simulation import fresh
@@ -88,9 +88,9 @@ def test_hours_of_faults_break_no_rule(sim, flown, seed):
         )
         add_tasks(sim, dice, apps)
         if period % 7 == 3:
-            operations.recall(drone=dice.choice(drones), user=None)
+            commands.recall(drone=dice.choice(drones), user=None)
         elif period % 7 == 4:
-            operations.resume_all(region=sim.region, user=None)
+            commands.resume_all(region=sim.region, user=None)
         sim.run(600, step_s=40)
 
     lowest = min(*(b for _, b, _ in flown), *Telemetry.objects.values_list("battery", flat=True))

@@ -5,7 +5,7 @@ from fleet.geometry import distance_m, to_point
 from fleet.missions import active_mission
 from fleet.models import Stop
 from fleet.reports import report_done, report_failed, report_started, report_telemetry
-from scheduling import operations
+from mobius_operations import commands
 from scheduling.tasks.lifecycle import end_tasks
 from tests.support.simulation import event_types, fresh, stops_ahead
 from tests.support.world import BASE, make_drone, make_task, near
@@ -112,7 +112,7 @@ def test_a_drone_that_never_takes_off_is_grounded_and_another_gets_its_tasks(sim
     stand(sim, stuck, 240)
     assert fresh(task).status == "completed"
 
-    operations.resume(drone=stuck, user=None)
+    commands.resume(drone=stuck, user=None)
     assert (fresh(stuck).status, stuck.notice) == ("ready", "")
 
 
@@ -150,7 +150,7 @@ def test_recalling_all_brings_every_drone_home_and_keeps_it_there(sim, app):
     make_task(app, near(-3500), service_s=200)
     sim.run(100)
     assert all(fresh(drone).airborne for drone in drones)
-    operations.recall_all(region=sim.region, user=None)
+    commands.recall_all(region=sim.region, user=None)
     sim.run(400)
     assert [fresh(drone).status for drone in drones] == ["grounded"] * 2
     assert all(distance_m(sim.position(drone), drone.home) == 0 for drone in drones)
@@ -160,10 +160,10 @@ def test_recalling_all_brings_every_drone_home_and_keeps_it_there(sim, app):
 def test_nothing_takes_off_in_a_paused_region(sim, drone, app):
     task = make_task(app, earliest=sim.in_s(200))
     sim.plan()
-    operations.set_paused(region=sim.region, paused=True, user=None)
+    commands.set_paused(region=sim.region, paused=True, user=None)
     sim.run(400)
     assert (fresh(task).status, sim.region.rounds.count()) == ("pending", 1)
-    operations.set_paused(region=sim.region, paused=False, user=None)
+    commands.set_paused(region=sim.region, paused=False, user=None)
     sim.run(100)
     assert fresh(task).status == "completed"
 
@@ -172,4 +172,4 @@ def test_a_drone_in_the_air_cannot_be_retired(sim, drone, app):
     make_task(app, near(2000))
     sim.run(40)
     with pytest.raises(ValidationError, match="in the air"):
-        operations.retire(drone=drone, user=None)
+        commands.retire(drone=drone, user=None)

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from fleet.geometry import to_point
 from fleet.missions import active_mission
-from scheduling import operations
+from mobius_operations import commands
 from scheduling.models import Round, Task
 from scheduling.rounds import runner
 from scheduling.tasks.lifecycle import end_tasks
@@ -91,7 +91,7 @@ def test_an_extra_round_does_not_discount_history(sim, drone, app):
     sim.plan()
     app.account.history = 8
     app.account.save()
-    operations.plan_now(region=sim.region, user=None)
+    commands.plan_now(region=sim.region, user=None)
     assert sim.plan().cause
     assert fresh(app.account).history == 8
 
@@ -138,7 +138,7 @@ def test_a_task_moved_out_of_range_during_the_solve_is_not_flown(sim, app, while
 
 def test_a_drone_grounded_during_the_solve_stays_down(sim, drone, app, while_solving):
     task = make_task(app)
-    while_solving(lambda: operations.recall(drone=drone, user=None))
+    while_solving(lambda: commands.recall(drone=drone, user=None))
     sim.plan()
     assert active_mission(drone) is None
     assert fresh(task).status == "pending"

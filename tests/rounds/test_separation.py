@@ -14,9 +14,9 @@ from fleet.missions import active_mission, legs_of
 from fleet.models import SimulatedDrone
 from fleet.reports import report_telemetry
 from frontend.console.attention import matters
-from scheduling import operations
-from scheduling.editing.bases import change_base
-from scheduling.editing.drones import add_drone, change_drone
+from mobius_operations import commands
+from mobius_operations.editing.bases import change_base
+from mobius_operations.editing.drones import add_drone, change_drone
 from tests.support.errands import give
 from tests.support.simulation import fresh
 from tests.support.tracks import nearest_m, tracks_of
@@ -42,7 +42,7 @@ def test_drones_that_work_in_one_place_and_are_recalled_keep_apart(sim, app, apa
     watch(sim, 200, step_s=40)
     sim.region.zones.create(name="new", area=box(250, -100, 350, 100))
     watch(sim, 40, step_s=40)
-    operations.recall_all(region=sim.region, user=None)
+    commands.recall_all(region=sim.region, user=None)
     watch(sim, 400, step_s=40)
     assert (nearest_m(tracks_of(sim.region)) >= 29) == bool(apart_m)
     assert all(sim.position(drone) == fresh(drone).home for drone in drones)

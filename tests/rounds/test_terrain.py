@@ -6,7 +6,7 @@ import pytest
 from fleet.drivers.http.briefing import briefing
 from fleet.missions import active_mission, legs_of, path_of
 from fleet.reports import report_telemetry
-from scheduling import operations
+from mobius_operations import commands
 from tests.support.errands import give
 from tests.support.simulation import fresh, stops_ahead
 from tests.support.terrain import give_terrain, hills
@@ -27,7 +27,7 @@ def test_no_track_leaves_the_band_in_real_hills(sim, app):
     for at in (near(900, 400), near(-700, 600), near(300, -1100), near(-900, -300)):
         make_task(app, at, service_s=100, altitude_m=10, properties=OWN_GROUND)
     sim.run(600, step_s=60)
-    operations.recall_all(region=sim.region, user=None)
+    commands.recall_all(region=sim.region, user=None)
     sim.run(480, step_s=60)
     least_m, most_m = clearances_m(tracks_of(sim.region), hills())
     assert 30 <= least_m < most_m <= 120
@@ -116,5 +116,5 @@ def test_its_recall_goes_back_round_the_hill(sim, old_drone, app):
     report_telemetry(
         drone=old_drone, position=near(2000), airborne=True, battery=0.8, altitude_m=60
     )
-    operations.recall(drone=old_drone, user=None)
+    commands.recall(drone=old_drone, user=None)
     assert path_of(active_mission(old_drone))[-2] in (corners[0], corners[2])

@@ -4,7 +4,7 @@ import pytest
 from django.conf import settings
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
-from scheduling.removal.deletion import delete_app
+from mobius_operations.removal.deletion import delete_app
 from tenants.keys import create_key, revoke_key
 from tests.support.web import log, receive, receive_seqs
 from tests.support.world import make_app, make_user

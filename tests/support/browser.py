@@ -14,8 +14,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from fleet.drivers.simulated import catch_up
+from mobius_core import clock
 from scheduling.rounds.runner import run_round
-from tenants import clock
 from tests.support.gate import Gate
 from tests.support.simulation import START
 from tests.support.world import PASSWORD

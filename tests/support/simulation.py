@@ -7,11 +7,11 @@ from fleet.drivers.simulated import catch_up
 from fleet.geometry import lon_lat
 from fleet.missions import active_mission, remaining_waypoints
 from fleet.models import SimulatedDrone
+from mobius_core import clock
 from scheduling.models import Round
 from scheduling.policies import change_policy
 from scheduling.rounds.runner import run_round
 from scheduling.rounds.supervision import supervise
-from tenants import clock
 from tests.support.world import make_region
 
 START = datetime(2026, 6, 1, 9, tzinfo=UTC)

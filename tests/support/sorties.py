@@ -5,8 +5,8 @@ from datetime import timedelta
 
 from fleet import missions
 from fleet.geometry import lon_lat
+from mobius_core import clock
 from scheduling.models import Task
-from tenants import clock
 from tests.support.world import BASE, make_task
 
 

@@ -6,8 +6,8 @@ from django.contrib.gis.geos import Polygon
 
 from fleet.geometry import SPHERE, to_point
 from fleet.models import Drone, Region
+from mobius_core import clock
 from scheduling.models import Task
-from tenants import clock
 from tenants.models import App, Tenant, User
 
 BASE = (-71.11282, 42.35412)

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from tenants import clock
+from mobius_core import clock
 
 
 @pytest.fixture

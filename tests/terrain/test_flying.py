@@ -10,8 +10,8 @@ from fleet.missions import active_mission, path_of
 from fleet.pads import lay_out
 from fleet.terrain.store import height_model_of
 from fleet.zones import Volume, ZoneRules, braking_m
-from scheduling.editing.regions import change_region
-from scheduling.editing.terrain import require_ways_home
+from mobius_operations.editing.regions import change_region
+from mobius_operations.editing.terrain import require_ways_home
 from tests.support.simulation import fresh, simulation
 from tests.support.terrain import give_terrain
 from tests.support.world import box, make_app, make_drone, make_region, make_task, near

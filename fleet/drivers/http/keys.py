@@ -1,7 +1,7 @@
 """A drone's own key for the HTTP driver."""
 
 from fleet.models import Drone
-from tenants.tokens import digest_of, new_token
+from mobius_core.tokens import digest_of, new_token
 
 
 def issue_key(*, drone: Drone) -> str:

@@ -11,8 +11,8 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 
 from fleet.models import Stop
-from tenants.api.forms import Number, Place, Upload
-from tenants.strict_json import MAX_DEPTH, check_storable
+from mobius_core.api.forms import Number, Place, Upload
+from mobius_core.strict_json import MAX_DEPTH, check_storable
 
 MAX_RESULT_BYTES = 65_536
 MAX_FILES = 20

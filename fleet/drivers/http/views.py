@@ -18,9 +18,9 @@ from fleet.drivers.http.access import DroneKeyAuthentication, DroneThrottle, dro
 from fleet.drivers.http.briefing import briefing
 from fleet.missions import active_mission
 from fleet.models import Stop
-from tenants import clock
-from tenants.api.forms import validated
-from tenants.api.parsers import SmallJSONParser
+from mobius_core import clock
+from mobius_core.api.forms import validated
+from mobius_core.api.parsers import SmallJSONParser
 
 Handler = TypeVar("Handler", bound=Callable[..., Response])
 

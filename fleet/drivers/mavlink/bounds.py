@@ -10,7 +10,7 @@ from django.contrib.gis.geos import Polygon
 
 from fleet.models import Region
 from fleet.zones import closing_zones
-from tenants import clock
+from mobius_core import clock
 
 
 @dataclass(frozen=True, slots=True)

@@ -20,7 +20,7 @@ from fleet.drivers.mavlink.vehicle import Vehicle
 from fleet.geometry import lon_lat
 from fleet.missions import active_mission
 from fleet.models import Base, Drone, Mission, Stop
-from tenants import clock
+from mobius_core import clock
 
 logger = logging.getLogger(__name__)
 

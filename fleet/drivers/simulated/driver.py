@@ -14,7 +14,7 @@ from fleet.missions import lock_region
 from fleet.models import Drone, Mission, SimulatedDrone, Telemetry
 from fleet.reports import LIVE_FIELDS
 from fleet.terrain.store import height_model_of
-from tenants import clock
+from mobius_core import clock
 
 logger = logging.getLogger(__name__)
 

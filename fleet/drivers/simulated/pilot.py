@@ -14,7 +14,7 @@ from fleet.drivers.simulated.aircraft import Aircraft
 from fleet.geometry import to_point
 from fleet.missions import Waypoint
 from fleet.models import Mission, Stop, Telemetry
-from tenants import clock
+from mobius_core import clock
 
 GROUND_REPORT_S = 10.0
 MOMENT_S = 0.001  # between two points of the track, so that their order is plain

@@ -9,7 +9,7 @@ from fleet.models import Base
 from frontend.access import UserRequest
 from frontend.console.forms.places import BaseForm
 from frontend.console.views.responses import attempt, posted, region_or_404, show
-from scheduling.editing import bases
+from mobius_operations.editing import bases
 
 
 def edit(request: UserRequest, region_id: UUID, base_id: int | None = None) -> HttpResponse:

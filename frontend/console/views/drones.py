@@ -19,15 +19,15 @@ from fleet.models import Drone, Mission
 from frontend.access import UserRequest
 from frontend.console.forms.drones import DroneForm
 from frontend.console.views.responses import attempt, back, fragment, posted, region_or_404, show
-from scheduling import operations
-from scheduling.editing import drones
+from mobius_operations import commands
+from mobius_operations.editing import drones
 from scheduling.models import Task
 
 RECENT_MISSIONS = 10
 COMMANDS = {
-    "recall": (operations.recall, "{} is recalled, and gets no work until you resume it."),
-    "resume": (operations.resume, "{} is back on duty."),
-    "retire": (operations.retire, "{} is retired."),
+    "recall": (commands.recall, "{} is recalled, and gets no work until you resume it."),
+    "resume": (commands.resume, "{} is back on duty."),
+    "retire": (commands.retire, "{} is retired."),
     "dismiss": (drones.dismiss_notice, "The notice of {} is dismissed."),
     "carry": (drones.carry_home, "{} is at its base."),
     "revoke": (drones.revoke_key, "The key of {} no longer works."),

@@ -15,17 +15,17 @@ from frontend.access import UserRequest
 from frontend.console.attention import matters
 from frontend.console.forms.places import ConditionsForm, RegionForm
 from frontend.console.views.responses import attempt, back, fragment, posted, region_or_404, show
-from scheduling import operations
-from scheduling.editing import regions
+from mobius_operations import commands
+from mobius_operations.editing import regions
 from scheduling.models import Task
 
 GREW = "Zone and height files were cut to the old area. Upload them again for the new one."
 COMMANDS: dict[str, tuple[Callable[..., None], str]] = {
-    "recall": (operations.recall_all, "All drones are recalled."),
-    "resume": (operations.resume_all, "All drones are back on duty."),
-    "pause": (partial(operations.set_paused, paused=True), "Paused. Drones in the air fly on."),
-    "unpause": (partial(operations.set_paused, paused=False), "The region is running again."),
-    "plan": (operations.plan_now, "A round will be planned in a moment."),
+    "recall": (commands.recall_all, "All drones are recalled."),
+    "resume": (commands.resume_all, "All drones are back on duty."),
+    "pause": (partial(commands.set_paused, paused=True), "Paused. Drones in the air fly on."),
+    "unpause": (partial(commands.set_paused, paused=False), "The region is running again."),
+    "plan": (commands.plan_now, "A round will be planned in a moment."),
     "archive": (regions.archive_region, "Archived. Its open tasks are being cancelled."),
     "restore": (regions.restore_region, "Restored. Resume its drones, and then the region."),
 }

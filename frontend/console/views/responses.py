@@ -13,7 +13,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from fleet.models import Drone, Region
 from frontend.access import UserRequest
 from frontend.console.attention import matters
-from tenants import clock
+from mobius_core import clock
 from tenants.models import Tenant
 
 

@@ -18,10 +18,10 @@ from frontend.access import UserRequest
 from frontend.console.forms.separation import DistancesForm, PadForm
 from frontend.console.profile import profile_of
 from frontend.console.views.responses import posted, region_or_404, show
-from scheduling import tracks
+from mobius_core import clock
+from mobius_operations.editing import drones, regions
+from mobius_operations.records import tracks
 from scheduling.downloads import spooled
-from scheduling.editing import drones, regions
-from tenants import clock
 
 TRACK_HOURS = {"1": "Last hour", "24": "Last 24 hours", "168": "Last 7 days"}
 

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 from frontend.access import UserRequest
 from frontend.console.forms.tenants import TenantForm
 from frontend.console.views.responses import attempt, back, posted, show, tenant_or_404
-from scheduling.editing import tenants, users
+from mobius_operations.editing import tenants, users
 from scheduling.models import Task
 from tenants import storage
 from tenants.models import Member, Role, Tenant

@@ -17,7 +17,7 @@ from frontend.console import relief
 from frontend.console.attention import bases_in_gaps
 from frontend.console.forms.terrain import HeightFilesForm, HeightsForm
 from frontend.console.views.responses import attempt, posted, region_or_404, show
-from scheduling.editing import regions, terrain
+from mobius_operations.editing import regions, terrain
 
 
 def page(request: UserRequest, region_id: UUID) -> HttpResponse:

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 from frontend.access import UserRequest
 from frontend.console.forms.users import RulesForm
 from frontend.console.views.responses import attempt, posted, show
-from scheduling.editing import users
+from mobius_operations.editing import users
 from tenants.keys import keys_made_by
 from tenants.models import AccessRules, User
 from tenants.users import has_two_factor

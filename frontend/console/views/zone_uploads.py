@@ -16,8 +16,8 @@ from fleet.models import Region
 from frontend.access import UserRequest
 from frontend.console.forms.places import ZoneChoiceForm, ZoneFileForm
 from frontend.console.views.responses import attempt, posted, region_or_404, show
-from scheduling.editing.zone_files import preview_zones, within_margin, without_known
-from scheduling.editing.zones import add_zones
+from mobius_operations.editing.zone_files import preview_zones, within_margin, without_known
+from mobius_operations.editing.zones import add_zones
 
 PREVIEW_S = 3600
 MOST_LISTED = 900  # a form may post 1,000 fields

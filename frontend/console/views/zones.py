@@ -10,7 +10,7 @@ from fleet.zones import Volume, ZoneRules
 from frontend.access import UserRequest
 from frontend.console.forms.places import ZoneForm
 from frontend.console.views.responses import attempt, posted, region_or_404, show
-from scheduling.editing import zones
+from mobius_operations.editing import zones
 
 
 @require_safe

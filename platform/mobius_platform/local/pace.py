@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 
 from django.db import Error, connection
 
-from tenants import clock
+from mobius_core import clock
 
 RENEW_S = 1.0
 LEASE_S = 5.0  # covers a late renewal, and the time for which other processes keep the setting

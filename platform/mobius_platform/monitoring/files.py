@@ -2,7 +2,7 @@
 
 from django.core.files.storage import storages
 
-from tenants.outages import FileStorageError
+from mobius_core.outages import FileStorageError
 
 
 def bucket_problem() -> str | None:

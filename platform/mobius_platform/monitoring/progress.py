@@ -7,8 +7,8 @@ from django.db.models import OuterRef, Subquery
 from django.utils import timezone
 
 from fleet.models import Region
+from mobius_core import clock
 from scheduling.models import Policy, Round, Schedule
-from tenants import clock
 
 GRACE_S = 30.0  # of wall time
 

@@ -14,13 +14,13 @@ FILE_UPLOAD_MAX_MEMORY_SIZE = 256 * 1024  # a larger body waits for its turn on 
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [],
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "tenants.api.negotiation.IgnoreAccept",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "mobius_core.api.negotiation.IgnoreAccept",
     "DEFAULT_METADATA_CLASS": None,
-    "DEFAULT_PARSER_CLASSES": ["tenants.api.parsers.SmallJSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["mobius_core.api.parsers.SmallJSONParser"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_SCHEMA_CLASS": "tenants.api.schema.SchemaWithErrors",
-    "EXCEPTION_HANDLER": "tenants.api.errors.handle",
+    "DEFAULT_SCHEMA_CLASS": "mobius_core.api.schema.SchemaWithErrors",
+    "EXCEPTION_HANDLER": "mobius_core.api.errors.handle",
     "UNICODE_JSON": False,  # an answer may quote input that UTF-8 cannot encode
 }
 

@@ -14,9 +14,11 @@ USE_I18N = False
 INSTALLED_APPS = [
     "mobius_platform",
     "frontend",
+    "mobius_operations",
     "scheduling",
     "fleet",
     "tenants",
+    "mobius_core",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.gis",

@@ -12,13 +12,14 @@ from rest_framework.response import Response
 from fleet.geometry import lon_lat
 from fleet.models import Region
 from fleet.zones import closing_zones
+from mobius_core import clock
+from mobius_core.problems import Problem
 from scheduling import reactions
 from scheduling.api import shapes
 from scheduling.api.access import AppView
 from scheduling.models import Task
-from tenants import clock, events, storage
+from tenants import events, storage
 from tenants.models import App
-from tenants.problems import Problem
 from tenants.turns import Weight
 
 

@@ -5,9 +5,9 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from mobius_core.api.forms import validated
 from scheduling.api import queries, shapes
 from scheduling.api.paging import PagedView
-from tenants.api.forms import validated
 from tenants.events import wire_event
 from tenants.models import Event
 

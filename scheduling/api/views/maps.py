@@ -15,6 +15,9 @@ from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from mobius_core.api.forms import validated
+from mobius_core.api.parsers import StrictJSONParser
+from mobius_core.problems import Problem
 from scheduling.api import queries, shapes
 from scheduling.api.access import AppView, FileView
 from scheduling.downloads import spooled
@@ -25,10 +28,7 @@ from scheduling.tasks.features import point_feature
 from scheduling.tasks.imports import Draft
 from scheduling.uploads import offers
 from tenants import events
-from tenants.api.forms import validated
-from tenants.api.parsers import StrictJSONParser
 from tenants.models import App
-from tenants.problems import Problem
 from tenants.turns import Weight, has_large_body, was_sent_apart, weight_of_reading
 
 ROOF = point_feature("roof-7", (-71.11, 42.36), {"service_s": 20, "owner": "Library"})

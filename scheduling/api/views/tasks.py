@@ -10,6 +10,7 @@ from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from mobius_core.api.forms import validated
 from scheduling.api import queries, shapes
 from scheduling.api.access import AppView, FileView
 from scheduling.api.paging import PagedView
@@ -19,7 +20,6 @@ from scheduling.tasks import interest_map
 from scheduling.tasks.outlook import outlook
 from scheduling.tasks.records import Record, records
 from scheduling.tasks.validation import read_time
-from tenants.api.forms import validated
 from tenants.models import App
 
 

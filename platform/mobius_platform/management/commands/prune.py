@@ -2,8 +2,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
+from mobius_operations.removal.sweep import sweep
 from mobius_platform import retention
-from scheduling.removal.sweep import sweep
 
 
 class Command(BaseCommand):

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from scheduling.editing.users import reset_two_factor
+from mobius_operations.editing.users import reset_two_factor
 from tenants.models import User
 
 

@@ -6,7 +6,7 @@ from uuid import UUID
 from django.core.management.base import BaseCommand, CommandError
 
 from fleet.models import Region
-from scheduling import tracks
+from mobius_operations.records import tracks
 
 
 def iso_time(text: str) -> datetime:

@@ -5,8 +5,8 @@ from django.db.models import QuerySet
 
 from fleet import missions
 from fleet.models import Drone, Region
+from mobius_operations.editing.rows import require_in_service
 from scheduling.changes import log_change
-from scheduling.editing.rows import require_in_service
 from scheduling.models import Task
 from scheduling.rounds.dispatch import ask_for_round, command, refit
 from scheduling.rounds.grounding import GROUNDED

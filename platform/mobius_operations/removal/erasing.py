@@ -14,8 +14,8 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from fleet.models import Drone, Stop
+from mobius_core.bulk import READ_AHEAD_ROWS
 from scheduling.models import ResultFile, Task
-from tenants.bulk import READ_AHEAD_ROWS
 
 logger = logging.getLogger(__name__)
 

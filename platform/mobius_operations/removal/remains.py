@@ -13,9 +13,9 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from fleet.missions import lock_region
+from mobius_operations.removal import erasing
+from mobius_operations.removal.sweep import apps_to_empty
 from scheduling.models import Allocation
-from scheduling.removal import erasing
-from scheduling.removal.sweep import apps_to_empty
 from tenants.models import App, Tenant
 
 SETTLED_AFTER = timedelta(minutes=10)  # no request or round that saw the app is still under way

@@ -2,7 +2,7 @@ from typing import Any
 
 from drf_spectacular.openapi import AutoSchema
 
-from tenants.api.errors import Error
+from mobius_core.api.errors import Error
 
 ERRORS = {
     "4XX": "Refused, and nothing was changed. A 429 has the header Retry-After.",

@@ -9,14 +9,14 @@ from django.db import transaction
 from fleet import missions
 from fleet.drivers.simulated import Conditions
 from fleet.models import Drone, Region
+from mobius_core import clock
+from mobius_operations.editing.rows import assign, editing, require_unused_name, store
+from mobius_operations.editing.terrain import require_ways_home
+from mobius_operations.removal.sweep import apps_to_empty
 from scheduling.changes import log_change
-from scheduling.editing.rows import assign, editing, require_unused_name, store
-from scheduling.editing.terrain import require_ways_home
 from scheduling.models import Task
 from scheduling.policies import policy_of
-from scheduling.removal.sweep import apps_to_empty
 from scheduling.rounds.dispatch import command, refit, schedule_of
-from tenants import clock
 from tenants.models import User
 
 MAX_SPAN_DEG = 10.0

@@ -17,8 +17,8 @@ from rest_framework.response import Response
 from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
-from tenants.outages import FileStorageError
-from tenants.problems import Problem
+from mobius_core.outages import FileStorageError
+from mobius_core.problems import Problem
 
 logger = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from django.core.exceptions import ValidationError
 
-from tenants.bulk import collector_paused
+from mobius_core.bulk import collector_paused
 
 MAX_DEPTH = 16
 MAX_PARSED_BYTES = 400_000_000

@@ -12,7 +12,7 @@ from typing import Protocol
 from django.db import transaction
 from django.utils import timezone
 
-from tenants.models import ClockSetting
+from mobius_core.models import ClockSetting
 
 REREAD_S = 5.0
 REREAD_AT_SPEED_S = 1.0  # a speed runs out unless its renewal is seen

@@ -2,8 +2,8 @@ import logging
 
 from celery import shared_task
 
+from mobius_operations.removal.sweep import sweep
 from mobius_platform import retention
-from scheduling.removal.sweep import sweep
 
 logger = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ from typing import IO, Any
 from django.core.exceptions import ValidationError
 from rest_framework.parsers import BaseParser
 
-from tenants import strict_json
+from mobius_core import strict_json
 
 
 class StrictJSONParser(BaseParser):

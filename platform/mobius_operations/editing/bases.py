@@ -7,9 +7,9 @@ from django.core.exceptions import ValidationError
 from fleet import pads
 from fleet.geometry import is_at_base, lon_lat
 from fleet.models import Base, Mission, Region
+from mobius_operations.editing.drones import place_at_base
+from mobius_operations.editing.rows import assign, editing, require_unused_name, reread, store
 from scheduling.changes import log_change
-from scheduling.editing.drones import place_at_base
-from scheduling.editing.rows import assign, editing, require_unused_name, reread, store
 from tenants.models import User
 
 

@@ -4,8 +4,8 @@ from datetime import datetime
 
 from django.db.models import Q, QuerySet
 
+from mobius_operations.removal import erasing
 from scheduling.models import Reaction, ResultFile, Task
-from scheduling.removal import erasing
 from tenants import events
 from tenants.models import App
 

@@ -3,8 +3,8 @@
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from mobius_operations.editing.rows import assign, reread
 from scheduling.changes import log_change
-from scheduling.editing.rows import assign, reread
 from tenants import accounts, keys, users
 from tenants.models import AccessRules, Member, Role, User
 

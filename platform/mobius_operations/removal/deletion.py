@@ -4,9 +4,9 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
+from mobius_operations.editing.rows import reread
+from mobius_operations.editing.users import require_another_operator
 from scheduling.changes import log_change
-from scheduling.editing.rows import reread
-from scheduling.editing.users import require_another_operator
 from scheduling.models import Reaction, Task
 from scheduling.rounds.dispatch import ask_for_round, command, refit
 from tenants import accounts, keys

@@ -3,7 +3,7 @@
 import json
 from datetime import datetime
 
-from tenants import clock
+from mobius_core import clock
 
 
 def from_now(time: datetime) -> str:

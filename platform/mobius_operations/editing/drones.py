@@ -10,8 +10,7 @@ from fleet.drivers.mavlink.address import validate_address
 from fleet.geometry import distance_m, lon_lat, to_point
 from fleet.models import Drone, Region, SimulatedDrone
 from fleet.reports import LIVE_FIELDS, report_notice
-from scheduling.changes import log_change
-from scheduling.editing.rows import (
+from mobius_operations.editing.rows import (
     Edits,
     assign,
     editing,
@@ -20,6 +19,7 @@ from scheduling.editing.rows import (
     reread,
     store,
 )
+from scheduling.changes import log_change
 from scheduling.models import Task
 from scheduling.rounds.dispatch import ask_for_round, command, refit
 from tenants.models import User

@@ -4,8 +4,8 @@ from typing import Any
 
 from django.db import transaction
 
+from mobius_operations.editing.rows import assign, refit_now, reread, store
 from scheduling.changes import log_change
-from scheduling.editing.rows import assign, refit_now, reread, store
 from scheduling.rounds.dispatch import ask_for_round
 from tenants.models import Tenant, User
 

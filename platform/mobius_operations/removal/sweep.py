@@ -8,9 +8,9 @@ from time import monotonic
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
+from mobius_operations.removal import erasing
+from mobius_operations.removal.deletion import delete_apps_of_deleted_tenants
 from scheduling.models import Task, WhatIf
-from scheduling.removal import erasing
-from scheduling.removal.deletion import delete_apps_of_deleted_tenants
 from scheduling.tasks.lifecycle import end_tasks
 from tenants.models import App, Event
 

@@ -11,10 +11,10 @@ from django.core.exceptions import ValidationError
 from fleet import outlines
 from fleet.models import NoFlyZone, Region
 from fleet.zones import Volume, ZoneRules
-from scheduling.editing.zones import touches
+from mobius_core import clock
+from mobius_operations.editing.zones import touches
 from scheduling.uploads import Zone, read_zones
 from scheduling.uploads.problems import Warnings, quoted
-from tenants import clock
 
 MAX_ZONES = 2000  # that one file may add
 MOST_CORNERS = 2000  # of one zone

@@ -10,8 +10,8 @@ from fleet.models import Drone, HeightTile, Region
 from fleet.outlines import widened
 from fleet.terrain.store import put_tile, region_gaps, remove_tile
 from fleet.terrain.tiles import Tile
+from mobius_operations.editing.rows import editing, reread
 from scheduling.changes import log_change
-from scheduling.editing.rows import editing, reread
 from scheduling.rounds.sky import Sky
 from scheduling.uploads import UploadError
 from scheduling.uploads.heights import MAX_FILES, HeightFile, HeightOptions, read_heights

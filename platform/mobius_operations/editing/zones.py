@@ -8,9 +8,9 @@ from django.core.exceptions import ValidationError
 
 from fleet.models import NoFlyZone, Region
 from fleet.zones import Volume, ZoneRules
+from mobius_core import clock
+from mobius_operations.editing.rows import Edits, assign, editing, reread, store
 from scheduling.changes import log_change
-from scheduling.editing.rows import Edits, assign, editing, reread, store
-from tenants import clock
 from tenants.models import User
 
 

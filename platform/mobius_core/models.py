@@ -11,6 +11,7 @@ class ClockSetting(models.Model):
     speed_until = models.DateTimeField(null=True)  # wall time; past it, the speed is 1
 
     class Meta:
+        db_table = "tenants_clocksetting"  # as stored databases and backups name it
         constraints = [
             models.CheckConstraint(condition=models.Q(id=1), name="one_clock"),
             models.CheckConstraint(condition=models.Q(speed__gt=0), name="clock_runs_forward"),

@@ -1,0 +1,1 @@
+"""What every other part stands on: the clock, the plumbing of the API, and secrets."""

@@ -1,0 +1,1 @@
+"""What operators do and answer for: editing the fleet, commands, removal and records."""

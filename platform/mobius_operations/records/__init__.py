@@ -1,0 +1,1 @@
+"""What was flown, kept for the authority and for invoices."""
