@@ -60,12 +60,16 @@ def _check_travel(problem: Problem) -> None:
     rings = [(f"no_fly[{index}]", ring) for index, ring in enumerate(problem.no_fly)]
     if problem.boundary is not None:
         rings.append(("boundary", problem.boundary))
+    if not math.hypot(*problem.travel.wind_mps) <= LARGEST:
+        raise ProblemError(f"travel.wind_mps: must be at most {LARGEST:g}")
     if problem.travel.kind != "matrix":
         for field, ring in rings:
             _check_ring(problem, field, ring)
         return
     if rings:
         raise ProblemError(f"{rings[0][0]}: needs coordinates, and a travel matrix has none")
+    if any(problem.travel.wind_mps):
+        raise ProblemError("travel.wind_mps: needs coordinates, and a travel matrix has none")
     rows = problem.travel.seconds
     if rows is None or not len(rows):
         raise ProblemError("travel.seconds: is required when travel is a matrix")
@@ -106,6 +110,10 @@ def _check_vehicle(problem: Problem, vehicle: Vehicle) -> None:
     elif vehicle.return_by_s != math.inf:
         raise ProblemError("home: is required with return_by_s")
     _amount("speed_mps", vehicle.speed_mps, positive=True)
+    if vehicle.speed_mps <= (wind_mps := math.hypot(*problem.travel.wind_mps)):
+        raise ProblemError(
+            f"speed_mps: {vehicle.speed_mps} is no faster than the wind, {wind_mps:g}"
+        )
     _amount("available_s", vehicle.available_s)
     _amount("return_by_s", vehicle.return_by_s, endless=True)
     _amount("capacity", vehicle.capacity, endless=True)
@@ -138,6 +146,12 @@ def _check_task(problem: Problem, task: Task, apps: set[str], vehicles: set[str]
         raise ProblemError(f"latest_s: {task.latest_s} is before earliest_s, {task.earliest_s}")
     if task.dropoff is not None:
         _check_place(problem, "dropoff", task.dropoff)
+    if task.end is not None:
+        _check_place(problem, "end", task.end)
+        if task.end == task.at:
+            raise ProblemError("end: must be another place than at")
+        if task.dropoff is not None:
+            raise ProblemError("end: a task is a lane or a delivery, not both")
     if task.pinned is not None and task.pinned not in vehicles:
         raise ProblemError(f"pinned: {task.pinned!r} is not one of the vehicles")
     if task.onboard and (task.pinned is None or task.dropoff is None):

@@ -157,14 +157,15 @@ _TASK = _record(
     Task,
     "id app at",
     {"id": _text, "app": _text, "at": _place, "dropoff": _place, "sensors": _SENSORS}
-    | {"pinned": _text, "onboard": _flag}
+    | {"end": _place, "pinned": _text, "onboard": _flag}
     | _numbers("service_s value earliest_s latest_s dropoff_latest_s load priority age_s"),
 )
+_TRAVEL = _record(Travel, "", {"kind": _KIND, "seconds": _many(_many(_number)), "wind_mps": _point})
 _PROBLEM = _record(
     Problem,
     "horizon_s",
     {"apps": _many(_APP), "vehicles": _many(_VEHICLE), "tasks": _many(_TASK)}
-    | {"travel": _record(Travel, "", {"kind": _KIND, "seconds": _many(_many(_number))})}
+    | {"travel": _TRAVEL}
     | {"no_fly": _many(_many(_point)), "boundary": _many(_point), "binding": _flag}
     | _numbers("horizon_s alpha replan_s interval_s"),
 )

@@ -18,6 +18,7 @@ class Stop:
     start_s: float
     via: tuple[Point, ...] = ()
     held: bool = False  # the vehicle waits for `start_s`, to be there when more work is expected
+    reversed: bool = False  # a lane that is flown from its `end` to its `at`
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,6 +19,7 @@ SOLVERS = ("native", "ortools")
 class Travel:
     kind: Literal["geodesic", "planar", "matrix"] = "geodesic"
     seconds: Sequence[Sequence[float]] | None = None
+    wind_mps: Point = (0.0, 0.0)  # how fast the air moves to the east and to the north
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,10 +76,20 @@ class Task:
     priority: float = 1.0  # orders work inside the app; never adds to its allocation
     dropoff_latest_s: float = math.inf
     age_s: float = 0.0  # how long it has been waiting
+    end: Place | None = None  # makes it a lane, flown straight from `at` to here, or from here
 
     @property
     def work(self) -> Work:
         return "sensing" if self.dropoff is None else "deliveries"
+
+    @property
+    def places(self) -> tuple[Place, ...]:
+        """All that it takes a vehicle to."""
+        return tuple(place for place in (self.at, self.end, self.dropoff) if place is not None)
+
+    @property
+    def on_the_spot_s(self) -> float:
+        return self.service_s * (1 if self.dropoff is None else 2)
 
 
 @dataclass(frozen=True, slots=True)

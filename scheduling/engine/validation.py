@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import shapely
 
 from scheduling.engine.distances import travel_s
-from scheduling.engine.plan import Plan, Route
+from scheduling.engine.plan import Plan, Route, Stop
 from scheduling.engine.problem import Place, Problem, Task, Vehicle
 
 TOLERANCE_S = 5e-4
@@ -60,8 +60,8 @@ def _route_faults(
     for stop in route.stops:
         task = tasks[stop.task]
         leaving = stop.kind == "dropoff"
-        target = task.dropoff if leaving and task.dropoff is not None else task.at
-        paths.append((place, *stop.via, target))
+        flown = _flown(task, stop)
+        paths.append((place, *stop.via, flown[0]))
         arrives_s = free_s + travel_s(problem.travel, vehicle.speed_mps, *paths[-1])
         opens_s, closes_s = task.earliest_s, task.latest_s
         if leaving:
@@ -75,7 +75,10 @@ def _route_faults(
             load += -task.load if leaving else task.load
             if not leaving and load > vehicle.capacity + TOLERANCE_LOAD:
                 yield f"{task.id} is beyond the capacity"
-        place, free_s = target, stop.start_s + task.service_s
+        if task.end is not None:
+            paths.append(flown)
+        place = flown[-1]
+        free_s = stop.start_s + task.service_s + travel_s(problem.travel, vehicle.speed_mps, *flown)
         if free_s > problem.horizon_s + TOLERANCE_S:
             yield f"{task.id} ends after the horizon"
     if route.stops and vehicle.home is not None and vehicle.return_by_s < math.inf:
@@ -83,6 +86,13 @@ def _route_faults(
         home_s = free_s + travel_s(problem.travel, vehicle.speed_mps, *paths[-1])
         if home_s > vehicle.return_by_s + TOLERANCE_S:
             yield "the battery ends before home"
+
+
+def _flown(task: Task, stop: Stop) -> Path:
+    """The place of a stop, or a lane's two ends in the order flown."""
+    if task.end is not None:
+        return (task.end, task.at) if stop.reversed else (task.at, task.end)
+    return (task.dropoff if stop.kind == "dropoff" and task.dropoff is not None else task.at,)
 
 
 def _airspace_faults(problem: Problem, paths: list[Path]) -> Iterator[str]:

@@ -27,7 +27,7 @@ def until_long_wait(
         if wait_s <= vehicle.turnaround_s or (index == 0 and vehicle.landed):
             continue
         at = problem.tasks[nodes["task"][route[index]]].at
-        away_s = 2 * travel_s(problem.travel, vehicle.speed_mps, at, vehicle.home)
+        away_s = travel_s(problem.travel, vehicle.speed_mps, at, vehicle.home, at)
         rest = route[index:]
         is_bound = (nodes["owner"][rest] != NONE).any() or set(rest).intersection(
             nodes["dropoff"][route[:index]].tolist()

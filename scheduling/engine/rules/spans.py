@@ -32,6 +32,4 @@ def plan_horizon_s(
 
 
 def _alone_s(task: Task, vehicle: Vehicle, travel: Travel) -> float:
-    places = [task.at] if task.dropoff is None else [task.at, task.dropoff]
-    way_s = travel_s(travel, vehicle.speed_mps, vehicle.start, *places)
-    return way_s + task.service_s * len(places)
+    return travel_s(travel, vehicle.speed_mps, vehicle.start, *task.places) + task.on_the_spot_s

@@ -64,9 +64,8 @@ def _least_seconds(problem: Problem, model: Model, numbers: Array) -> Array:
     speed_mps, seconds = max(vehicle.speed_mps for vehicle in problem.vehicles), []
     for number in numbers.tolist():
         task, near = problem.tasks[number], problem.tasks[model.near[number, :2][-1]]
-        stops = [task.at] if task.dropoff is None else [task.at, task.dropoff]
-        way_s = travel_s(problem.travel, speed_mps, near.at, *stops)
-        seconds.append(way_s + task.service_s * len(stops))
+        way_s = travel_s(problem.travel, speed_mps, near.at, *task.places)
+        seconds.append(way_s + task.on_the_spot_s)
     return np.array(seconds)
 
 
