@@ -5,6 +5,7 @@ from django.contrib.gis.db import models
 from django.contrib.postgres.fields import ArrayField
 from django.core.validators import MaxValueValidator, MinValueValidator
 
+from fleet.cameras import Camera
 from fleet.geometry import LonLat, lon_lat
 
 DAY_S = 86_400
@@ -66,6 +67,7 @@ class Drone(models.Model):
     )
     payload_kg = models.FloatField("payload (kg)", default=1.0, validators=between(0, 10_000))
     sensors = ArrayField(models.CharField(max_length=64), default=list, blank=True)
+    camera = models.JSONField(null=True, blank=True)  # see `fleet.cameras`; None if not stated
     cruise_altitude_m = models.FloatField(
         "cruise altitude (m)",
         default=60.0,
@@ -129,6 +131,14 @@ class Drone(models.Model):
     def can_carry(self, parcels_kg: Collection[float]) -> bool:
         too_many = self.has_one_gripper and len(parcels_kg) > 1
         return not too_many and sum(parcels_kg) <= self.payload_kg + 1e-9
+
+    @property
+    def camera_model(self) -> Camera | None:
+        return Camera.read(self.camera) if self.camera else None
+
+    def can_stand_in_for(self, camera: Camera) -> bool:
+        """Where the operator has not stated its camera, the tenant's word for it is taken."""
+        return self.camera_model is None or self.camera_model.can_stand_in_for(camera)
 
     @property
     def has_one_gripper(self) -> bool:

@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 
+from fleet import cameras
 from fleet.drivers.mavlink.address import ADDRESS_HELP
 from fleet.models import Base, Drone, Region
 from frontend.console.forms.editor import Editor, field_of
@@ -22,6 +23,12 @@ SPECS = (
     "sensors",
     "work",
 )
+
+
+def _camera_figure(name: str, label: str, help_text: str = "") -> forms.Field:
+    least, most = cameras.RANGES[name]
+    kind = forms.IntegerField if name.endswith("_px") else forms.FloatField
+    return kind(label=label, help_text=help_text, min_value=least, max_value=most, required=False)
 
 
 class DroneForm(Editor):
@@ -62,13 +69,21 @@ class DroneForm(Editor):
         help_text="Names between commas, as apps ask for them, in any letter case.",
     )
     work = forms.ChoiceField(label="Flies", choices=Drone.Work.choices, required=False)
+    sensor_width_mm = _camera_figure("sensor_width_mm", "Sensor width (mm)")
+    focal_length_mm = _camera_figure(
+        "focal_length_mm", "Focal length (mm)", "The true one, not its 35 mm equivalent."
+    )
+    width_px = _camera_figure("width_px", "Image width (pixels)", "Across the line of flight.")
+    height_px = _camera_figure("height_px", "Image height (pixels)")
 
     def __init__(self, *args: Any, region: Region, like: Drone | None = None, **kwargs: Any):
         """A new drone starts with the figures of `like`, at an altitude that is still free."""
         if kwargs.get("row") is None:
             figures = {name: getattr(like, name) for name in (*SPECS, "base")} if like else {}
             kwargs["initial"] = figures | {"cruise_altitude_m": _free_altitude_m(region)}
-        super().__init__(*args, **kwargs)
+        model = kwargs.get("row") or like
+        camera = dict.fromkeys(cameras.RANGES) | ((model and model.camera) or {})
+        super().__init__(*args, **kwargs | {"initial": kwargs.get("initial", {}) | camera})
         bases: Any = self.fields["base"]
         bases.queryset = region.bases.all()
 
@@ -77,6 +92,21 @@ class DroneForm(Editor):
 
     def clean_acceleration_mps2(self) -> float:
         return float(self.cleaned_data["acceleration_mps2"] or Drone().acceleration_mps2)
+
+    def clean(self) -> None:
+        missing = [name for name in cameras.RANGES if self.cleaned_data.get(name, 0) is None]
+        for name in missing if len(missing) < len(cameras.RANGES) else ():
+            self.add_error(name, "Give all four figures of the camera, or none.")
+
+    def values(self) -> dict[str, Any]:
+        values = super().values()
+        if values.keys() & cameras.RANGES:
+            figures = {name: self.cleaned_data[name] for name in cameras.RANGES}
+            values["camera"] = figures if all(figures.values()) else None
+        return {name: value for name, value in values.items() if name not in cameras.RANGES}
+
+    def camera(self) -> list[forms.BoundField]:
+        return [self[name] for name in cameras.RANGES]
 
     def specs(self) -> list[forms.BoundField]:
         return [self[name] for name in SPECS]

@@ -21,8 +21,8 @@ class Editor(ServiceForm):
         self.row = row
         for name, field in self.fields.items():
             field.show_hidden_initial = row is not None
-            if row is not None:
-                self.initial.setdefault(name, getattr(row, name))
+            if row is not None and name not in self.initial:
+                self.initial[name] = getattr(row, name)
 
     def values(self) -> dict[str, Any]:
         names = self.fields if self.row is None else self.changed_data
