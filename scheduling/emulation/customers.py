@@ -127,6 +127,7 @@ def _simulated(travel: Travel) -> Sensor:
     measure = sensors.measure_planar if travel.kind == "planar" else sensors.measure
 
     def sense(request: Request, time_s: float) -> dict[str, float]:
-        return {} if isinstance(request.at, int) else measure(request.sensors, request.at, time_s)
+        names = request.sensors or list(sensors.SENSORS)  # an app's kind may rely on any of them
+        return {} if isinstance(request.at, int) else measure(names, request.at, time_s)
 
     return sense

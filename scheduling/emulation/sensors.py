@@ -49,11 +49,11 @@ SENSORS: dict[str, Callable[[float, float, float], dict[str, float]]] = {
 
 
 def measure(sensors: Sequence[str], at: Point, time_s: float) -> dict[str, float]:
-    """A task that names no simulated sensor gets a reading from each."""
+    """Only the readings of the sensors that are named."""
     return measure_planar(sensors, _metres(at), time_s)
 
 
 def measure_planar(sensors: Sequence[str], at: Point, time_s: float) -> dict[str, float]:
-    names = [name for name in map(str.casefold, sensors) if name in SENSORS] or list(SENSORS)
+    names = [name for name in map(str.casefold, sensors) if name in SENSORS]
     readings = (SENSORS[name](*at, time_s) for name in names)
     return {field: round(value, 2) for reading in readings for field, value in reading.items()}

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from fleet.geometry import to_point
 from fleet.missions import active_mission
+from fleet.models import Drone
 from mobius_operations import commands
 from scheduling.models import Round, Task
 from scheduling.rounds import runner
@@ -35,7 +36,8 @@ def while_solving(monkeypatch):
 
 
 def test_a_task_is_flown_reported_and_credited(sim, drone, app):
-    task = make_task(app, near(600), service_s=30, properties={"note": "kept"})
+    Drone.objects.update(sensors=["pm25"])
+    task = make_task(app, near(600), service_s=30, sensors=["pm25"], properties={"note": "kept"})
     sim.plan()
     eta = fresh(task).eta
     sim.run(400, step_s=5, until=lambda: fresh(task).status == "completed")

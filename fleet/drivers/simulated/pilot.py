@@ -1,7 +1,9 @@
 """What a simulated drone decides and reports, over a link that can fail."""
 
+import logging
 import math
 import random
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
 from uuid import UUID
@@ -11,10 +13,14 @@ from django.utils.module_loading import import_string
 
 from fleet import reports
 from fleet.drivers.simulated.aircraft import Aircraft
+from fleet.drivers.simulated.camera import CAMERA, take_picture
 from fleet.geometry import to_point
 from fleet.missions import Waypoint
 from fleet.models import Mission, Stop, Telemetry
+from fleet.sensors import folded
 from mobius_core import clock
+
+logger = logging.getLogger(__name__)
 
 GROUND_REPORT_S = 10.0
 MOMENT_S = 0.001  # between two points of the track, so that their order is plain
@@ -113,7 +119,8 @@ class Pilot:
         elif not failed and waypoint.task_id in self.state.parcels:
             self.state.parcels.remove(waypoint.task_id)
         result = None if failed else self._measure(waypoint)
-        self.state.unsent.append({"stop": str(waypoint.stop_id), "result": result})
+        outcome = {"stop": str(waypoint.stop_id), "result": result}
+        self.state.unsent.append(outcome | {"pictures": self._pictures(waypoint)})
         if self.linked:
             self._send_outcomes()
 
@@ -122,6 +129,12 @@ class Pilot:
             return {"delivered": True} if waypoint.kind == Stop.Kind.DROPOFF else {}
         measure = import_string(settings.SIMULATED_SENSORS)
         return dict(measure(waypoint.sensors, waypoint.at, self.state.time))
+
+    def _pictures(self, waypoint: Waypoint) -> list[dict[str, Any]]:
+        """The arguments of `take_picture` for each: they are drawn only when they are sent."""
+        if waypoint.kind != Stop.Kind.VISIT or CAMERA not in folded(waypoint.sensors):
+            return []
+        return [{"at": waypoint.at, "time_s": self.state.time}]
 
     def _reconnect(self, *, missed: Mission | None) -> None:
         state = self.state
@@ -144,8 +157,18 @@ class Pilot:
             if outcome["result"] is None:
                 reports.report_failed(drone=self.drone, stop_id=stop_id, reason="simulated failure")
             else:
-                reports.report_done(drone=self.drone, stop_id=stop_id, result=outcome["result"])
+                self._report_done(stop_id, outcome["result"], outcome.get("pictures", ()))
         self.state.unsent = []
+
+    def _report_done(
+        self, stop_id: UUID, result: dict[str, Any], pictures: Sequence[dict[str, Any]]
+    ) -> None:
+        files = [take_picture(**picture) for picture in pictures]
+        try:
+            reports.report_done(drone=self.drone, stop_id=stop_id, result=result, files=files)
+        except OSError as error:  # rounds fly these drones too, and must outlast a full disk
+            logger.warning("A simulated picture could not be stored: %s", error)
+            reports.report_done(drone=self.drone, stop_id=stop_id, result=result)
 
     def _ground_report_is_due(self) -> bool:
         last = self.drone.reported_at
