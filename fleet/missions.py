@@ -23,7 +23,7 @@ class Waypoint:
     kind: str
     at: LonLat
     via: tuple[LonLat, ...]
-    start_at: datetime  # as planned, into the strongest wind
+    start_at: datetime  # as planned, in the worst wind that is allowed for
     service_s: float
     not_before: datetime | None = None
     altitude_m: float | None = None  # for the service; None: at the altitude that it arrives at

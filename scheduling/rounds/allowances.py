@@ -13,7 +13,7 @@ from scheduling.engine import problem
 from scheduling.engine.distances import great_circle_m
 from scheduling.rounds import hills
 from scheduling.rounds.backlog import OpenTask, flyable_tasks
-from scheduling.rounds.flights import Fleet, Flight
+from scheduling.rounds.flights import SLOWEST_MPS, Fleet, Flight
 from scheduling.rounds.trips import ABOVE_GROUND, airframe_of
 from scheduling.separation.heights import ABOVE_CEILING, BELOW_GROUND, FLAT
 
@@ -96,7 +96,7 @@ class Allowances:
         return self.slowing_s + self._vertical_s[task.altitude_m]
 
     def _speed_mps(self, flight: Flight) -> float:
-        """Over the ground, with the climbs of this region's legs spread over their length."""
+        """Through the air, with the climbs of this region's legs spread over their length."""
         airframe = self._airframes[flight.drone.pk]
         if not (self._slopes and airframe.follows_legs):
             return airframe.slowest_mps
@@ -104,7 +104,8 @@ class Allowances:
             max(metres / airframe.slowest_mps, airframe.vertical_s(0.0, rise_m))
             for metres, rise_m in self._slopes
         )
-        return sum(metres for metres, _ in self._slopes) / seconds
+        speed_mps = sum(metres for metres, _ in self._slopes) / seconds
+        return max(speed_mps, flight.wind.speed_mps + SLOWEST_MPS)
 
     def _in_hand_s(self, flight: Flight) -> float:
         """Battery that a plan leaves unused: to slow above the pad, to wait, to be recalled."""

@@ -12,6 +12,7 @@ from fleet.missions import waypoints_of
 from fleet.models import Drone, Mission, Region, Stop
 from fleet.pads import ON_PAD_M
 from fleet.terrain.store import height_model_of
+from fleet.weather.wind import Wind
 from mobius_core import clock
 from scheduling.engine.rules.battery import Battery, Sortie
 from scheduling.models import Policy, Task
@@ -67,7 +68,7 @@ class Flight:
 
     drone: Drone
     now: datetime
-    ground_speed_mps: float  # into the strongest wind
+    wind: Wind  # that its legs are timed for
     charging: bool
     mission: Mission | None
     departs_at: datetime | None = None  # as planned; without it, once the battery is full
@@ -105,6 +106,16 @@ class Flight:
         self.mission = mission
         if mission and not self.drone.airborne:
             self.departs_at = mission.depart_at
+
+    @property
+    def sure_speed_mps(self) -> float:
+        """An airspeed that covers the wind's error, whichever way that lies."""
+        return max(self.drone.speed_mps - self.wind.error_mps, SLOWEST_MPS)
+
+    @property
+    def ground_speed_mps(self) -> float:
+        """Straight into the wind at its strongest."""
+        return max(self.drone.speed_mps - self.wind.strongest_mps, SLOWEST_MPS)
 
     @property
     def in_touch(self) -> bool:
@@ -155,6 +166,7 @@ class Fleet:
     sky: Sky
     bases: list[LonLat]
     flights: list[Flight]
+    wind: Wind
 
     @property
     def minima(self) -> Minima:
@@ -177,11 +189,11 @@ class Fleet:
         """Changes whenever missions have to be fitted again."""
         region = self.region
         flights = [
-            (f.drone.pk, f.ground_speed_mps, *(getattr(f.drone, name) for name in FLOWN_BY))
+            (f.drone.pk, f.sure_speed_mps, *(getattr(f.drone, name) for name in FLOWN_BY))
             for f in self.flights
         ]
         heights = region.terrain_version, region.min_height_m, region.ceiling_m
-        return self.sky.digest(self.bases, flights, self.minima, heights)
+        return self.sky.digest(self.bases, flights, self.minima, heights, self.wind)
 
 
 def read_fleet(region: Region) -> Fleet:
@@ -201,12 +213,13 @@ def read_fleet(region: Region) -> Fleet:
     tasks_by_id = assigned.filter(may_fly | begun).in_bulk()
     parcels = list(tasks.filter(carrier__in=drones).order_by("pk"))
 
+    wind = Wind(error_mps=region.max_wind_mps)
     flights = []
     for drone in drones:
         flight = Flight(
             drone=drone,
             now=now,
-            ground_speed_mps=max(drone.speed_mps - region.max_wind_mps, SLOWEST_MPS),
+            wind=wind,
             charging=_is_charging(drone, bases, now),
             mission=missions.get(drone.pk),
             parcels=[parcel for parcel in parcels if parcel.carrier_id == drone.pk],
@@ -220,7 +233,8 @@ def read_fleet(region: Region) -> Fleet:
 
     longest_flight_s = max((drone.endurance_s for drone in drones), default=0.0)
     last_landing = now + timedelta(seconds=policy.horizon_s + longest_flight_s)
-    return Fleet(region, policy, now, read_sky(region, now=now, until=last_landing), bases, flights)
+    sky = read_sky(region, now=now, until=last_landing)
+    return Fleet(region, policy, now, sky, bases, flights, wind)
 
 
 def _add_errand(flight: Flight, stop: Stop, task: Task | None, not_before: datetime | None) -> None:

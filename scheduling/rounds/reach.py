@@ -31,6 +31,7 @@ def out_of_reach(
         apps=[problem.App(app) for app in {task.app for task in tasks}],
         vehicles=rested,
         tasks=tasks,
+        travel=problem.Travel(wind_mps=fleet.wind.vector),
         no_fly=fleet.sky.no_fly,
         boundary=fleet.sky.boundary,
     )

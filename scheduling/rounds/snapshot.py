@@ -74,7 +74,7 @@ def take_snapshot(fleet: Fleet, backlog: list[OpenTask], accounts: list[Account]
             tasks.append(_deliverable(planned, ahead[carrier], lead_s) if carrier else planned)
 
     under_way = Counter(leg.errand.task.app_id for leg in promised if leg.errand.kind != "pickup")
-    replan_s, travel = beat.until_next_round_s(fleet), Travel()
+    replan_s, travel = beat.until_next_round_s(fleet), Travel(wind_mps=fleet.wind.vector)
     horizon_s = spans.plan_horizon_s(policy.horizon_s, replan_s, drones, tasks, travel)
     return Snapshot(
         fleet=fleet,
@@ -87,6 +87,7 @@ def take_snapshot(fleet: Fleet, backlog: list[OpenTask], accounts: list[Account]
             apps=[_app(each, under_way[each.app_id]) for each in accounts if each.share],
             vehicles=drones,
             tasks=[task for task in tasks if task.earliest_s <= horizon_s],
+            travel=travel,
             no_fly=fleet.sky.no_fly,
             boundary=fleet.sky.boundary,
         ),

@@ -32,14 +32,15 @@ def airframe_of(fleet: Fleet, flight: Flight) -> Airframe:
         others = levels_around(level_m, region.apart_height_m, lowest_m, region.ceiling_m)
     return Airframe(
         speed_mps=drone.speed_mps,
-        slowest_mps=flight.ground_speed_mps,
-        fastest_mps=drone.speed_mps + region.max_wind_mps,
+        slowest_mps=flight.sure_speed_mps,
+        fastest_mps=drone.speed_mps + flight.wind.error_mps,
         level_m=level_m,
         climb_s_per_m=drone.climb_s_per_m,
         descent_s_per_m=drone.descent_s_per_m,
         acceleration_mps2=drone.acceleration_mps2,
         other_levels_m=others,
         follows_legs=drone.follows_legs,
+        wind_mps=flight.wind.vector,
     )
 
 

@@ -33,7 +33,7 @@ def rested(flight: Flight, tare: float) -> Vehicle:
         id=str(drone.pk),
         start=base,
         home=base,
-        speed_mps=flight.ground_speed_mps,
+        speed_mps=flight.sure_speed_mps,
         available_s=sortie.available_s,
         return_by_s=max(sortie.return_by_s, 0.0),
         capacity=drone.payload_kg + tare,

@@ -96,7 +96,8 @@ def need_of(
         claims.append(Claim(stays(report.battery_s), 0.0))
     if found is None or found.off_m:
         # The further it has strayed, the less is known of where it is going.
-        reach_m = min(found.off_m if found else math.inf, airframe.fastest_mps * minima.time_s)
+        downwind_mps = airframe.fastest_mps + math.hypot(*airframe.wind_mps)
+        reach_m = min(found.off_m if found else math.inf, downwind_mps * minima.time_s)
         claims += [Claim(stays(minima.time_s)), Claim(stays(TURNS_HOME_S), reach_m)]
     way_home, landing = _straight_home(report, airframe, pad, scale)
     return Need([*claims, Claim(way_home, minima.across_m), Claim(landing, 0.0)], trouble)
@@ -113,8 +114,9 @@ def _straight_home(
 ) -> tuple[list[Fix], list[Fix]]:
     metres = math.hypot(*_offset(report.at, pad[0], scale))
     start = Fix(report.at, report.height_m, report.time_s, report.time_s + TURNS_HOME_S)
-    soonest_s = start.soonest_s + metres / airframe.fastest_mps
-    above = Fix(pad[0], report.height_m, soonest_s, start.latest_s + metres / airframe.slowest_mps)
+    slowest_mps, fastest_mps = airframe.ground_speeds_mps(report.at, pad[0])
+    soonest_s = start.soonest_s + metres / fastest_mps
+    above = Fix(pad[0], report.height_m, soonest_s, start.latest_s + metres / slowest_mps)
     down_s = airframe.vertical_s(report.height_m, pad[1])
     return [start, above], [above, Fix(*pad, above.soonest_s + down_s, above.latest_s + down_s)]
 

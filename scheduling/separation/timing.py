@@ -89,8 +89,9 @@ class _Pen:
         airframe = self._trip.airframe
         metres = self._trip.metres(self.at, at) if at != self.at else 0.0
         vertical_s = airframe.vertical_s(self.height_m, height_m)
-        self.soonest_s += max(metres / airframe.fastest_mps, vertical_s)
-        self.latest_s += max(metres / airframe.slowest_mps, vertical_s)
+        slowest_mps, fastest_mps = airframe.ground_speeds_mps(self.at, at)
+        self.soonest_s += max(metres / fastest_mps, vertical_s)
+        self.latest_s += max(metres / slowest_mps, vertical_s)
         self.at, self.height_m = at, height_m
         self._mark()
         return metres

@@ -10,6 +10,7 @@ from scheduling.separation.heights import FLAT, Terrain
 from scheduling.separation.volumes import Fix
 
 MOST_LEVELS = 10
+CRAWL_MPS = 0.5  # against a wind that it cannot beat, so that every leg has a time
 
 Via = tuple[Point, ...]
 FindWay = Callable[[Point, Point], Via | None]
@@ -18,14 +19,32 @@ FindWay = Callable[[Point, Point], Via | None]
 @dataclass(frozen=True, slots=True)
 class Airframe:
     speed_mps: float
-    slowest_mps: float  # over the ground, into the strongest wind
-    fastest_mps: float
+    slowest_mps: float  # its speed, less the most by which `wind_mps` may be wrong
+    fastest_mps: float  # and plus that
     level_m: float  # its own
     climb_s_per_m: float = 0.0
     descent_s_per_m: float = 0.0
     acceleration_mps2: float = math.inf
     other_levels_m: tuple[float, ...] = ()
     follows_legs: bool = True  # or it keeps one height above its launch, and cannot wait aloft
+    wind_mps: tuple[float, float] = (0.0, 0.0)  # the way that the air moves: east and north
+
+    def ground_speeds_mps(self, start: Point, end: Point) -> tuple[float, float]:
+        """The least and the most that it makes on this track, heading into any crosswind."""
+        if not any(self.wind_mps):
+            return self.slowest_mps, self.fastest_mps
+        narrowing = math.cos(math.radians((start[1] + end[1]) / 2))
+        track = math.atan2((end[0] - start[0]) * narrowing, end[1] - start[1])
+        east, north = self.wind_mps
+        behind = east * math.sin(track) + north * math.cos(track)
+        across = east * math.cos(track) - north * math.sin(track)
+
+        def made_good(airspeed_mps: float) -> float:
+            if abs(across) >= airspeed_mps:
+                return CRAWL_MPS
+            return max(behind + math.sqrt(airspeed_mps**2 - across**2), CRAWL_MPS)
+
+        return made_good(self.slowest_mps), made_good(self.fastest_mps)
 
     def vertical_s(self, from_m: float, to_m: float) -> float:
         return max((to_m - from_m) * self.climb_s_per_m, (from_m - to_m) * self.descent_s_per_m)

@@ -1,0 +1,1 @@
+"""What the weather is and will be, and when it lets a drone fly."""
