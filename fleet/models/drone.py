@@ -5,8 +5,9 @@ from django.contrib.gis.db import models
 from django.contrib.postgres.fields import ArrayField
 from django.core.validators import MaxValueValidator, MinValueValidator
 
-from fleet.cameras import Camera
+from fleet.cameras import SENSOR, Camera
 from fleet.geometry import LonLat, lon_lat
+from fleet.sensors import folded
 
 DAY_S = 86_400
 
@@ -95,6 +96,7 @@ class Drone(models.Model):
     lost = models.BooleanField(default=False, editable=False)
     notice = models.CharField(max_length=200, blank=True, editable=False)  # for the operator
     declares_legs = models.BooleanField(default=False, editable=False)  # see `follows_legs`
+    declares_lanes = models.BooleanField(default=False, editable=False)  # see `flies_lanes`
     # The flying time that it loses by taking a new mission. Its driver works that out.
     changeover_s = models.FloatField(default=0.0, editable=False)
 
@@ -148,6 +150,23 @@ class Drone(models.Model):
     def follows_legs(self) -> bool:
         """Whether it flies a leg's own altitudes and waits. An HTTP drone has to say so."""
         return self.driver != self.Driver.HTTP or self.declares_legs
+
+    @property
+    def flies_lanes(self) -> bool:
+        """Whether it can take photos by distance as it flies. An HTTP drone has to say so.
+
+        An autopilot cannot tell whether a camera is wired to it, so there the operator says so,
+        by stating which camera it is.
+        """
+        if SENSOR not in folded(self.sensors) or not self.follows_legs:
+            return False
+        if self.driver == self.Driver.HTTP:
+            return self.declares_lanes
+        return self.simulated or self.camera is not None
+
+    def can_fly_lane(self, camera: Camera | None) -> bool:
+        """One that was laid out for `camera`, or for any."""
+        return self.flies_lanes and (camera is None or self.can_stand_in_for(camera))
 
     @property
     def home(self) -> LonLat:

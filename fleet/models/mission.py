@@ -60,6 +60,7 @@ class Stop(models.Model):
     task_id = models.BigIntegerField(db_index=True)  # opaque here: the fleet knows no tasks
     kind = models.CharField(max_length=10, choices=Kind)
     location = models.PointField(spatial_index=False)
+    end = models.PointField(null=True, spatial_index=False)  # of a lane, flown from `location`
     state = models.CharField(max_length=10, choices=State, default=State.PLANNED)
     created_at = models.DateTimeField(db_index=True)
     started_at = models.DateTimeField(null=True)

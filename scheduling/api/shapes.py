@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from drf_spectacular.utils import extend_schema_field
+from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema_field
 from rest_framework import serializers as fields
 from rest_framework.serializers import Serializer
 
@@ -63,6 +63,14 @@ class Terms(Serializer[Any]):
         "kept as the app's own.",
         **OPTIONAL,
     )
+    photo_spacing_m: Any = fields.JSONField(
+        help_text="Metres between a lane's photos. On a Point it is kept as the app's own.",
+        **OPTIONAL,
+    )
+    camera: Any = fields.JSONField(
+        help_text="The camera that a lane was laid out for. On a Point it is the app's own.",
+        **OPTIONAL,
+    )
 
 
 class Point(Serializer[Any]):
@@ -72,10 +80,22 @@ class Point(Serializer[Any]):
     )
 
 
+class Lane(Serializer[Any]):
+    """It needs `photo_spacing_m`, and `altitude_m`, which here counts from the ground."""
+
+    type = fields.ChoiceField(["LineString"])
+    coordinates = fields.ListField(child=Place(), min_length=2, max_length=2)
+
+
+@extend_schema_field(PolymorphicProxySerializer("Geometry", [Point, Lane], None))
+class Geometry(fields.DictField):
+    pass
+
+
 class Feature(Serializer[Any]):
     type = fields.ChoiceField(["Feature"], required=False)
     id = Key(help_text="The app's own key for the task.")
-    geometry = Point()
+    geometry = Geometry()
     properties = Terms(**OPTIONAL)
 
 
@@ -140,6 +160,7 @@ class Task(Terms):
     id = fields.IntegerField()
     key = fields.CharField()
     location = Place()
+    end = Place(allow_null=True, help_text="The other end of a lane.")
     status = fields.ChoiceField(models.Task.Status.values)
     reason = fields.CharField(allow_blank=True, help_text="Why it waits, or why it failed.")
     outlook = fields.CharField(help_text="A line for people: when, why not, or how it ended.")

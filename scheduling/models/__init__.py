@@ -1,5 +1,6 @@
 from scheduling.models.file_choices import FileChoices
 from scheduling.models.map_batch import MapBatch
+from scheduling.models.photo import Photo
 from scheduling.models.policy import Change, Policy
 from scheduling.models.reaction import Reaction
 from scheduling.models.round import Account, Allocation, FlightPrices, Round, Schedule
@@ -13,6 +14,7 @@ __all__ = [
     "FileChoices",
     "FlightPrices",
     "MapBatch",
+    "Photo",
     "Policy",
     "Reaction",
     "ResultFile",

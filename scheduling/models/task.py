@@ -39,6 +39,10 @@ class Task(models.Model):
     key = models.CharField(max_length=200)
     location = models.PointField()
     dropoff = models.PointField(null=True, blank=True, spatial_index=False)
+    # A lane is flown from `location` to `end` or back, `altitude_m` above the ground.
+    end = models.PointField(null=True, blank=True, spatial_index=False)
+    photo_spacing_m = models.FloatField(null=True, blank=True)
+    camera = models.JSONField(null=True, blank=True)  # that the lane was laid out for
     service_s = models.FloatField(default=0.0)
     priority = models.FloatField(default=1.0)
     earliest = models.DateTimeField(null=True, blank=True)

@@ -33,8 +33,8 @@ def _again(ended: QuerySet[Task], minutes: float | None) -> Iterator[Spec]:
 
 
 def _closer_looks(ended: QuerySet[Task], settings: dict[str, Any]) -> Iterator[Spec]:
-    sensed = ended.filter(status=Task.Status.COMPLETED, dropoff=None).order_by("ended_seq")
-    for spec, (result,) in stored_specs(sensed, "result"):
+    sensed = ended.filter(status=Task.Status.COMPLETED, dropoff=None, end=None)
+    for spec, (result,) in stored_specs(sensed.order_by("ended_seq"), "result"):
         if not _passes(dict(flatten(result)).get(settings["field"]), settings):
             continue
         for step in range(settings["points"]):

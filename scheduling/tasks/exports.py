@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 
 from mobius_core.bulk import in_parts
 from scheduling.models import Task
-from scheduling.tasks.features import point_feature
+from scheduling.tasks.features import task_feature
 from scheduling.tasks.records import Record, all_records
 from scheduling.tasks.results import flatten
 
@@ -31,7 +31,7 @@ def export(tasks: QuerySet[Task], kind: str) -> Iterator[str]:
 
 def as_geojson(tasks: QuerySet[Task]) -> Iterator[str]:
     return feature_collection(
-        point_feature(record["key"], record["location"], _fields(record))
+        task_feature(record["key"], record["location"], record["end"], _fields(record))
         for record in all_records(tasks)
     )
 

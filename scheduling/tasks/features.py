@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import FloatField, Func, QuerySet
 
+from fleet.geometry import LonLat
 from scheduling.models import Task
 from tenants.events import wire_time
 
@@ -30,16 +31,27 @@ class Spec(NamedTuple):
     altitude_m: float | None
     load_kg: float
     dropoff_deadline: datetime | None = None  # what was read from `properties`, which keeps it
+    # Only a lane has these.
+    end_lon: float | None = None
+    end_lat: float | None = None
+    photo_spacing_m: float | None = None
+    camera: dict[str, float] | None = None
+
+    @property
+    def end(self) -> LonLat | None:
+        if self.end_lon is None or self.end_lat is None:
+            return None
+        return self.end_lon, self.end_lat
 
     def is_same_flight(self, other: "Spec") -> bool:
         return self[3:] == other[3:]
 
 
 def with_coordinates(tasks: QuerySet[Task]) -> QuerySet[Task]:
-    """Adds `lon`, `lat`, `dropoff_lon` and `dropoff_lat`: a GEOS object for each task is slow."""
+    """Adds `lon`, `lat`, `dropoff_lon`, `end_lon` and so on: a GEOS object for each is slow."""
     places = {
         prefix + axis: Func(column, function=function, output_field=FloatField())
-        for prefix, column in (("", "location"), ("dropoff_", "dropoff"))
+        for prefix, column in (("", "location"), ("dropoff_", "dropoff"), ("end_", "end"))
         for axis, function in (("lon", "ST_X"), ("lat", "ST_Y"))
     }
     return tasks.annotate(**places)
@@ -64,12 +76,22 @@ def terms(spec: Spec) -> dict[str, Any]:
         "altitude_m": spec.altitude_m,
         "dropoff": [spec.dropoff_lon, spec.dropoff_lat] if is_delivery else None,
         "load_kg": spec.load_kg if is_delivery or spec.load_kg != 1 else None,
+        "photo_spacing_m": spec.photo_spacing_m,
+        "camera": spec.camera,
     }
 
 
 def as_feature(spec: Spec) -> Feature:
     given = {name: value for name, value in terms(spec).items() if value is not None}
-    return point_feature(spec.key, (spec.lon, spec.lat), spec.properties | given)
+    return task_feature(spec.key, (spec.lon, spec.lat), spec.end, spec.properties | given)
+
+
+def task_feature(key: str, at: LonLat, end: LonLat | None, properties: dict[str, Any]) -> Feature:
+    """A lane, which has an `end`, is a LineString."""
+    feature = point_feature(key, at, properties)
+    if end:
+        feature["geometry"] = {"type": "LineString", "coordinates": [list(at), list(end)]}
+    return feature
 
 
 def point_feature(key: str, at: tuple[float, float], properties: dict[str, Any]) -> Feature:

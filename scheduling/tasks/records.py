@@ -25,7 +25,7 @@ def records(tasks: QuerySet[Task]) -> list[Record]:
     for file in with_task.order_by("name", "pk"):
         files[file.task_id].append(file.to_wire())
     return [
-        {"key": spec.key, "location": [spec.lon, spec.lat]}
+        {"key": spec.key, "location": [spec.lon, spec.lat], "end": spec.end and list(spec.end)}
         | dict(zip(STATE, state, strict=False))
         | {n: at and wire_time(at) for n, at in zip(TIMES, state[len(STATE) :], strict=True)}
         | terms(spec)

@@ -27,17 +27,18 @@ class Edit(NamedTuple):
 _COPY = """
 COPY scheduling_task (app_id, created_at, status, key, priority, properties, location, dropoff,
                       service_s, earliest, deadline, sensors, altitude_m, load_kg,
-                      dropoff_deadline) FROM STDIN
+                      dropoff_deadline, "end", photo_spacing_m, camera) FROM STDIN
 """
 
 # Each row looks up its own new values, without a join: see `mobius_core.bulk.id_in`.
 _UPDATE = """
 UPDATE scheduling_task AS task
 SET (priority, properties, service_s, earliest, deadline, sensors, altitude_m, load_kg,
-     dropoff_deadline, location, dropoff, status, reason, eta) = (
+     dropoff_deadline, photo_spacing_m, camera, location, dropoff, "end", status, reason, eta) = (
     SELECT priority, properties, service_s, earliest, deadline, sensors, altitude_m, load_kg,
-        dropoff_deadline, ST_SetSRID(ST_MakePoint(lon, lat), 4326),
+        dropoff_deadline, photo_spacing_m, camera, ST_SetSRID(ST_MakePoint(lon, lat), 4326),
         ST_SetSRID(ST_MakePoint(dropoff_lon, dropoff_lat), 4326),
+        ST_SetSRID(ST_MakePoint(end_lon, end_lat), 4326),
         CASE WHEN replan THEN 'pending' ELSE task.status END,
         CASE WHEN replan THEN '' ELSE task.reason END,
         CASE WHEN replan THEN NULL ELSE task.eta END
@@ -45,7 +46,8 @@ SET (priority, properties, service_s, earliest, deadline, sensors, altitude_m, l
         replan boolean, priority float8, properties jsonb, lon float8, lat float8,
         dropoff_lon float8, dropoff_lat float8, service_s float8, earliest timestamptz,
         deadline timestamptz, sensors text[], altitude_m float8, load_kg float8,
-        dropoff_deadline timestamptz))
+        dropoff_deadline timestamptz, end_lon float8, end_lat float8, photo_spacing_m float8,
+        camera jsonb))
 WHERE id = ANY(%s::bigint[]) AND status IN ('pending', 'scheduled')
 """
 
@@ -80,6 +82,9 @@ def insert(app_id: UUID, specs: Sequence[Spec]) -> None:
                     spec.altitude_m,
                     spec.load_kg,
                     spec.dropoff_deadline,
+                    _point(spec.end_lon, spec.end_lat),
+                    spec.photo_spacing_m,
+                    spec.camera and _as_json(spec.camera),
                 )
             )
     if len(specs) > MANY:

@@ -10,13 +10,14 @@ import numpy as np
 import shapely
 from django.core.exceptions import ValidationError
 
-from fleet.geometry import LonLat
+from fleet.cameras import Camera
+from fleet.geometry import LonLat, distance_m
 from fleet.models import Region
 from mobius_core.api.errors import MAX_PROBLEMS
 from mobius_core.problems import Problem
 from mobius_core.strict_json import MAX_DEPTH, UNSTORABLE, check_storable
 from scheduling.tasks.features import Spec
-from scheduling.uploads.limits import MAX_PROPERTIES_BYTES, RANGES
+from scheduling.uploads.limits import MAX_LANE_PHOTOS, MAX_PROPERTIES_BYTES, PHOTO_SPACING_M, RANGES
 from tenants.models import App
 
 MAX_FEATURES = 200_000
@@ -25,6 +26,8 @@ MAX_SENSORS, MAX_SENSOR_LENGTH = 16, 64
 MAX_SEQ = 2**63 - 1
 YEARS = range(1970, 9999)
 TERMS = frozenset({*RANGES, "earliest", "deadline", "sensors", "dropoff"})
+LANE_TERMS = ("photo_spacing_m", "camera")  # on a Point these names are the app's own
+SHORTEST_LANE_M = 1.0
 
 _compact = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
 _SUSPECT = re.compile(r"\\u0000|[\ud800-\udfff]")
@@ -106,6 +109,7 @@ def places_outside(region: Region, specs: Sequence[Spec]) -> list[tuple[int, str
         for index, spec in enumerate(specs)
         if spec.dropoff_lon is not None and spec.dropoff_lat is not None
     ]
+    places += [(index, "geometry", spec.end) for index, spec in enumerate(specs) if spec.end]
     inside = covers(region, [at for _, _, at in places])
     return [place for place, is_inside in zip(places, inside, strict=True) if not is_inside]
 
@@ -140,7 +144,10 @@ def _key(value: Any) -> str:
 def _spec(key: str, feature: dict[str, Any]) -> Spec:
     geometry, given = feature.get("geometry"), feature.get("properties")
     if not isinstance(geometry, dict) or geometry.get("type") != "Point":
-        raise _Fault("geometry", "Must be a Point.")
+        is_line = isinstance(geometry, dict) and geometry.get("type") == "LineString"
+        if is_line and isinstance(given, dict) and given.get("photo_spacing_m") is not None:
+            return _lane(key, feature["geometry"].get("coordinates"), given)
+        raise _Fault("geometry", "Must be a Point, or a lane: a LineString with `photo_spacing_m`.")
     if given is None:
         given = {}
     elif not isinstance(given, dict):
@@ -165,6 +172,41 @@ def _spec(key: str, feature: dict[str, Any]) -> Spec:
         _number(given, "load_kg", 1.0),
         None if dropoff is None else _dropoff_deadline(given),
     )
+
+
+def _lane(key: str, ends: Any, given: dict[str, Any]) -> Spec:
+    if not isinstance(ends, (list, tuple)) or len(ends) != 2:
+        raise _Fault("geometry", "A lane is straight: it has two positions, its start and its end.")
+    start, end = (_place(place, "geometry") for place in ends)
+    others = {name: value for name, value in given.items() if name not in LANE_TERMS}
+    spec = _spec(key, {"geometry": {"type": "Point", "coordinates": start}, "properties": others})
+    if spec.dropoff_lon is not None:
+        raise _Fault("dropoff", "A lane has no drop-off.")
+    if spec.service_s:
+        raise _Fault("service_s", "A lane is flown without stopping.")
+    if spec.altitude_m is None or spec.altitude_m <= 0:
+        raise _Fault("altitude_m", "A lane needs its height above the ground.")
+    length_m, spacing_m = distance_m(start, end), given["photo_spacing_m"]
+    if length_m < SHORTEST_LANE_M:
+        raise _Fault("geometry", f"A lane is at least {SHORTEST_LANE_M:g} m long.")
+    least, most = PHOTO_SPACING_M
+    if not _is_between(spacing_m, least, most):
+        raise _Fault("photo_spacing_m", f"Must be a number from {least} to {most:,}.")
+    if length_m / spacing_m >= MAX_LANE_PHOTOS:
+        raise _Fault("photo_spacing_m", f"A lane has at most {MAX_LANE_PHOTOS:,} photos. Cut it.")
+    return spec._replace(
+        end_lon=end[0],
+        end_lat=end[1],
+        photo_spacing_m=float(spacing_m),
+        camera=_camera(given.get("camera")),
+    )
+
+
+def _camera(value: Any) -> dict[str, float] | None:
+    try:
+        return None if value is None else Camera.read(value).to_wire()
+    except ValueError as error:
+        raise _Fault("camera", str(error)) from None
 
 
 def _dropoff_deadline(given: dict[str, Any]) -> datetime | None:

@@ -22,6 +22,8 @@ RANGES = {
     "altitude_m": (-1_000, 10_000),
     "load_kg": (0, 10_000),
 }
+PHOTO_SPACING_M = (0.5, 1_000)
+MAX_LANE_PHOTOS = 2_000
 
 
 def check_count(count: float, limit: int, things: str) -> None:
