@@ -53,6 +53,11 @@ def _configuration() -> dict[str, Any]:
                 "schedule": 10.0,
                 "options": {"expires": 10},
             },
+            "mail": {
+                "task": "tenants.background.send_mail",
+                "schedule": 5.0,
+                "options": {"expires": 5},
+            },
         },
     }
 

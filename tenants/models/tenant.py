@@ -48,6 +48,7 @@ class Member(models.Model):
     user = models.ForeignKey("tenants.User", models.CASCADE, related_name="memberships")
     role = models.CharField(max_length=10, choices=Role)
     created_at = models.DateTimeField(auto_now_add=True)
+    mail_paces = models.JSONField(default=dict, db_default={})  # by topic: see `notices.topics`
 
     across_tenants: ClassVar[models.Manager["Member"]] = models.Manager()
     objects: ClassVar[TenantManager[Self]] = TenantManager("tenant")

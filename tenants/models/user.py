@@ -26,6 +26,8 @@ class User(AbstractBaseUser):
     is_operator = models.BooleanField(default=False)
     date_joined = models.DateTimeField(auto_now_add=True)
     sign_outs = models.PositiveIntegerField(default=0, db_default=0)  # from every browser at once
+    mail_paces = models.JSONField(default=dict, db_default={})  # by topic, as an operator
+    last_digest_at = models.DateTimeField(null=True, blank=True)
 
     objects: ClassVar[UserManager] = UserManager()
 
