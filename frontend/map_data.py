@@ -9,7 +9,7 @@ from fleet.geometry import lon_lat
 from fleet.models import Mission, Stop
 from frontend.geography import LAT, LON, legs_ahead
 from mobius_core.bulk import id_in, in_parts
-from scheduling.models import Task
+from scheduling.models import Job, Task
 from scheduling.tasks.results import flatten
 from tenants import events
 from tenants.models import App
@@ -55,12 +55,12 @@ def version(app: App) -> str:
     return f"{events.last_seq(app.pk)} {list(sums)}"
 
 
-def _newest_ended(app: App) -> QuerySet[Task]:
-    return app.tasks.filter(ended_seq__isnull=False).order_by("-ended_seq")
+def _newest_ended(tasks: QuerySet[Task]) -> QuerySet[Task]:
+    return tasks.filter(ended_seq__isnull=False).order_by("-ended_seq")
 
 
 def newest_results(app: App) -> QuerySet[Task]:
-    return _newest_ended(app).filter(status=Task.Status.COMPLETED)
+    return _newest_ended(app.tasks.all()).filter(status=Task.Status.COMPLETED)
 
 
 def result_fields(app: App) -> list[str]:
@@ -68,16 +68,18 @@ def result_fields(app: App) -> list[str]:
     return sorted({name for result in sample for name, _ in flatten(result)})[:MAX_FIELDS]
 
 
-def dots(app: App, field: str) -> dict[str, Any]:
+def dots(app: App, field: str, job: Job | None = None) -> dict[str, Any]:
     """Rows of [id, longitude, latitude, status, the result's `field`], to be drawn in order."""
-    columns = ["pk", "lon", "lat", "status", "key"]
-    ended = _newest_ended(app).exclude(status=Task.Status.CANCELLED).annotate(lon=LON, lat=LAT)
+    columns = ["pk", "lon", "lat", "status", "key", "job"]
+    tasks = job.tasks.all() if job else app.tasks.all()
+    ended = _newest_ended(tasks).exclude(status=Task.Status.CANCELLED).annotate(lon=LON, lat=LAT)
     ended_rows = list(ended.values_list(*columns)[:MAX_ENDED_DOTS])
-    still_open = app.tasks.filter(status__in=Task.OPEN).annotate(lon=LON, lat=LAT)
+    still_open = tasks.filter(status__in=Task.OPEN).annotate(lon=LON, lat=LAT)
     open_rows = list(still_open.order_by("pk").values_list(*columns)[:MAX_OPEN_DOTS])
-    # One dot for each key: a key that repeats would otherwise pile up on its place.
+    # One dot for each key: a key that repeats would otherwise pile up on its place. Jobs may
+    # use one key for different places.
     layers = [*open_rows, *reversed(ended_rows)] if field else [*reversed(ended_rows), *open_rows]
-    latest = {row[4]: row for row in layers}
+    latest = {(row[4], row[5] and row[1:3]): row for row in layers}
     parcels = still_open.exclude(dropoff=None).values_list("pk", "dropoff")[:MAX_DROPOFFS]
     dropoffs = [] if field else [[pk, *lon_lat(at), "dropoff", None] for pk, at in parcels if at]
     values = _values([row[0] for row in latest.values()], field) if field else {}
@@ -85,7 +87,7 @@ def dots(app: App, field: str) -> dict[str, Any]:
         "dots": dropoffs
         + [
             [pk, round(lon, 6), round(lat, 6), status, values.get(pk)]
-            for pk, lon, lat, status, _ in latest.values()
+            for pk, lon, lat, status, *_ in latest.values()
         ],
         "fields": result_fields(app),
         "simulated": newest_results(app).filter(simulated=True).exists(),

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import render
 
+from scheduling.jobs.changing import weight_of_changing
 from tenants import turns
 from tenants.api import throttle
 from tenants.models import App
@@ -31,6 +32,13 @@ def dots(request: HttpRequest, app: App, page: Page) -> HttpResponseBase:
         return Weight.HEAVY if app.tasks.all()[MANY_DOTS:].exists() else Weight.LIGHT
 
     return _in_turn(request, app, page, weigh)
+
+
+def whole_job(request: HttpRequest, app: App, page: Page) -> HttpResponseBase:
+    """A change that may touch every task of the job in the page's address."""
+    assert request.resolver_match
+    job_id = request.resolver_match.kwargs["job_id"]
+    return _in_turn(request, app, page, lambda: weight_of_changing(app, job_id))
 
 
 def upload(request: HttpRequest, app: App, page: Page) -> HttpResponseBase:

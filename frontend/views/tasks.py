@@ -1,5 +1,6 @@
 """An app's tasks: the list, one task, exports and reactions."""
 
+import re
 from typing import Any
 
 from django.contrib import messages
@@ -28,11 +29,15 @@ def index(request: MemberRequest, app: App) -> HttpResponse:
     tasks = app.tasks.order_by("-pk")
     if (status := request.GET.get("status")) in Task.Status.values:
         tasks = tasks.filter(status=status)
+    job_id = request.GET.get("job", "")
+    job = app.jobs.filter(pk=job_id).first() if re.fullmatch("[0-9]{1,18}", job_id) else None
+    if job:
+        tasks = tasks.filter(job=job, superseded=False)
     tasks = matching(tasks, request.GET.get("q", ""))
     page = Paginator(tasks, 50).get_page(request.GET.get("page"))
     rows = [(task, outlook(app, task)) for task in page]
     context = {"app": app, "page": page, "rows": rows, "statuses": Task.Status.choices}
-    return render(request, "pages/tasks.html", context)
+    return render(request, "pages/tasks.html", context | {"job": job})
 
 
 def popup(request: MemberRequest, app: App, task_id: int) -> HttpResponse:

@@ -56,6 +56,7 @@ class TaskFilter(serializers.Serializer[Any]):
         required=False, help_text=f"Any of {', '.join(Task.Status.values)}, joined by commas."
     )
     key = serializers.CharField(max_length=MAX_KEY_LENGTH, required=False, trim_whitespace=False)
+    job = _position("Only this job's tasks.", required=False)
     q = serializers.CharField(
         max_length=200, required=False, help_text="Words in its key, properties or result."
     )
@@ -85,10 +86,16 @@ class TaskQuery(Paging, TaskFilter):
     cursor = _position("As given in `next`.", default=0)
 
 
+class JobQuery(Paging):
+    cursor = _position("As given in `next`.", default=0)
+    series = serializers.UUIDField(required=False, help_text="Only the runs of this series.")
+
+
 def filtered(tasks: QuerySet[Task], query: dict[str, Any]) -> QuerySet[Task]:
     lookups = {
         "status": "status__in",
         "key": "key",
+        "job": "job",
         "bbox": "location__intersects",
         "since": "time__gte",
         "until": "time__lt",

@@ -158,6 +158,7 @@ class ResultFile(Serializer[Any]):
 
 class Task(Terms):
     id = fields.IntegerField()
+    job = fields.IntegerField(allow_null=True, help_text="None for a task of the interest map.")
     key = fields.CharField()
     location = Place()
     end = Place(allow_null=True, help_text="The other end of a lane.")

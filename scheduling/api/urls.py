@@ -2,11 +2,12 @@ from django.urls import path, re_path
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 from rest_framework.renderers import JSONRenderer
 
-from scheduling.api.views import apps, events, files, maps, tasks
+from scheduling.api.views import apps, events, files, jobs, maps, tasks
 from scheduling.api.views.unknown import unknown_route
 
 APP = "apps/<uuid:app_id>/"
 TASK = APP + "tasks/<int:task_id>/"
+JOB = APP + "jobs/<int:job_id>/"
 
 app_name = "api"
 urlpatterns = [
@@ -23,6 +24,11 @@ urlpatterns = [
     path(APP + "tasks/", tasks.TaskList.as_view()),
     path(TASK, tasks.TaskDetail.as_view()),
     path(TASK + "cancel/", tasks.TaskCancellation.as_view()),
+    path(APP + "jobs/", jobs.JobList.as_view()),
+    path(APP + "jobs/preview/", jobs.JobPreview.as_view()),
+    path(JOB, jobs.JobDetail.as_view()),
+    path(JOB + "cancel/", jobs.JobCancellation.as_view()),
+    path(JOB + "retry/", jobs.JobRetry.as_view()),
     path(APP + "export.csv", tasks.CsvExport.as_view()),
     path(APP + "export.geojson", tasks.GeoJsonExport.as_view()),
     path(APP + "files/<uuid:file_id>/", files.FileDownload.as_view()),

@@ -1,4 +1,5 @@
 from scheduling.models.file_choices import FileChoices
+from scheduling.models.job import Job
 from scheduling.models.map_batch import MapBatch
 from scheduling.models.photo import Photo
 from scheduling.models.policy import Change, Policy
@@ -13,6 +14,7 @@ __all__ = [
     "Change",
     "FileChoices",
     "FlightPrices",
+    "Job",
     "MapBatch",
     "Photo",
     "Policy",

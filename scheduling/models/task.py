@@ -12,6 +12,7 @@ from tenants.scoping import TenantManager
 
 OPEN_STATUSES = ["pending", "scheduled", "in_progress"]
 IS_OPEN = models.Q(status__in=OPEN_STATUSES)
+IN_MAP, IN_JOB = models.Q(job__isnull=True), models.Q(job__isnull=False)
 ROW_BYTES, SENSOR_BYTES = 300, 32  # a bare task with its index entries; each of its sensors
 
 
@@ -36,6 +37,14 @@ class Task(models.Model):
     WAITING = ["pending", "scheduled"]  # may still be changed or cancelled
 
     app = models.ForeignKey("tenants.App", models.CASCADE, related_name="tasks", db_index=False)
+    job = models.ForeignKey(  # without one, it belongs to the app's interest map
+        "scheduling.Job",
+        models.CASCADE,
+        null=True,
+        blank=True,
+        related_name="tasks",
+        db_index=False,
+    )
     key = models.CharField(max_length=200)
     location = models.PointField()
     dropoff = models.PointField(null=True, blank=True, spatial_index=False)
@@ -65,6 +74,8 @@ class Task(models.Model):
     simulated = models.BooleanField(default=False, db_default=False)
     ended_at = models.DateTimeField(null=True, blank=True)
     ended_seq = models.PositiveBigIntegerField(null=True, blank=True)  # the event that says so
+    # Its job has asked for its key again, so it no longer counts there.
+    superseded = models.BooleanField(default=False, db_default=False)
     size = models.GeneratedField(  # in bytes, for the tenant's storage and to measure out batches
         expression=ROW_BYTES
         + text_bytes("key")
@@ -82,7 +93,12 @@ class Task(models.Model):
     class Meta:
         # Rounds read through the partial indexes, so finished tasks cost them nothing.
         constraints = [
-            models.UniqueConstraint(fields=["app", "key"], condition=IS_OPEN, name="open_key_once"),
+            models.UniqueConstraint(
+                fields=["app", "key"], condition=IS_OPEN & IN_MAP, name="open_map_key_once"
+            ),
+            models.UniqueConstraint(
+                fields=["job", "key"], condition=IS_OPEN & IN_JOB, name="open_job_key_once"
+            ),
             models.CheckConstraint(
                 condition=(IS_OPEN & models.Q(ended_at=None))
                 | (~IS_OPEN & models.Q(ended_at__isnull=False)),
@@ -91,6 +107,8 @@ class Task(models.Model):
         ]
         indexes = [
             models.Index(fields=["app", "id"], name="tasks_by_app"),
+            models.Index(fields=["app"], condition=IS_OPEN, name="open_tasks"),
+            models.Index(fields=["job", "id"], condition=IN_JOB, name="tasks_by_job"),
             models.Index(
                 fields=["app", "ended_seq"],
                 condition=models.Q(ended_seq__isnull=False),

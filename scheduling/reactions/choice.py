@@ -8,6 +8,7 @@ from django.db.models import Max, Min
 from mobius_core.problems import Problem
 from mobius_core.strict_json import UNSTORABLE
 from scheduling.models import Reaction, Task
+from scheduling.tasks import interest_map
 from scheduling.tasks.revision import lock_maps
 from tenants import events
 from tenants.models import App
@@ -53,11 +54,12 @@ def _first_cursor(app: App, kind: str) -> int:
     """Repeating takes in the finished part of the present map, but no older map."""
     if kind not in Reaction.REPEATING:
         return events.last_seq(app.pk)
+    tasks = interest_map.tasks_of(app)
     began = (
-        app.tasks.filter(status__in=Task.OPEN).aggregate(at=Min("created_at"))["at"]
-        or app.tasks.aggregate(at=Max("created_at"))["at"]
+        tasks.filter(status__in=Task.OPEN).aggregate(at=Min("created_at"))["at"]
+        or tasks.aggregate(at=Max("created_at"))["at"]
     )
-    first = began and app.tasks.filter(created_at__gte=began).aggregate(seq=Min("ended_seq"))["seq"]
+    first = began and tasks.filter(created_at__gte=began).aggregate(seq=Min("ended_seq"))["seq"]
     return first - 1 if first else events.last_seq(app.pk)
 
 

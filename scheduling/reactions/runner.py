@@ -37,7 +37,7 @@ def run_due(region_id: UUID) -> None:
 
 def _due() -> QuerySet[Reaction]:
     tasks = Task.across_tenants.filter(app_id=OuterRef("pk"))
-    unfinished = tasks.filter(status__in=Task.OPEN).exclude(reason__in=UNSERVABLE)
+    unfinished = tasks.filter(job=None, status__in=Task.OPEN).exclude(reason__in=UNSERVABLE)
     return (
         Reaction.across_tenants.filter(Exists(tasks.filter(ended_seq__gt=OuterRef("cursor"))))
         .exclude(kind=Reaction.Kind.ONCE)
@@ -71,10 +71,11 @@ def _new_tasks(reaction: Reaction, upto: int) -> list[Spec]:
     room = reaction.settings["cap"] - reaction.added if "cap" in reaction.settings else None
     if room == 0:
         return []
-    wished = follow_ups(reaction, app.tasks.filter(ended_seq__range=(reaction.cursor + 1, upto)))
+    tasks = interest_map.tasks_of(app)
+    wished = follow_ups(reaction, tasks.filter(ended_seq__range=(reaction.cursor + 1, upto)))
     specs = {spec.key: spec for spec in islice(wished, validation.MAX_FEATURES)}
     were_open = interest_map.open_keys(app, list(specs))  # first: they may end at any moment
-    were_open.update(app.tasks.filter(ended_seq__gt=upto).values_list("key", flat=True))
+    were_open.update(tasks.filter(ended_seq__gt=upto).values_list("key", flat=True))
     new = [spec for key, spec in specs.items() if key not in were_open]
     outside = {index for index, _, _ in validation.places_outside(app.region, new)}
     return [spec for index, spec in enumerate(new) if index not in outside][:room]

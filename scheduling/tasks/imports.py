@@ -62,7 +62,7 @@ def is_remembered(app: App, draft: Draft) -> bool:
 def already_completed(app: App, features: Sequence[Feature]) -> list[str]:
     """The keys that storing would have flown again: completed once, and not open now."""
     keys = [feature["id"] for feature in features]
-    done = _among(app.tasks.filter(status=Task.Status.COMPLETED), keys)
+    done = _among(interest_map.tasks_of(app).filter(status=Task.Status.COMPLETED), keys)
     again = done - interest_map.open_keys(app, list(done))
     return [key for key in keys if key in again]
 

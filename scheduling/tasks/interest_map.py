@@ -1,4 +1,4 @@
-"""An app's interest map is its open tasks. Each change is made whole, or refused whole."""
+"""An app's interest map: its open tasks outside jobs. A change is made whole, or refused whole."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -22,9 +22,14 @@ TOO_LATE = "This task has started or ended, so it can no longer be changed."
 FEW_KEYS = 1000  # past this, reading all of an app's open tasks is quicker than looking each up
 
 
+def tasks_of(app: App) -> QuerySet[Task]:
+    """Those that are in the map, or once were."""
+    return app.tasks.filter(job=None)
+
+
 def read(app: App) -> Iterable[Feature]:
     """Go through it inside `reading`."""
-    parts = in_parts(app.tasks.filter(status__in=Task.OPEN))
+    parts = in_parts(tasks_of(app).filter(status__in=Task.OPEN))
     return (as_feature(spec) for part in parts for spec, _ in stored_specs(part))
 
 
@@ -43,7 +48,7 @@ def reading(app: App) -> Iterator[None]:
 
 
 @contextmanager
-def _writing(app: App) -> Iterator[None]:
+def writing(app: App) -> Iterator[None]:
     """A transaction under `lock_maps`. The batches of any change are done before it and after."""
     is_written = False
     while not is_written:
@@ -66,7 +71,7 @@ def replace(*, app: App, features: Any, seen: int | None = None) -> MapChange:
     """Make `features` the whole map: any other open task is cancelled."""
     validation.check_seen(seen)
     specs = validation.read_features(app, features)
-    with _writing(app):
+    with writing(app):
         present, wanted = read_present(app, app.tasks.all()), {spec.key for spec in specs}
         change = revise(present, specs, [key for key in present.ids if key not in wanted], seen)
         change.not_open.clear()  # they ended meanwhile, and no one had named them
@@ -81,15 +86,17 @@ def patch(*, app: App, features: Any = (), cancel: Any = (), seen: int | None = 
     specs = validation.read_features(app, features)
     unwanted = validation.read_cancelled_keys(cancel, specs)
     keys = [*(spec.key for spec in specs), *unwanted]
-    with _writing(app):
+    with writing(app):
         return revise(read_present(app, _at_least(app, keys)), specs, unwanted, seen)
 
 
 def change_task(*, task: Task, feature: Feature) -> None:
     """Unlike a patch, this never asks for an ended task again."""
-    with _writing(task.app):
+    app = task.app
+    with writing(app):
         _lock_waiting(task)
-        patch(app=task.app, features=[feature | {"id": task.key}])
+        specs = validation.read_features(app, [feature | {"id": task.key}])
+        revise(read_present(app, app.tasks.filter(pk=task.pk), task.job_id), specs, [], None)
 
 
 @transaction.atomic
@@ -106,7 +113,7 @@ def _lock_waiting(task: Task, *or_else: str) -> None:
 
 
 def _at_least(app: App, keys: Sequence[str]) -> QuerySet[Task]:
-    return app.tasks.filter(key__in=keys) if len(keys) <= FEW_KEYS else app.tasks.all()
+    return tasks_of(app).filter(key__in=keys) if len(keys) <= FEW_KEYS else tasks_of(app)
 
 
 def _forget_old_map(app: App, seen: int | None) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from mobius_core import clock
 from scheduling.rounds import reach
-from scheduling.tasks.features import Feature
+from scheduling.tasks.features import Feature, Spec
 from scheduling.tasks.validation import covers, read_features
 from tenants.models import App
 
@@ -20,7 +20,11 @@ def inside_region(app: App, features: Sequence[Feature]) -> list[bool]:
 
 def cannot_be_flown(app: App, features: Sequence[Feature]) -> dict[str, str]:
     """A pending task's `reason` by key. Refuses what storing would, but for the quota."""
-    specs, now = read_features(app, features), clock.now()
+    return unflyable(app, read_features(app, features))
+
+
+def unflyable(app: App, specs: Sequence[Spec]) -> dict[str, str]:
+    now = clock.now()
     reasons = {
         start + index: reason
         for start in range(0, len(specs), JUDGED_AT_ONCE)

@@ -13,7 +13,7 @@ from tenants.events import wire_time
 
 Record = dict[str, Any]
 
-STATE = ("id", "status", "reason", "attempts", "result", "simulated", "ended_seq")
+STATE = ("id", "job", "status", "reason", "attempts", "result", "simulated", "ended_seq")
 TIMES = ("eta", "created_at", "ended_at")
 
 

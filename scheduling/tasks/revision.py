@@ -6,7 +6,7 @@ open tasks or change their specs, and they take turns under a lock of their own.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 
@@ -40,6 +40,7 @@ class Present:
     """Open tasks, as they were at some moment after the event `seq`."""
 
     app: App
+    job_id: int | None  # None for those of the interest map
     seq: int
     ids: dict[str, int]  # by key
     sizes: dict[str, int]
@@ -54,11 +55,11 @@ def lock_maps(app: App, *, wait: bool = True) -> bool:
         return wait or bool(cursor.fetchone()[0])
 
 
-def read_present(app: App, tasks: QuerySet[Task]) -> Present:
+def read_present(app: App, tasks: QuerySet[Task], job_id: int | None = None) -> Present:
     """The caller holds `lock_maps`, from here until after `revise`, and has no batch left over."""
-    present = Present(app, events.last_seq(app.pk), {}, {}, set())
-    rows = tasks.filter(status__in=Task.OPEN).values_list("key", "pk", "size", "status")
-    for key, task_id, size, status in rows:
+    present = Present(app, job_id, events.last_seq(app.pk), {}, {}, set())
+    tasks = tasks.filter(job=job_id, status__in=Task.OPEN)
+    for key, task_id, size, status in tasks.values_list("key", "pk", "size", "status"):
         present.ids[key], present.sizes[key] = task_id, size
         if status == Task.Status.IN_PROGRESS:
             present.begun.add(key)
@@ -66,7 +67,11 @@ def read_present(app: App, tasks: QuerySet[Task]) -> Present:
 
 
 def revise(
-    present: Present, specs: Sequence[Spec], unwanted: Sequence[str], seen: int | None
+    present: Present,
+    specs: Sequence[Spec],
+    unwanted: Sequence[str],
+    seen: int | None,
+    when_locked: Callable[[], None] = lambda: None,
 ) -> MapChange:
     """Once its batches are done, the outcome is as if all had happened under the app's lock."""
     app, change = present.app, MapChange()
@@ -79,18 +84,19 @@ def revise(
         more_tasks=len(new) - len(leaving - present.begun),
         more_size=sum(map(quotas.size_of, new)) + sum(edit.growth for edit in edits.values()),
     )
-    storage.insert(app.pk, new)
+    storage.insert(app.pk, new, present.job_id)
     touched = edits.keys() | leaving
     is_put_off = _put_off(_divide(present, edits, leaving, touched - present.begun))
 
     events.lock_apps([app.pk])
+    when_locked()
     ended, begun, scheduled = _read_progress(present)
     # A drone may begin a scheduled task at any moment, so those are never put off.
     now = scheduled | present.begun if is_put_off else touched
     for batch in _divide(present, edits, leaving, now):
         batches.carry_out(batch)
     again = _not_yet_served(app, [known[k] for k in sorted(ended & known.keys())], seen, change)
-    storage.insert(app.pk, again)
+    storage.insert(app.pk, again, present.job_id)
 
     closed = ended | begun
     change.added = len(new) + len(again)
@@ -140,7 +146,7 @@ def _not_yet_served(app: App, specs: list[Spec], seen: int | None, change: MapCh
     """Those that were completed after the event `seen` are noted in `change` instead."""
     if seen is None or not specs:
         return specs
-    tasks = app.tasks.filter(ended_seq__gt=seen, status=Task.Status.COMPLETED)
+    tasks = app.tasks.filter(job=None, ended_seq__gt=seen, status=Task.Status.COMPLETED)
     completed = set(tasks.values_list("key", flat=True))
     change.already_completed += [spec.key for spec in specs if spec.key in completed]
     return [spec for spec in specs if spec.key not in completed]

@@ -25,8 +25,8 @@ class Edit(NamedTuple):
 
 
 _COPY = """
-COPY scheduling_task (app_id, created_at, status, key, priority, properties, location, dropoff,
-                      service_s, earliest, deadline, sensors, altitude_m, load_kg,
+COPY scheduling_task (app_id, job_id, created_at, status, key, priority, properties, location,
+                      dropoff, service_s, earliest, deadline, sensors, altitude_m, load_kg,
                       dropoff_deadline, "end", photo_spacing_m, camera) FROM STDIN
 """
 
@@ -61,10 +61,10 @@ WHERE id = ANY(%s::bigint[])
 _as_json = json.JSONEncoder(ensure_ascii=False, default=datetime.isoformat).encode
 
 
-def insert(app_id: UUID, specs: Sequence[Spec]) -> None:
+def insert(app_id: UUID, specs: Sequence[Spec], job_id: int | None = None) -> None:
     if not specs:
         return
-    shared = (str(app_id), clock.now().isoformat(), "pending")
+    shared = (str(app_id), job_id, clock.now().isoformat(), "pending")
     with connection.cursor() as cursor, connection.wrap_database_errors, cursor.copy(_COPY) as copy:
         for spec in specs:
             copy.write_row(

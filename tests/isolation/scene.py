@@ -17,8 +17,8 @@ from tests.support.world import (
     box,
     make_app,
     make_drone,
+    make_job,
     make_region,
-    make_task,
     make_tenant,
     make_user,
 )
@@ -32,8 +32,7 @@ class Scene:
         app = make_app(region, make_tenant(name=f"{PRIVATE} tenant"), name=f"{PRIVATE} app")
         other = make_app(region)
         drone, other_drone = make_drone(region, driver="http"), make_drone(region, driver="http")
-        for number in range(2):
-            make_task(app, key=f"{PRIVATE}-{number}", properties={"note": PRIVATE})
+        job = make_job(app, [f"{PRIVATE}-0", f"{PRIVATE}-1"], name=PRIVATE, note=PRIVATE)
         report_telemetry(drone=drone, position=BASE, airborne=False, battery=1)
         round_, mission = run_round(region.pk, iterations=10), active_mission(drone)
         done, ahead = remaining_waypoints(mission)
@@ -65,6 +64,7 @@ class Scene:
             "secret": link,
             "app_id": app.pk,
             "key_id": key.pk,
+            "job_id": job.pk,
             "task_id": ahead.task_id,
             "file_id": app.tasks.get(pk=done.task_id).files.get().pk,
             "region_id": region.pk,

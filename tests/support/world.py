@@ -7,7 +7,10 @@ from django.contrib.gis.geos import Polygon
 from fleet.geometry import SPHERE, to_point
 from fleet.models import Drone, Region
 from mobius_core import clock
+from scheduling.jobs.creating import create_job
 from scheduling.models import Task
+from scheduling.tasks.features import point_feature
+from scheduling.tasks.validation import read_features
 from tenants.models import App, Tenant, User
 
 BASE = (-71.11282, 42.35412)
@@ -64,3 +67,9 @@ def make_task(app, at=None, dropoff=None, **fields):
         dropoff=dropoff and to_point(dropoff),
         **defaults | fields,
     )
+
+
+def make_job(app, keys=("a", "b"), name="Roofs", **properties):
+    """Its tasks lie in a row, 10 m apart."""
+    features = [point_feature(key, near(300, 10 * n), properties) for n, key in enumerate(keys)]
+    return create_job(app=app, name=name, specs=read_features(app, features))

@@ -41,7 +41,8 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "defaultModelsExpandDepth": 0},
     "TAGS": [
         {"name": "apps"},
-        {"name": "interest map", "description": "The app's open tasks."},
+        {"name": "interest map", "description": "The app's open tasks outside jobs."},
+        {"name": "jobs", "description": "Named batches of tasks."},
         {"name": "tasks", "description": "Open and ended tasks, with their results."},
         {"name": "events"},
         {"name": "drone", "description": "For a drone's companion computer, with its own key."},

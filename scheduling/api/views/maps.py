@@ -24,7 +24,7 @@ from scheduling.downloads import spooled
 from scheduling.models import Task
 from scheduling.tasks import imports, interest_map, prospects
 from scheduling.tasks.exports import feature_collection
-from scheduling.tasks.features import point_feature
+from scheduling.tasks.features import Feature, point_feature
 from scheduling.tasks.imports import Draft
 from scheduling.uploads import offers
 from tenants import events
@@ -46,7 +46,7 @@ class InterestMap(AppView):
 
     def weight(self) -> Weight:
         if self.request.method in SAFE_METHODS:
-            return weight_of_reading(self.app.tasks.filter(status__in=Task.OPEN))
+            return weight_of_reading(interest_map.tasks_of(self.app).filter(status__in=Task.OPEN))
         return Weight.HEAVY if has_large_body(self.request) else Weight.WRITE
 
     @extend_schema(operation_id="get_interest_map", responses=shapes.InterestMap)
@@ -153,10 +153,16 @@ class AppImportPreview(FileView):
 
 def _as_read(request: Request, draft: Draft, **members: Any) -> HttpResponseBase:
     members |= {name: getattr(draft, name) for name in ("warnings", "columns", "mapping", "fates")}
+    return collection_answer(request, draft.features, **members)
+
+
+def collection_answer(
+    request: Request, features: list[Feature], **members: Any
+) -> HttpResponseBase:
     if was_sent_apart(request):  # it goes into a file anyway, so it need never be in memory whole
-        pieces = feature_collection(draft.features, **members)
+        pieces = feature_collection(features, **members)
         return spooled(pieces, content_type="application/json")
-    return Response({"type": "FeatureCollection", "features": draft.features, **members})
+    return Response({"type": "FeatureCollection", "features": features, **members})
 
 
 @contextmanager

@@ -6,9 +6,10 @@ import { readJson, takingTurns } from "./server.js";
 
 const nextTurn = takingTurns();
 
-export async function openPopup(map, id) {
-  const task = await readJson(`tasks/${id}.json`, nextTurn());
-  const link = element("a", { href: `tasks/${id}/` }, task.editable ? "Edit or cancel" : "Details");
+export async function openPopup(map, id, tasksAddress = "tasks/") {
+  const task = await readJson(`${tasksAddress}${id}.json`, nextTurn());
+  const href = `${tasksAddress}${id}/`;
+  const link = element("a", { href }, task.editable ? "Edit or cancel" : "Details");
   const content = element("div", {}, ...describe(task), link);
   const popup = L.popup({ minWidth: 200, maxHeight: 300 }).setLatLng(latLng(task.at));
   popup.setContent(content).openOn(map);

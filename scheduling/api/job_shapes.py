@@ -1,0 +1,49 @@
+"""The JSON bodies of the routes for jobs, for the schema."""
+
+from typing import Any
+
+from rest_framework import serializers as fields
+from rest_framework.serializers import Serializer
+
+from scheduling import models
+from scheduling.api.shapes import Feature
+from scheduling.models.job import MAX_NAME_LENGTH
+
+
+class OrderToPreview(Serializer[Any]):
+    name = fields.CharField(max_length=MAX_NAME_LENGTH, required=False)
+    features = Feature(many=True)
+
+
+class Order(OrderToPreview):
+    name = fields.CharField(max_length=MAX_NAME_LENGTH)
+
+
+class OrderPreview(Serializer[Any]):
+    type = fields.ChoiceField(["FeatureCollection"])
+    features = fields.ListField(child=fields.DictField(), help_text="The tasks it would have.")
+    warnings = fields.ListField(child=fields.CharField())
+    cannot_be_flown = fields.DictField(child=fields.CharField(), help_text="A reason by key.")
+
+
+class ListedJob(Serializer[Any]):
+    id = fields.IntegerField()
+    name = fields.CharField()
+    status = fields.ChoiceField(models.Job.Status.values)
+    counts = fields.DictField(
+        child=fields.IntegerField(), help_text="Its tasks by status, with each key once."
+    )
+    series = fields.UUIDField(help_text="The same for all runs of a job that recurs.")
+    run = fields.IntegerField(help_text="Counts from 1 in its series.")
+    created_at = fields.DateTimeField()
+    finished_at = fields.DateTimeField(allow_null=True, help_text="When its last task ended.")
+    cancelled_at = fields.DateTimeField(allow_null=True)
+
+
+class Job(ListedJob):
+    pass
+
+
+class JobPage(Serializer[Any]):
+    next = fields.CharField(allow_null=True, help_text="The URL of the next page.")
+    results = ListedJob(many=True)

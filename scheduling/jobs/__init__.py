@@ -1,0 +1,1 @@
+"""Jobs: named batches of tasks, kept apart from the interest map and from each other."""

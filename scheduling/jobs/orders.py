@@ -1,0 +1,50 @@
+"""An order is a job that is not stored yet: what was asked for, and what would come of it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from mobius_core.bulk import collector_paused
+from mobius_core.problems import Problem
+from scheduling.jobs.creating import Receipt, create_job, made_for, read_name
+from scheduling.models import Job
+from scheduling.tasks import prospects, validation
+from scheduling.tasks.features import Feature, Spec, as_feature
+from tenants.models import App
+
+MEMBERS = ("name", "features")
+
+
+@dataclass(frozen=True, slots=True)
+class Order:
+    specs: list[Spec]
+    warnings: list[str] = field(default_factory=list)
+    survey: dict[str, Any] | None = None
+
+    @property
+    def features(self) -> list[Feature]:
+        return [as_feature(spec) for spec in self.specs]
+
+
+def read_order(app: App, body: dict[str, Any]) -> Order:
+    """Refuses what storing would, but for the quota and a missing name."""
+    if "name" in body:
+        read_name(body["name"])
+    if not (specs := validation.read_features(app, body.get("features"))):
+        raise Problem("A job needs at least one task.", field="features")
+    return Order(specs)
+
+
+@collector_paused()
+def place_order(*, app: App, body: dict[str, Any], receipt: Receipt) -> Job:
+    if job := made_for(app, receipt):  # even if the same order would be refused by now
+        return job
+    name, order = read_name(body.get("name")), read_order(app, body)
+    return create_job(app=app, name=name, specs=order.specs, survey=order.survey, receipt=receipt)
+
+
+def preview(app: App, order: Order) -> dict[str, Any]:
+    """What the API tells of an order, beside its features."""
+    return {
+        "warnings": order.warnings,
+        "cannot_be_flown": prospects.unflyable(app, order.specs),
+    }
