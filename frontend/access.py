@@ -10,9 +10,10 @@ from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
+from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
-from frontend import turns
+from frontend import page_zone, turns
 from tenants import users
 from tenants.models import App, Member, Role, User
 
@@ -53,7 +54,8 @@ def operators_only(view: View) -> View:
                 return HttpResponse(status=403, headers={"HX-Refresh": "true"})
             messages.warning(request, "Operators must turn on two-factor sign-in first.")
             return redirect("mfa_index")
-        return view(request, **arguments)
+        with timezone.override(page_zone.in_console(arguments.get("region_id"))):
+            return view(request, **arguments)
 
     return signed_in(guarded)
 
@@ -64,7 +66,8 @@ def in_tenant(view: View, roles: Collection[str]) -> View:
     @wraps(view)
     def guarded(request: MemberRequest, tenant_id: UUID, **arguments: Any) -> HttpResponseBase:
         _admit(request, tenant_id, roles)
-        return view(request, request.member.tenant, **arguments)
+        with timezone.override(page_zone.of_tenant(tenant_id)):
+            return view(request, request.member.tenant, **arguments)
 
     return signed_in(guarded)
 
@@ -77,7 +80,8 @@ def in_app(view: View, roles: Collection[str], turn: turns.Turn = turns.light) -
         apps = App.across_tenants.filter(deleted_at=None).select_related("tenant", "region")
         app = get_object_or_404(apps, pk=app_id)
         _admit(request, app.tenant_id, roles)
-        return turn(request, app, partial(view, request, app, **arguments))
+        with timezone.override(app.region.zone):
+            return turn(request, app, partial(view, request, app, **arguments))
 
     return signed_in(guarded)
 

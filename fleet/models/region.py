@@ -1,13 +1,22 @@
 import uuid
+from zoneinfo import ZoneInfo
 
 from django.contrib.gis.db import models
+from django.contrib.postgres.fields import ArrayField
 from django.core.validators import MaxValueValidator, MinValueValidator
+
+from mobius_core.local_time import check_zone_name
 
 ZONE_HEIGHTS = [MinValueValidator(-1000), MaxValueValidator(100_000)]
 
 
 class Region(models.Model):
     """A service area with its own fleet. Its row is the lock for that fleet's state."""
+
+    class Daylight(models.TextChoices):
+        ANY = "", "By day and by night"
+        SUN = "sun", "From sunrise to sunset"
+        TWILIGHT = "twilight", "From dawn to dusk (civil twilight)"
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     name = models.CharField(max_length=100, unique=True)
@@ -21,6 +30,12 @@ class Region(models.Model):
         help_text="Every leg is planned as if it flew into this wind.",
     )
     simulation = models.JSONField(default=dict, blank=True)  # see drivers.simulated.Conditions
+
+    time_zone = models.CharField(max_length=64, default="UTC", validators=[check_zone_name])
+    # Both as `fleet.hours.notation` writes them. The week has seven days from Monday, or none.
+    weekly_hours = ArrayField(models.TextField(blank=True), default=list, blank=True)
+    closed_dates = ArrayField(models.TextField(), default=list, blank=True)
+    daylight = models.CharField(max_length=10, choices=Daylight, default="", blank=True)
 
     min_height_m = models.FloatField(
         "least height (m)",
@@ -66,6 +81,14 @@ class Region(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    @property
+    def keeps_hours(self) -> bool:
+        return bool(self.weekly_hours or self.closed_dates or self.daylight)
 
 
 class Base(models.Model):

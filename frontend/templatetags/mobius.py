@@ -1,23 +1,19 @@
 """Tags and filters for all pages."""
 
-from datetime import UTC, datetime
-
 from django import template
 from django.conf import settings
 from django.template import RequestContext
 from django.urls import reverse
-from django.utils import dateformat
 from django.utils.html import format_html, json_script
 
-from mobius_core import wording
+from mobius_core import local_time, wording
 
 register = template.Library()
 register.filter(wording.from_now)
-
-
-@register.filter
-def minute(time: datetime) -> str:
-    return dateformat.format(time.astimezone(UTC), "j M Y, H:i") + " UTC"
+register.filter(local_time.minute)
+register.filter(local_time.second)
+register.filter(local_time.clock_time)
+register.filter(local_time.coming)
 
 
 @register.simple_tag(takes_context=True)

@@ -59,7 +59,7 @@ class Fit:
 
     @property
     def spare_s(self) -> float:
-        """Flying time left before the reserve."""
+        """Flying time left before the reserve, or before a closure."""
         return self.timetable.spare_s
 
     def itinerary(self) -> Itinerary:
@@ -127,12 +127,12 @@ def fit(
     With `traffic` it also keeps clear of other drones, which takes waits and other levels.
     With `is_new`, a drone in the air has yet to take this mission, which may cost it time.
     """
-    pairs = list(calls_of(fleet.sky, flight, errands)) if flight.can_work else []
+    pairs = list(calls_of(fleet.sky, flight, errands)) if flight.may_fly else []
     if not (pairs or flight.drone.airborne):
         return None
     calls, trip = [call for call, _ in pairs], trip_of(fleet, flight, home_of(fleet, flight))
     delay_s = flight.drone.changeover_s if is_new and flight.drone.airborne else 0.0
-    trip = replace(trip, delay_s=delay_s)
+    trip = _before_closing(replace(trip, delay_s=delay_s), flight.down_by_s)
     timetable = clear(
         trip, calls, traffic, lambda: replace(way_down(fleet, flight), delay_s=delay_s)
     )
@@ -148,6 +148,11 @@ def fit(
     home = timetable.trip.home
     is_stranded = home != trip.home and not is_at_base(home, fleet.bases)
     return Fit(flight, tuple(legs), timetable, is_stranded)
+
+
+def _before_closing(trip: Trip, down_by_s: float) -> Trip:
+    """This limits only work. The way down goes by the battery, so that a late drone gets home."""
+    return replace(trip, lands_by=lambda leaves_s: min(trip.lands_by(leaves_s), down_by_s))
 
 
 def _better_charged(

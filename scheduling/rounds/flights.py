@@ -1,5 +1,6 @@
 """A region's fleet as it stands: where each drone is, and what it still has to do."""
 
+import math
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -7,7 +8,9 @@ from uuid import UUID
 
 from django.db.models import Q
 
+from fleet.closures import Closures
 from fleet.geometry import LonLat, distance_m, is_at_base, lon_lat
+from fleet.grounded import closures_of
 from fleet.missions import waypoints_of
 from fleet.models import Drone, Mission, Region, Stop
 from fleet.pads import ON_PAD_M
@@ -33,6 +36,7 @@ FLOWN_BY = (
     "landing_s",
     "acceleration_mps2",
 )
+DOWN_EARLY_S = 60.0  # before a closure: a real drone may be a little later than its mission
 CHARGE_CHECK_S = 180.0
 CHARGE_CHECK_GAIN = 0.03  # autopilots report whole per cents
 
@@ -77,6 +81,7 @@ class Flight:
     parcels: list[Task] = field(default_factory=list)
     terrain: Terrain = FLAT
     earlier_missions: list[Mission] | None = None  # read when needed: see `bookings`
+    closures: Closures = field(default_factory=Closures)
 
     @cached_property
     def position(self) -> LonLat:
@@ -125,6 +130,16 @@ class Flight:
     def can_work(self) -> bool:
         on_duty = self.drone.duty == Drone.Duty.ACTIVE
         return on_duty and self.in_touch and self.ground_speed_mps > SLOWEST_MPS
+
+    @cached_property
+    def down_by_s(self) -> float:
+        """When its work has to end with a landing. It is past if the drone may not fly now."""
+        closure = self.closures.next_from(self.now)
+        return self.seconds_to(closure.starts_at) - DOWN_EARLY_S if closure else math.inf
+
+    @property
+    def may_fly(self) -> bool:
+        return self.can_work and self.down_by_s > 0
 
     @property
     def battery(self) -> Battery:
@@ -214,6 +229,12 @@ def read_fleet(region: Region) -> Fleet:
     parcels = list(tasks.filter(carrier__in=drones).order_by("pk"))
 
     wind = Wind(error_mps=region.max_wind_mps)
+    longest_flight_s = max((drone.endurance_s for drone in drones), default=0.0)
+    last_landing = now + timedelta(seconds=policy.horizon_s + longest_flight_s)
+    # From the last round on, so that supervision sees a closure that has ended since.
+    interval = timedelta(seconds=policy.interval_s)
+    closures = closures_of(region, drones, now - interval, last_landing + interval)
+
     flights = []
     for drone in drones:
         flight = Flight(
@@ -224,6 +245,7 @@ def read_fleet(region: Region) -> Fleet:
             mission=missions.get(drone.pk),
             parcels=[parcel for parcel in parcels if parcel.carrier_id == drone.pk],
             terrain=terrain,
+            closures=closures[drone.pk],
         )
         flight.departs_at = flight.mission.depart_at if flight.mission else None
         for waypoint in waypoints_of(flight.mission) if flight.mission else []:
@@ -231,8 +253,6 @@ def read_fleet(region: Region) -> Fleet:
                 _add_errand(flight, stop, tasks_by_id.get(stop.task_id), waypoint.not_before)
         flights.append(flight)
 
-    longest_flight_s = max((drone.endurance_s for drone in drones), default=0.0)
-    last_landing = now + timedelta(seconds=policy.horizon_s + longest_flight_s)
     sky = read_sky(region, now=now, until=last_landing)
     return Fleet(region, policy, now, sky, bases, flights, wind)
 

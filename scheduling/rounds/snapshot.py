@@ -52,7 +52,7 @@ def take_snapshot(fleet: Fleet, backlog: list[OpenTask], accounts: list[Account]
     promised: list[Leg] = []
     ahead: dict[UUID, list[Leg]] = {}
     carriers: dict[int, UUID] = {}
-    for flight in working:
+    for flight in (flight for flight in working if flight.may_fly):
         kept, ahead[flight.drone.pk] = split_mission(fleet, flight, at_s=lead_s)
         vehicle = vehicles.as_it_will_be(fleet, flight, kept, lead_s, tare_kg)
         vehicle = replace(vehicle, prices=None if vehicle.landed else standing.get(flight.drone.pk))

@@ -48,6 +48,7 @@ def _look(region_id: UUID, seen: glance.Glance) -> None:
     _notice_first_tasks(region)
     fleet = read_fleet(region)
     notice_pressing_work(fleet)
+    _notice_opening(fleet)
     fitted_to = schedule_of(region_id).airspace
     if not (
         fleet.digest() != fitted_to
@@ -138,3 +139,16 @@ def _notice_first_tasks(region: Region) -> None:
     was_idle = last == {"state": Round.State.COMMITTED, "open_tasks": 0}
     if was_idle and flyable_tasks(region.pk).exists():
         ask_for_round(region.pk, "the first tasks arrived")
+
+
+def _notice_opening(fleet: Fleet) -> None:
+    """Drones do not wait out the interval after a closure."""
+    free = (flight for flight in fleet.flights if flight.may_fly)
+    ends = [
+        each.ends_at for flight in free for each in flight.closures if each.ends_at <= fleet.now
+    ]
+    if not ends or fleet.region.paused:
+        return
+    last = fleet.region.rounds.order_by("-number").values("started_at", "open_tasks").first()
+    if last and last["open_tasks"] and last["started_at"] < max(ends):
+        ask_for_round(fleet.region.pk, "drones may fly again")

@@ -65,4 +65,14 @@ def as_it_will_be(
         return_by_s=max(return_by_s - lead_s, 0.0),
         capacity=max(drone.payload_kg + tare - undeliverable_kg, 0.0),
     )
-    return flight.battery.fitted_to(vehicle, charging_s=charging_s)
+    vehicle = flight.battery.fitted_to(vehicle, charging_s=charging_s)
+    return _back_by(vehicle, flight.down_by_s - drone.landing_s - lead_s)
+
+
+def _back_by(vehicle: Vehicle, latest_s: float) -> Vehicle:
+    """The last flight before a closure leaves as soon as it has the charge to last until then."""
+    if vehicle.return_by_s <= latest_s:
+        return vehicle
+    needless_s = (vehicle.return_by_s - latest_s) / (1 + vehicle.charge_rate)
+    vehicle = vehicle.leaving(-min(needless_s, vehicle.charging_s))
+    return replace(vehicle, return_by_s=max(min(vehicle.return_by_s, latest_s), 0.0))

@@ -11,7 +11,8 @@ from fleet.models import Drone, Region
 from frontend import geography
 from frontend.access import UserRequest
 from frontend.console import map_data
-from frontend.console.attention import closed_bases, matters
+from frontend.console.attention import matters
+from frontend.console.attention.bases import closed_bases
 from frontend.console.views.responses import fragment, region_or_404, show
 from scheduling.models import Round, Task
 from scheduling.policies import policy_of

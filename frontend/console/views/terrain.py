@@ -14,7 +14,7 @@ from fleet.models import HeightTile, Region
 from fleet.terrain.store import height_model_of, region_gaps
 from frontend.access import UserRequest
 from frontend.console import relief
-from frontend.console.attention import bases_in_gaps
+from frontend.console.attention.bases import bases_in_gaps
 from frontend.console.forms.terrain import HeightFilesForm, HeightsForm
 from frontend.console.views.responses import attempt, posted, region_or_404, show
 from mobius_operations.editing import regions, terrain
