@@ -117,7 +117,7 @@ def _plan(
         task = problem.tasks[number]
         unproven: Reason = broken_promise(problem, number) if task.pinned else "not_selected"
         unserved[task.id] = reasons.get(number, unproven)
-    timed = plan_routes(setting, routes_of(bench.model, bench.tours), stops["leaves"], flights.held)
+    timed = plan_routes(setting, routes_of(bench.model, bench.tours), stops, flights.held)
     routes = tuple(
         replace(route, takeoff_s=flights.takeoffs.get(number), prices=flights.prices.get(number))
         for number, route in enumerate(timed)

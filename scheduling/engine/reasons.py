@@ -13,9 +13,12 @@ from scheduling.engine.model.layout import (
     EPSILON_S,
     NONE,
     Model,
+    along_s,
+    directions,
+    ends_of,
     leg_s,
     may_serve,
-    way_from,
+    trip_s,
 )
 from scheduling.engine.plan import Reason
 from scheduling.engine.problem import Problem
@@ -47,7 +50,20 @@ def prove(setting: Setting) -> dict[int, Reason]:
     if setting.problem.no_fly and failed:
         closed = model.nodes[setting.airspace.in_zones(setting.places)[model.nodes["place"]]]
         reasons |= dict.fromkeys(closed["task"][closed["task"] != NONE].tolist(), "in_no_fly_zone")
-    return reasons
+    return reasons | _barred_lanes(setting)
+
+
+def _barred_lanes(setting: Setting) -> dict[int, Reason]:
+    """A lane cannot go round anything."""
+    model, airspace = setting.model, setting.airspace
+    if not model.lanes or not len(model.ground.graph.boxes):
+        return {}
+    lanes = model.nodes[model.nodes["far"] != model.nodes["place"]][["task", "place", "far"]]
+    return {
+        task: "in_no_fly_zone" if airspace.crosses_zone(setting.places[ends]) else "out_of_range"
+        for task, *ends in lanes.tolist()
+        if airspace.via(model.ground, *ends) != ()
+    }
 
 
 def _best_verdicts(problem: Problem, model: Model) -> Array:
@@ -102,18 +118,20 @@ def _close(seconds: Array) -> None:
 
 
 @inline
-def _verdict(model: Model, number: int, task: int) -> int:
+def _verdict(model: Model, number: int, task: int, turned: int) -> int:
     vehicle, node = model.vehicles[number], model.nodes[task]
     if not may_serve(model, number, task):
         return NO_SENSOR
     if node.load > vehicle.capacity + EPSILON_LOAD:
         return TOO_HEAVY
-    arrives = vehicle.available + leg_s(model, vehicle, model.nodes[vehicle.start].place, task)
+    way_in, place = ends_of(node, turned)
+    arrives = vehicle.available + trip_s(model, vehicle, model.nodes[vehicle.start].place, way_in)
     starts = max(arrives, node.earliest)
-    rest, place, late = node.service, node.place, starts > node.latest + EPSILON_S
+    rest = node.service + along_s(model, vehicle, way_in, place)
+    late = starts > node.latest + EPSILON_S
     if node.dropoff != NONE:
         place = model.nodes[node.dropoff].place
-        rest += way_from(model, node.place, place) * vehicle.pace
+        rest += trip_s(model, vehicle, node.place, place)
         late |= starts + rest > model.nodes[node.dropoff].latest + EPSILON_S
         rest += node.service
     rest += leg_s(model, vehicle, place, vehicle.end)
@@ -130,6 +148,7 @@ def _judge(model: Model, vehicles: Array, verdicts: Array) -> None:
         owner = model.nodes[task].owner
         for index in range(len(vehicles) if owner == NONE else 1):
             vehicle = vehicles[index] if owner == NONE else owner
-            verdicts[task] = max(verdicts[task], _verdict(model, vehicle, task))
+            for turned in range(directions(model.nodes[task])):
+                verdicts[task] = max(verdicts[task], _verdict(model, vehicle, task, turned))
             if verdicts[task] == REACHABLE:
                 break

@@ -3,6 +3,10 @@
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
+
+from scheduling.engine.model.build import build_setting
+from scheduling.engine.model.seconds import seconds_table
 from scheduling.engine.planning import plan_loaded
 from scheduling.engine.problem import App, Problem, Task, Travel, Vehicle
 
@@ -29,3 +33,5 @@ def warm_up() -> None:
     )
     plan_loaded(zoned, iterations=10)
     plan_loaded(tabled, iterations=10, policy="round-robin")
+    model = build_setting(tabled).model
+    seconds_table(model, 0, np.zeros(1, dtype=np.int32), model.outward)  # only OR-Tools calls it

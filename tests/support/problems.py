@@ -64,18 +64,42 @@ def random_problem(seed, tasks=25, vehicles=3, apps=3, kind=None, promises=True)
     )
 
 
+def with_lanes(problem, seed):
+    """About half of its visits become lanes, each ending at another task's place."""
+    chance = random.Random(seed)
+
+    def lane(task):
+        end = chance.choice(problem.tasks).at
+        stays = task.dropoff is not None or end == task.at or chance.random() < 0.4
+        return task if stays else replace(task, end=end)
+
+    return replace(problem, tasks=list(map(lane, problem.tasks)))
+
+
+def with_wind(problem, seed):
+    """Up to 0.85 of the slowest vehicle's speed."""
+    chance = random.Random(seed)
+    wind_mps = (chance.uniform(-0.6, 0.6), chance.uniform(-0.6, 0.6))
+    return replace(problem, travel=replace(problem.travel, wind_mps=wind_mps))
+
+
 def stops_of(task):
     kinds = ["visit"] if task.dropoff is None else ["pickup", "dropoff"][task.onboard :]
     return [(task, kind) for kind in kinds]
 
 
 def holds(problem, vehicle, stops):
-    """Whether `vehicle` can make these (task, kind) stops in this order."""
+    """Whether `vehicle` can make these (task, kind) stops in this order, lanes either way."""
+    ways = [[(t.at,)] if t.end is None else [(t.at, t.end), (t.end, t.at)] for t, _ in stops]
+    return any(_holds(problem, vehicle, stops, chosen) for chosen in product(*ways))
+
+
+def _holds(problem, vehicle, stops, ways):
     place, now = vehicle.start, vehicle.available_s
     load = sum(task.load for task in problem.tasks if task.onboard and task.pinned == vehicle.id)
     for index, (task, kind) in enumerate(stops):
-        target = task.dropoff if kind == "dropoff" else task.at
-        now += travel_s(problem.travel, vehicle.speed_mps, place, target)
+        way = (task.dropoff,) if kind == "dropoff" else ways[index]
+        now += travel_s(problem.travel, vehicle.speed_mps, place, way[0])
         if kind == "dropoff":
             load -= task.load
             if not task.onboard and (task, "pickup") not in stops[:index]:
@@ -90,7 +114,8 @@ def holds(problem, vehicle, stops):
             return False
         if vehicle.work == ("deliveries" if task.dropoff is None else "sensing"):
             return False
-        place, now = target, now + task.service_s
+        place = way[-1]
+        now += task.service_s + travel_s(problem.travel, vehicle.speed_mps, *way)
     if stops and vehicle.home is not None:
         way_home = travel_s(problem.travel, vehicle.speed_mps, place, vehicle.home)
         if now + way_home > vehicle.return_by_s:

@@ -43,6 +43,9 @@ class Airspace:
     def in_zones(self, points: Array) -> Array:
         return self._obstacles.in_zones(points * self._scale)
 
+    def crosses_zone(self, line: Array) -> bool:
+        return self._obstacles.crosses_zone(line * self._scale)
+
     def nearest_allowed(self, point: Point) -> Point | None:
         if self.allows(point):
             return point

@@ -27,6 +27,9 @@ class Obstacles:
     def in_zones(self, points: Array) -> Array:
         return np.asarray(shapely.intersects_xy(self._zones, *points.T))
 
+    def crosses_zone(self, line: Array) -> bool:
+        return bool(self._zones.intersects(shapely.LineString(line)))
+
     def allow(self, points: Array) -> Array:
         inside = self._region is None or shapely.contains_xy(self._region, *points.T)
         return np.asarray(inside & ~self.in_zones(points))

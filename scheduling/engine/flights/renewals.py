@@ -104,5 +104,5 @@ def _renewed(problem: Problem, overdue: Array, most: int) -> list[int]:
 
 
 def _comes_again(task: Task, interval_s: float) -> bool:
-    is_plain = task.dropoff is None and task.pinned is None and task.latest_s == math.inf
+    is_plain = len(task.places) == 1 and task.pinned is None and task.latest_s == math.inf
     return is_plain and task.service_s < interval_s / 2

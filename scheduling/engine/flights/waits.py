@@ -13,7 +13,8 @@ def waits_s(bench: Workbench, route: list[int]) -> Iterator[float]:
     """Before each stop."""
     stops, nodes = bench.state.stops, bench.model.nodes
     arrivals_s = stops["leaves"][stops["previous"][route]] + stops["leg"][route]
-    yield from (stops["leaves"][route] - nodes["service"][route] - arrivals_s).tolist()
+    starts_s = stops["leaves"][route] - stops["along"][route] - nodes["service"][route]
+    yield from (starts_s - arrivals_s).tolist()
 
 
 def until_long_wait(

@@ -1,10 +1,12 @@
 """The objective: what each task is worth beside its app's others, and what time costs."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from scheduling.engine.airspace.sight import Array
+from scheduling.engine.distances import travel_s
 from scheduling.engine.flights.beat import later_rounds, round_interval_s
 from scheduling.engine.model.layout import NONE, Model
 from scheduling.engine.problem import Problem
@@ -43,9 +45,10 @@ def with_worth(problem: Problem, model: Model, bonuses: Array, expected: Array) 
     nodes, tasks = model.nodes.copy(), np.flatnonzero(model.nodes["open"])
     priorities = np.array([task.priority for task in problem.tasks], dtype=float)
     urgency = np.where(last_chances(problem, model), STEP, 1.0)
+    lengths = _lane_lengths(problem, model)
     for own in (tasks[each] for each in _by_app(nodes["app"][tasks])):
         ranked = _by_rank(priorities[own])
-        worths = ranked * urgency[own]
+        worths = ranked * urgency[own] * _by_length(lengths[own])
         count = max(int(expected[nodes["app"][own[0]]]), 1)
         scale = nodes["value"][own] / np.sort(worths)[-count:].mean()
         nodes["worth"][own] = worths * scale + bonuses[own] * nodes["value"][own]
@@ -87,6 +90,22 @@ def _by_rank(priorities: Array) -> Array:
     """Only the order of priorities counts, so any scale will do."""
     levels, ranks = np.unique(priorities, return_inverse=True)
     return np.asarray(min(STEP, WIDEST ** (1 / max(len(levels) - 1, 1))) ** ranks)
+
+
+def _lane_lengths(problem: Problem, model: Model) -> Array:
+    """By task; 0 for one that is no lane."""
+    lengths, calm = np.zeros(model.tasks), replace(problem.travel, wind_mps=(0.0, 0.0))
+    for number in np.flatnonzero(model.nodes["far"] != model.nodes["place"]).tolist():
+        lengths[number] = travel_s(calm, 1.0, *problem.tasks[number].places)
+    return lengths
+
+
+def _by_length(lengths: Array) -> Array:
+    """A lane is worth the ground that it covers, or a survey's short ones would be picked first."""
+    is_lane = lengths > 0
+    return (
+        np.where(is_lane, lengths / lengths[is_lane].mean(), 1.0) if is_lane.any() else 1 + lengths
+    )
 
 
 def _by_app(apps: Array) -> list[Array]:

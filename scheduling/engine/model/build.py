@@ -10,6 +10,7 @@ import numpy as np
 from scheduling.engine.airspace import Airspace, airspace_of, way_table
 from scheduling.engine.airspace.sight import NO_WAY, Array
 from scheduling.engine.model.layout import NODE, NONE, VEHICLE, Model
+from scheduling.engine.model.wind import winds_at
 from scheduling.engine.problem import Place, Problem, Vehicle
 
 # Up to this many places a table of every way is quicker than working each out when it is needed.
@@ -32,6 +33,9 @@ def build_setting(problem: Problem) -> Setting:
     nodes, node_places = _nodes(problem)
     numbers: dict[Place, int] = {}
     nodes["place"] = [numbers.setdefault(place, len(numbers)) for place in node_places]
+    lanes = {number: task.end for number, task in enumerate(problem.tasks) if task.end is not None}
+    nodes["far"] = nodes["place"]
+    nodes["far"][list(lanes)] = [numbers.setdefault(end, len(numbers)) for end in lanes.values()]
     places = np.array(list(numbers))
 
     airspace = airspace_of(problem.no_fly, problem.boundary, planar=problem.travel.kind == "planar")
@@ -63,6 +67,7 @@ def build_setting(problem: Problem) -> Setting:
         outward=outward,
         inward=inward,
         ground=ground,
+        winds=winds_at(places, problem.travel),
         tasks=count,
         apps=len(problem.apps),
         time_price=0.0,
@@ -71,6 +76,7 @@ def build_setting(problem: Problem) -> Setting:
         credits=np.ones(1),
         metric=problem.travel.kind != "matrix",
         deliveries=any(task.dropoff is not None for task in problem.tasks),
+        lanes=bool(lanes),
     )
     return Setting(problem, model, airspace, places)
 

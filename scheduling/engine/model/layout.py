@@ -3,6 +3,7 @@
 Nodes are numbered: first one for each task, then the drop-offs that follow a pickup, then each
 vehicle's start, then each vehicle's end. A parcel on board has only its own node, a drop-off.
 Tours are one array that gives each node's successor, from a vehicle's start to its end.
+A lane is one node with two places, and is `turned` when it is flown from the far one.
 """
 
 from collections.abc import Sequence
@@ -12,10 +13,12 @@ import numpy as np
 
 from scheduling.engine.airspace.sight import NO_WAY, Array, Ground, Record, straight_m, way
 from scheduling.engine.compiled import inline
+from scheduling.engine.model.wind import in_wind_s
 
 Tours = Array
 NONE = -1
 EPSILON_S = 1e-7
+FOREVER_S = 1e11  # no way is a long way, but not so long that sums lose their precision
 EPSILON_LOAD = 5e-10
 
 NODE = np.dtype(
@@ -28,6 +31,7 @@ NODE = np.dtype(
         ("worth", "f8"),  # its value, bent by how it stands among its app's tasks
         ("haste", "f8"),  # the worth that it loses each second
         ("place", "i4"),
+        ("far", "i4"),  # a lane's other end; for any other node, its place again
         ("task", "i4"),
         ("app", "i4"),
         ("dropoff", "i4"),  # of a pickup
@@ -64,6 +68,7 @@ class Model(NamedTuple):
     outward: Array  # [from, to]; empty when ways are worked out as needed
     inward: Array  # [to, from]
     ground: Ground
+    winds: Array  # WIND, by place; empty in a calm
     tasks: int
     apps: int
     time_price: float  # of a vehicle's second, in worth of the app with the lowest weight
@@ -72,6 +77,7 @@ class Model(NamedTuple):
     credits: Array  # the part of a task's worth that counts, by the round in which it ends
     metric: bool  # a further stop never shortens a route
     deliveries: bool
+    lanes: bool
 
 
 @inline
@@ -99,10 +105,53 @@ def way_to(model: Model, place: int, origin: int) -> float:
 
 
 @inline
-def leg_s(model: Model, vehicle: Record, place: int, node: int) -> float:
-    """From `place` to `node`. Of the way home, only what does not fit after the limit counts."""
-    seconds: float = way_from(model, place, model.nodes[node].place) * vehicle.pace
+def flying_s(model: Model, vehicle: Record, start: int, end: int, metres: float) -> float:
+    """Along a way of that length between two places."""
+    if len(model.winds):
+        spots, radius_m = model.ground.spots, model.ground.graph.radius_m
+        wind = model.winds[start]
+        return in_wind_s(wind, spots[start], spots[end], radius_m, vehicle.pace, metres)
+    return float(metres * vehicle.pace)
+
+
+@inline
+def trip_s(model: Model, vehicle: Record, place: int, to: int) -> float:
+    return flying_s(model, vehicle, place, to, way_from(model, place, to))
+
+
+@inline
+def trip_to_s(model: Model, vehicle: Record, place: int, origin: int) -> float:
+    """The same as `trip_s(origin, place)`, and quicker for many origins."""
+    return flying_s(model, vehicle, origin, place, way_to(model, place, origin))
+
+
+@inline
+def within_limit_s(vehicle: Record, node: int, seconds: float) -> float:
+    """Of a leg to `node`. Of the way home, only what does not fit after the limit counts."""
     return max(seconds - vehicle.spare, 0.0) if node == vehicle.end else seconds
+
+
+@inline
+def leg_s(model: Model, vehicle: Record, place: int, node: int) -> float:
+    """From `place` to a `node` that is no lane."""
+    return within_limit_s(vehicle, node, trip_s(model, vehicle, place, model.nodes[node].place))
+
+
+@inline
+def directions(node: Record) -> int:
+    return 1 if node.far == node.place else 2
+
+
+@inline
+def ends_of(node: Record, turned: int) -> tuple[int, int]:
+    """The places at which a vehicle enters and leaves it."""
+    return (node.far, node.place) if turned else (node.place, node.far)
+
+
+@inline
+def along_s(model: Model, vehicle: Record, way_in: int, way_out: int) -> float:
+    """The flying inside a node, which only a lane has."""
+    return 0.0 if way_in == way_out else trip_s(model, vehicle, way_in, way_out)
 
 
 @inline

@@ -1,5 +1,7 @@
 """For each node, the open tasks that are nearest to it."""
 
+from functools import reduce
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -21,12 +23,11 @@ def with_neighbours(model: Model, threads: int = 1) -> Model:
     if not count:
         near = np.zeros((len(model.nodes), 0))
     elif len(model.outward):
-        places = model.nodes["place"]
-        chunks = np.array_split(places, len(places) // ROWS_AT_ONCE + 1)
+        chunks = np.array_split(model.nodes, len(model.nodes) // ROWS_AT_ONCE + 1)
         near = np.vstack([_from_table(model, rows, tasks, count, random) for rows in chunks])
     else:
-        spots = model.ground.spots[model.nodes["place"]]
-        points = np.column_stack([spots[axis] for axis in "xyz"])
+        one, other = (model.ground.spots[model.nodes[end]] for end in ("place", "far"))
+        points = np.column_stack([(one[axis] + other[axis]) / 2 for axis in "xyz"])
         points += random.normal(scale=1e-3, size=points.shape)
         found = cKDTree(points[tasks]).query(points, count, workers=threads)[1]
         near = tasks[found.reshape(len(points), count)]
@@ -38,7 +39,9 @@ def _from_table(
 ) -> Array:
     if len(tasks) > SAMPLED_TASKS:
         tasks = random.choice(tasks, SAMPLED_TASKS, replace=False)
-    ways = model.outward[rows][:, model.nodes["place"][tasks]]
+    ends = ("place", "far") if model.lanes else ("place",)
+    pairs = (model.outward[rows[a]][:, model.nodes[b][tasks]] for a in ends for b in ends)
+    ways = reduce(np.minimum, pairs)
     ways += random.random(ways.shape) * 1e-6
     nearest = np.argpartition(ways, count - 1, axis=1)[:, :count]
     order = np.argsort(np.take_along_axis(ways, nearest, axis=1), axis=1)

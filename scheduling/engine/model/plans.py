@@ -9,23 +9,30 @@ from scheduling.engine.problem import Point
 
 
 def plan_routes(
-    setting: Setting, routes: list[list[int]], leaves_s: Array, held: set[int]
+    setting: Setting, routes: list[list[int]], timed: Array, held: set[int]
 ) -> tuple[Route, ...]:
+    """`timed` has the solver's record of each node."""
     problem, model = setting.problem, setting.model
-    places, tasks = model.nodes["place"].tolist(), model.nodes["task"].tolist()
+    entries, exits, tasks = (
+        timed["place"].tolist(),
+        timed["exit"].tolist(),
+        model.nodes["task"].tolist(),
+    )
+    starts_s = timed["leaves"] - timed["along"] - model.nodes["service"]
+    turned = timed["place"] != model.nodes["place"]
 
     def via(node: int, following: int) -> tuple[Point, ...]:
         if not len(model.ground.graph.boxes):
             return ()
-        return setting.airspace.via(model.ground, places[node], places[following]) or ()
+        return setting.airspace.via(model.ground, exits[node], entries[following]) or ()
 
     def stop(before: int, node: int) -> Stop:
         task = problem.tasks[tasks[node]]
         kind: StopKind = "visit" if task.dropoff is None else "pickup"
         if task.onboard or node >= model.tasks:
             kind = "dropoff"
-        start_s = float(leaves_s[node] - task.service_s)
-        return Stop(task.id, kind, start_s, via(before, node), node in held)
+        start_s, is_turned = float(starts_s[node]), bool(turned[node])
+        return Stop(task.id, kind, start_s, via(before, node), node in held, is_turned)
 
     planned = []
     terminals = model.vehicles[["start", "end"]].tolist()

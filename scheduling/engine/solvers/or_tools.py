@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from scheduling.engine.airspace import way_table
 from scheduling.engine.airspace.sight import Array
 from scheduling.engine.budget import Budget
 from scheduling.engine.model.layout import NONE, Model, Tours
+from scheduling.engine.model.seconds import seconds_table
 from scheduling.engine.solvers.native.workbench import Workbench, routes_of, tours_of
 
 MAX_WAITING = 1000  # unserved tasks that one call considers, since its matrices are dense
@@ -35,7 +37,8 @@ class OrToolsSolver:
         cells = len(nodes) ** 2 * len(np.unique(model.vehicles[["pace", "spare"]]))
         if cells > MAX_CELLS or budget.less(cells * BUILD_S_A_CELL).spent:
             return start
-        found = _Routing(model, nodes, weights).improve(routes, budget)
+        turned = bench.state.stops["place"] != model.nodes["place"]
+        found = _Routing(model, nodes, weights).improve(routes, turned, budget)
         if found is None:
             return start
         # Loading drops what rounding to whole ticks let through.
@@ -54,7 +57,9 @@ def _chosen_nodes(
         waiting = waiting[np.argsort(-appeal)[:MAX_WAITING]]
     dropoffs = nodes["dropoff"][waiting]
     terminals = [model.vehicles["start"], model.vehicles["end"]]
-    return np.concatenate([served, waiting, dropoffs[dropoffs != NONE], *terminals])
+    stops = np.concatenate([served, waiting, dropoffs[dropoffs != NONE]])
+    lanes = stops[nodes["far"][stops] != nodes["place"][stops]]
+    return np.concatenate([stops, lanes, *terminals])
 
 
 def _ways(model: Model, places: Array) -> Array:
@@ -64,11 +69,19 @@ def _ways(model: Model, places: Array) -> Array:
 
 
 class _Routing:
-    """Its nodes are positions in `chosen`, which ends with the vehicles' starts and ends."""
+    """Its nodes are positions in `chosen`, which ends with the vehicles' starts and ends.
+
+    A lane is there twice, the second time turned round, and at most one of the two is served.
+    """
 
     def __init__(self, model: Model, chosen: Array, weights: Array) -> None:
         self.model, self.chosen, self.nodes = model, chosen, model.nodes[chosen]
-        self.position = {node: position for position, node in enumerate(chosen.tolist())}
+        self.positions: dict[int, list[int]] = defaultdict(list)
+        for position, node in enumerate(chosen.tolist()):
+            self.positions[node].append(position)
+        twins = [each[1] for each in self.positions.values() if len(each) > 1]
+        lanes = self.nodes[twins]
+        self.nodes["place"][twins], self.nodes["far"][twins] = lanes["far"], lanes["place"]
         count = len(model.vehicles)
         self.stops = len(chosen) - 2 * count
         starts = list(range(self.stops, self.stops + count))
@@ -87,15 +100,19 @@ class _Routing:
 
     def _add_time(self) -> Any:
         routing, nodes, vehicles = self.routing, self.nodes, self.model.vehicles
-        ways, ends = _ways(self.model, nodes["place"]), self.stops + len(vehicles)
+        places, numbers = np.unique([nodes["place"], nodes["far"]], return_inverse=True)
+        (entries, exits), ends = numbers.reshape(2, -1), self.stops + len(vehicles)
+        ways = _ways(self.model, places)
         transits: dict[tuple[float, float], int] = {}
         kinds = vehicles[["pace", "spare"]].tolist()
         for pace, spare in set(kinds):
-            seconds = ways * pace
+            between = seconds_table(self.model, kinds.index((pace, spare)), places, ways)
+            seconds = between[np.ix_(exits, entries)]
+            staying = nodes["service"] + np.where(entries == exits, 0, between[entries, exits])
             seconds[:, ends:] = np.maximum(seconds[:, ends:] - spare, 0)
             seconds[self.stops : ends, ends:] = 0  # a vehicle with no stops need not get home
             # Rounded down, so that a route which fits exactly is still a valid warm start.
-            ticks = np.minimum((seconds + nodes["service"][:, None]) * self.rate, 2 * TICKS)
+            ticks = np.minimum((seconds + staying[:, None]) * self.rate, 2 * TICKS)
             transits[pace, spare] = routing.RegisterTransitMatrix(ticks.astype(np.int64).tolist())
         for vehicle, kind in enumerate(kinds):
             routing.SetArcCostEvaluatorOfVehicle(transits[kind], vehicle)
@@ -134,7 +151,7 @@ class _Routing:
         solver = routing.solver()
         for position in np.flatnonzero(nodes["dropoff"] != NONE).tolist():
             pickup = self.manager.NodeToIndex(position)
-            dropoff = self.manager.NodeToIndex(self.position[int(nodes["dropoff"][position])])
+            dropoff = self.manager.NodeToIndex(self.positions[int(nodes["dropoff"][position])][0])
             routing.AddPickupAndDelivery(pickup, dropoff)
             solver.Add(routing.VehicleVar(pickup) == routing.VehicleVar(dropoff))
             solver.Add(time_dimension.CumulVar(pickup) <= time_dimension.CumulVar(dropoff))
@@ -151,7 +168,9 @@ class _Routing:
         only, numbers = model.vehicles["only_app"], np.arange(len(model.vehicles))
         for position, node in enumerate(nodes):
             index = self.manager.NodeToIndex(position)
-            self.routing.AddDisjunction([index], int(penalties[position]))
+            if (either := self.positions[self.chosen[position]])[0] == position:
+                indexes = list(map(self.manager.NodeToIndex, either))
+                self.routing.AddDisjunction(indexes, int(penalties[position]))
             if self.chosen[position] < model.tasks:
                 wanted = (only == NONE) | (only == node["app"])
                 wanted = numbers == node["owner"] if promised[position] else wanted
@@ -160,7 +179,9 @@ class _Routing:
                     self.routing.VehicleVar(index).RemoveValues(barred)
         return float(scale)
 
-    def improve(self, routes: list[list[int]], budget: Budget) -> list[list[int]] | None:
+    def improve(
+        self, routes: list[list[int]], turned: Array, budget: Budget
+    ) -> list[list[int]] | None:
         routing, manager = self.routing, self.manager
         options = pywrapcp.DefaultRoutingSearchParameters()
         options.first_solution_strategy = (
@@ -183,7 +204,8 @@ class _Routing:
             routing.AddSearchMonitor(routing.solver().BranchesLimit(20 * budget.iterations))
             options.time_limit.FromMilliseconds(1000 + GIVE_UP_MS * budget.iterations)
         routing.CloseModelWithParameters(options)
-        indexes = [[manager.NodeToIndex(self.position[node]) for node in route] for route in routes]
+        flown = [[self.positions[node][int(turned[node])] for node in route] for route in routes]
+        indexes = [list(map(manager.NodeToIndex, route)) for route in flown]
         start = routing.ReadAssignmentFromRoutes(indexes, True)
         if start is None:
             found = routing.SolveWithParameters(options)

@@ -2,20 +2,25 @@
 
 import math
 
-from scheduling.engine.airspace.sight import Array
-from scheduling.engine.compiled import entry, kernel
+from scheduling.engine.airspace.sight import Array, Record
+from scheduling.engine.compiled import entry, inline, kernel
 from scheduling.engine.model.layout import (
     EPSILON_LOAD,
     EPSILON_S,
     NONE,
     Model,
     Tours,
+    along_s,
+    directions,
+    ends_of,
     leg_s,
     may_serve,
+    trip_s,
 )
 from scheduling.engine.solvers.native.insertion import (
     Position,
     best_delivery,
+    best_lane,
     best_visit,
     insert,
     pays,
@@ -84,9 +89,17 @@ def _appending_s(model: Model, state: State, number: int, task: int) -> float:
     vehicle, node = model.vehicles[number], model.nodes[task]
     if state.stops[task].route != NONE or not node.open or not may_serve(model, number, task):
         return math.inf
-    last = state.stops[state.stops[vehicle.end].previous]
-    starts = max(last.leaves + leg_s(model, vehicle, last.place, task), node.earliest)
-    ends, place = starts + node.service, node.place
+    last, least = state.stops[state.stops[vehicle.end].previous], math.inf
+    for turned in range(directions(node)):
+        least = min(least, _following_s(model, vehicle, last, node, turned))
+    return least
+
+
+@inline
+def _following_s(model: Model, vehicle: Record, last: Record, node: Record, turned: int) -> float:
+    way_in, place = ends_of(node, turned)
+    starts = max(last.leaves + trip_s(model, vehicle, last.exit, way_in), node.earliest)
+    ends = starts + node.service + along_s(model, vehicle, way_in, place)
     if starts > node.latest + EPSILON_S:
         return math.inf
     if node.dropoff != NONE:
@@ -183,6 +196,8 @@ def fill(model: Model, state: State, tasks: Array) -> int:
                 continue
             if node.dropoff != NONE:
                 found = best_delivery(model, state, number, task, len(model.nodes))
+            elif directions(node) > 1:
+                found = best_lane(model, state, number, task, min(slack, best[0]), 0.0)
             else:
                 found = best_visit(model, state, number, task, min(slack, best[0]), 0.0)
             if found[0] < best[0] and pays(model, state, number, task, found):

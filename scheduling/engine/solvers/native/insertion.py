@@ -9,17 +9,20 @@ from scheduling.engine.model.layout import (
     EPSILON_S,
     NONE,
     Model,
+    along_s,
     credited,
-    leg_s,
+    directions,
+    ends_of,
     may_serve,
-    way_from,
-    way_to,
+    trip_to_s,
 )
-from scheduling.engine.solvers.native.routes import last_leaves, put_after, time_cost
+from scheduling.engine.solvers.native.routes import hop_s, last_leaves, put_after, time_cost
 from scheduling.engine.solvers.native.state import State, prize, uniform
 
 # Added seconds of travel, the stop to follow, and the stop that a drop-off follows.
 Position = tuple[float, int, int]
+# The places at which a task is entered and left, and the seconds of flying between them.
+Passage = tuple[int, int, float]
 
 LONG_ROUTE = 40  # longer routes are tried only near the task
 NEAR_STOPS = 12
@@ -27,16 +30,14 @@ CARRIED_STOPS = 10  # how far the search carries a parcel; the last fill has no 
 
 
 @inline
-def _visit_after(
-    model: Model, state: State, vehicle: Record, task: int, before: int, bound: float
+def _pass_after(
+    model: Model, state: State, vehicle: Record, task: int, way: Passage, before: int, bound: float
 ) -> float:
     """The added travel, or infinity if it does not fit there or is not below `bound`."""
     node, stop = model.nodes[task], state.stops[before]
-    after = state.stops[stop.next]
-    there = way_to(model, node.place, stop.place) * vehicle.pace
-    onward = way_from(model, node.place, after.place) * vehicle.pace
-    if stop.next == vehicle.end:
-        onward = max(onward - vehicle.spare, 0.0)
+    after, (way_in, way_out, along) = state.stops[stop.next], way
+    there = trip_to_s(model, vehicle, way_in, stop.exit)
+    onward = along + hop_s(model, state, vehicle, way_out, stop.next)
     added: float = there + onward - after.leg
     if added >= bound:
         return math.inf
@@ -44,6 +45,14 @@ def _visit_after(
     if starts > node.latest + EPSILON_S:
         return math.inf
     return added if starts + node.service + onward <= after.latest + EPSILON_S else math.inf
+
+
+@inline
+def _visit_after(
+    model: Model, state: State, vehicle: Record, task: int, before: int, bound: float
+) -> float:
+    place = model.nodes[task].place
+    return _pass_after(model, state, vehicle, task, (place, place, 0.0), before, bound)
 
 
 @inline
@@ -56,14 +65,14 @@ def _delivery_after(
     room = vehicle.capacity + EPSILON_LOAD - pickup.load
     if stops[before].load > room:
         return best, best_after
-    added = way_to(model, pickup.place, stops[before].place) * vehicle.pace
+    added = trip_to_s(model, vehicle, pickup.place, stops[before].exit)
     starts = max(stops[before].leaves + added, pickup.earliest)
     if starts > pickup.latest + EPSILON_S:
         return best, best_after
     at, place, leaves, following = task, pickup.place, starts + pickup.service, stops[before].next
     for _ in range(carried):
-        there = way_to(model, dropoff.place, place) * vehicle.pace
-        onward = leg_s(model, vehicle, dropoff.place, following)
+        there = trip_to_s(model, vehicle, dropoff.place, place)
+        onward = hop_s(model, state, vehicle, dropoff.place, following)
         total = added + there + onward - stops[following].leg
         by = min(dropoff.latest, stops[following].latest - onward - dropoff.service)
         if total < best and leaves + there <= by + EPSILON_S:
@@ -71,12 +80,13 @@ def _delivery_after(
         node, stop = nodes[following], stops[following]
         if following == vehicle.end or (node.dropoff != NONE and stop.load > room):
             break
-        leg = leg_s(model, vehicle, place, following) if at == task else stop.leg
+        leg = hop_s(model, state, vehicle, place, following) if at == task else stop.leg
         starts = max(leaves + leg, node.earliest)
         if starts > (stop.latest if model.metric else node.latest) + EPSILON_S:
             break
         added += leg - stop.leg
-        at, place, leaves, following = following, node.place, starts + node.service, stop.next
+        leaves = starts + node.service + stop.along
+        at, place, following = following, stop.exit, stop.next
     return best, best_after
 
 
@@ -112,6 +122,25 @@ def best_visit(
         if added < bound and uniform(state) >= blink:
             best, best_before, bound = added, before, added
         before = state.stops[before].next
+    return best, best_before, NONE
+
+
+@kernel
+def best_lane(
+    model: Model, state: State, number: int, task: int, bound: float, blink: float
+) -> Position:
+    """As `best_visit`, in either direction. The lane's own flying counts as added travel."""
+    vehicle, best, best_before = model.vehicles[number], math.inf, NONE
+    for turned in range(2):
+        way_in, way_out = ends_of(model.nodes[task], turned)
+        along, before = along_s(model, vehicle, way_in, way_out), vehicle.start
+        while before != vehicle.end:
+            added = _pass_after(
+                model, state, vehicle, task, (way_in, way_out, along), before, bound
+            )
+            if added < bound and uniform(state) >= blink:
+                best, best_before, bound = added, before, added
+            before = state.stops[before].next
     return best, best_before, NONE
 
 
@@ -151,6 +180,8 @@ def best_in_hosts(model: Model, state: State, task: int, blink: float) -> Positi
             found = best_delivery(model, state, number, task, CARRIED_STOPS)
             if uniform(state) < blink:
                 continue
+        elif directions(node) > 1:
+            found = best_lane(model, state, number, task, min(slack, least), blink)
         elif state.routes[number].stops > LONG_ROUTE:
             found = _best_visit_nearby(model, state, number, task, min(slack, least), blink)
         else:

@@ -1,10 +1,10 @@
 """Changes of order that removing and inserting single stops would seldom find."""
 
 from scheduling.engine.compiled import inline, kernel
-from scheduling.engine.model.layout import NONE, Model, leg_s, may_serve, way_from
+from scheduling.engine.model.layout import NONE, Model, may_serve, trip_s
 from scheduling.engine.solvers.native import tuning
 from scheduling.engine.solvers.native.journal import touch
-from scheduling.engine.solvers.native.routes import link
+from scheduling.engine.solvers.native.routes import hop_s, link
 from scheduling.engine.solvers.native.state import State, below, uniform
 
 NEAR_STOPS = 10
@@ -66,11 +66,11 @@ def rewire(model: Model, state: State, seed: int) -> None:
         if other == number:
             if stops[one].leaves == stops[two].leaves or after_one == two:
                 continue
-            new = way_from(model, stops[one].place, stops[two].place) * vehicle.pace
-            new += leg_s(model, vehicle, stops[after_one].place, after_two)
+            new = trip_s(model, vehicle, stops[one].exit, stops[two].exit)
+            new += hop_s(model, state, vehicle, stops[after_one].place, after_two)
         else:
-            new = leg_s(model, vehicle, stops[one].place, near)
-            new += leg_s(model, vehicle, stops[two].place, after_one)
+            new = hop_s(model, state, vehicle, stops[one].exit, near)
+            new += hop_s(model, state, vehicle, stops[two].exit, after_one)
         if new > old * (1 + tuning.REWIRE_SLACK * uniform(state)):
             continue
         if other == number:

@@ -2,10 +2,23 @@
 
 from scheduling.engine.airspace.sight import Record
 from scheduling.engine.compiled import inline, kernel
-from scheduling.engine.model.layout import EPSILON_LOAD, EPSILON_S, NONE, Model, leg_s
+from scheduling.engine.model.layout import (
+    EPSILON_LOAD,
+    EPSILON_S,
+    FOREVER_S,
+    NONE,
+    Model,
+    trip_s,
+    within_limit_s,
+)
+from scheduling.engine.solvers.native.directions import orient
 from scheduling.engine.solvers.native.state import State, prize
 
-FOREVER_S = 1e11
+
+@inline
+def hop_s(model: Model, state: State, vehicle: Record, place: int, stop: int) -> float:
+    """From `place` to where `stop` is entered at present."""
+    return within_limit_s(vehicle, stop, trip_s(model, vehicle, place, state.stops[stop].place))
 
 
 @inline
@@ -13,8 +26,7 @@ def link(model: Model, state: State, route: int, node: int, following: int) -> N
     stops = state.stops
     stops[node].next, stops[following].previous = following, node
     stops[following].route = route
-    # No way is a long way, but not so long that sums lose their precision.
-    seconds = leg_s(model, model.vehicles[route], stops[node].place, following)
+    seconds = hop_s(model, state, model.vehicles[route], stops[node].exit, following)
     stops[following].leg = min(seconds, FOREVER_S)
 
 
@@ -44,6 +56,8 @@ def refresh(model: Model, state: State, number: int) -> None:
     """Time a route forward and then backward."""
     nodes, stops = model.nodes, state.stops
     vehicle, route = model.vehicles[number], state.routes[number]
+    if model.lanes:
+        orient(model, state, number)
     now, load, busy, count, fault = vehicle.available, vehicle.load, 0.0, 0, NONE
     stops[vehicle.start].leaves, stops[vehicle.start].load = now, load
     at = stops[vehicle.start].next
@@ -55,9 +69,9 @@ def refresh(model: Model, state: State, number: int) -> None:
         heavy = (load > vehicle.capacity + EPSILON_LOAD) & (node.dropoff != NONE)
         if (late | heavy) and fault == NONE:
             fault = at
-        now = starts + node.service
+        now = starts + node.service + stop.along
         stop.leaves, stop.load = now, load
-        busy += stop.leg + node.service
+        busy += stop.leg + node.service + stop.along
         count += 1
         at = stop.next
     end = stops[vehicle.end]
@@ -71,7 +85,7 @@ def refresh(model: Model, state: State, number: int) -> None:
     leave_by, at = vehicle.limit - end.leg, end.previous
     while at != vehicle.start:
         node, stop = nodes[at], stops[at]
-        stop.latest = min(leave_by - node.service, node.latest)
+        stop.latest = min(leave_by - node.service - stop.along, node.latest)
         leave_by = stop.latest - stop.leg
         at = stop.previous
 
@@ -101,8 +115,8 @@ def weakest_task(model: Model, state: State, number: int) -> int:
     weakest, least, at = NONE, 0.0, stops[vehicle.start].next
     while at != vehicle.end:
         stop, task = stops[at], model.nodes[at].task
-        shortcut = leg_s(model, vehicle, stops[stop.previous].place, stop.next)
-        saved = stop.leg + stops[stop.next].leg - shortcut + model.nodes[at].service
+        shortcut = hop_s(model, state, vehicle, stops[stop.previous].exit, stop.next)
+        saved = stop.leg + stop.along + stops[stop.next].leg - shortcut + model.nodes[at].service
         pay = prize(model, state, task) / max(saved, 1e-6)
         if model.nodes[task].owner != NONE:
             pay = 1e300 if at != fault else 1e299

@@ -14,14 +14,19 @@ STOP = np.dtype(
         ("next", "u4"),
         ("previous", "u4"),
         ("route", "i4"),
-        ("place", "u4"),
+        ("place", "u4"),  # at which it is entered
+        ("exit", "u4"),  # another place only for a lane
         ("leg", "f8"),  # seconds from the stop before
+        ("along", "f8"),  # seconds from its place to its exit
         ("leaves", "f8"),
         ("latest", "f8"),  # the last start of service that the rest of the route allows
         ("load", "f8"),  # on leaving
     ],
     align=True,
 )
+
+# A stop in one of its directions, and the direction of the stop before that gets there soonest.
+CHOICE = np.dtype([("leaves", "f8"), ("leg", "f8"), ("along", "f8"), ("after", "i8")])
 
 ROUTE = np.dtype(
     [
@@ -68,6 +73,7 @@ MAX_HOSTS = 16
 
 class State(NamedTuple):
     stops: Array  # STOP, by node
+    choices: Array  # CHOICE, by node and direction
     routes: Array  # ROUTE, by vehicle
     apps: Array  # APP
     run: Array  # one RUN, which holds the length of each list below
@@ -92,6 +98,7 @@ def new_state(model: Model, seed: int) -> State:
 
     state = State(
         stops=np.zeros(nodes, dtype=STOP),
+        choices=np.zeros((nodes * model.lanes, 2), dtype=CHOICE),
         routes=np.zeros(vehicles, dtype=ROUTE),
         apps=np.zeros(model.apps, dtype=APP),
         run=np.zeros(1, dtype=RUN),
@@ -108,6 +115,7 @@ def new_state(model: Model, seed: int) -> State:
         unsaved=numbers(vehicles),
     )
     state.stops["place"], state.stops["route"] = model.nodes["place"], NONE
+    state.stops["exit"] = model.nodes["far"]
     state.run["random"] = np.random.SeedSequence(seed % 2**64).generate_state(1, np.uint64) | 1
     return state
 

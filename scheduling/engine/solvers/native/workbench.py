@@ -76,8 +76,9 @@ class Workbench:
         prizes = nodes["worth"][tasks] * self.state.apps["slope"][nodes["app"][tasks]]
         promised = nodes["owner"][tasks] != NONE
         tasks = tasks[np.lexsort((-prizes, ~(promised & (nodes["load"][tasks] < 0)), ~promised))]
-        # One insertion can open the way for another only through a shortcut or a freed hold.
-        again = not self.model.metric or self.model.deliveries
+        # One insertion can open the way for another only through a shortcut, a freed hold or a
+        # lane that it turns round.
+        again = not self.model.metric or self.model.deliveries or self.model.lanes
         while construct.fill(self.model, self.state, tasks) and again:
             pass
         return self
