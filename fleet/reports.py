@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, Protocol
 from uuid import UUID
 
@@ -12,6 +12,7 @@ from django.db import transaction
 from django.utils.module_loading import import_string
 
 from fleet.geometry import LonLat, to_point
+from fleet.logbook import Trouble, is_overdue, logbook, note_incident
 from fleet.missions import active_mission, lock_region, withdraw
 from fleet.models import Drone, Mission, Stop
 from mobius_core import clock
@@ -23,6 +24,7 @@ LIVE_FIELDS = [
     "altitude_m",
     "launch",
     "battery",
+    "least_battery",
     "airborne",
     "took_off_at",
     "reported_at",
@@ -39,7 +41,8 @@ class Listener(Protocol):
     def stored(self, files: Sequence["File[Any]"]) -> AbstractContextManager[Sequence[Any]]:
         """Around that transaction. It gives the files as `done` takes them."""
 
-    def done(self, stop: Stop, result: dict[str, Any], files: Sequence[Any]) -> None: ...
+    def done(self, stop: Stop, result: dict[str, Any], files: Sequence[Any]) -> bool:
+        """Whether that completed a task."""
 
     def failed(self, stop: Stop, reason: str) -> None: ...
 
@@ -64,10 +67,12 @@ def report_telemetry(
     battery: float | None,
     altitude_m: float = 0,
     is_logged: bool = False,
+    changed_at: datetime | None = None,
 ) -> None:
     """`battery` runs from 0 to 1. Without it, the last figure stands and the platform estimates.
 
-    With `is_logged` the driver stores the drone's track itself.
+    With `is_logged` the driver stores the drone's track itself. `changed_at` is the time of the
+    take-off or landing, from a driver that knows it.
     """
     lock_region(drone.region_id)
     drone.refresh_from_db(fields=LIVE_FIELDS)
@@ -81,8 +86,12 @@ def report_telemetry(
         _withdraw_missed_mission(drone)
     if battery is None:
         battery = _estimated_battery(drone)
-    if airborne and took_off_or_landed:
-        drone.took_off_at = now
+    was_lost_at = drone.reported_at if drone.lost else None
+    if is_given_up := changed_at is None and is_overdue(drone):
+        logbook().gave_up_on(drone)
+    took_off = airborne and (took_off_or_landed or is_given_up)
+    if took_off:
+        drone.took_off_at, drone.least_battery = changed_at or now, 1.0
     drone.airborne = airborne
     note_position(drone, position, battery, altitude_m)
     drone.ready_since = (drone.ready_since or now) if _should_take_off(drone) else None
@@ -95,7 +104,12 @@ def report_telemetry(
             battery=drone.battery,
             airborne=airborne,
         )
-    if took_off_or_landed and not airborne:
+    if took_off:
+        logbook().took_off(drone)
+    elif took_off_or_landed:
+        if not is_given_up:
+            was_heard = bool(changed_at) or not was_lost_at
+            logbook().landed(drone, changed_at or was_lost_at or now, was_heard=was_heard)
         _finish_mission(drone)
 
 
@@ -103,6 +117,7 @@ def note_position(drone: Drone, position: LonLat, battery: float, altitude_m: fl
     """In memory only. Store `LIVE_FIELDS` under the region's lock."""
     drone.position, drone.altitude_m = to_point(position), altitude_m
     drone.battery, drone.reported_at, drone.lost = min(max(battery, 0.0), 1.0), clock.now(), False
+    drone.least_battery = min(drone.least_battery, drone.battery)
     drone.launch = drone.launch if drone.airborne else drone.position
 
 
@@ -160,9 +175,10 @@ def report_done(
         stop = _locked_stop(drone, stop_id)
         if stop.state in (Stop.State.DONE, Stop.State.FAILED):
             return False
-        listener.done(stop, result, stored)
+        completed = listener.done(stop, result, stored)
         stop.state, stop.started_at = Stop.State.DONE, stop.started_at or clock.now()
         stop.save(update_fields=["state", "started_at"])
+        logbook().served(stop, completed=completed)
     return True
 
 
@@ -175,6 +191,7 @@ def report_failed(*, drone: Drone, stop_id: UUID, reason: str) -> bool:
     _listener().failed(stop, reason)
     stop.state = Stop.State.FAILED
     stop.save(update_fields=["state"])
+    logbook().served(stop, completed=False)
     return True
 
 
@@ -184,6 +201,7 @@ def report_off_course(*, drone: Drone, mission_id: UUID) -> None:
     lock_region(drone.region_id)
     mission = active_mission(drone)
     if mission and mission.pk == mission_id:
+        note_incident(drone, Trouble.OFF_COURSE, "It gave back a mission that it could not follow.")
         withdraw(drone=drone)
         _listener().gave_back(drone)
 
@@ -208,6 +226,8 @@ def report_understanding(*, drone: Drone, legs: bool) -> None:
 def report_notice(*, drone: Drone, notice: str) -> None:
     """Something that the operator should know, such as a refused upload. Empty clears it."""
     Drone.objects.filter(pk=drone.pk).update(notice=notice[:200])
+    if notice:
+        note_incident(drone, Trouble.NOTICE, notice[:200])
 
 
 def _locked_stop(drone: Drone, stop_id: UUID) -> Stop:

@@ -89,6 +89,7 @@ class Drone(models.Model):
     altitude_m = models.FloatField(default=0.0, editable=False)  # above `launch`
     launch = models.PointField(null=True, editable=False, spatial_index=False)  # it last stood here
     battery = models.FloatField(default=1.0, editable=False)
+    least_battery = models.FloatField(default=1.0, editable=False)  # since its last take-off
     airborne = models.BooleanField(default=False, editable=False)
     took_off_at = models.DateTimeField(null=True, editable=False)
     reported_at = models.DateTimeField(null=True, editable=False)

@@ -4,6 +4,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 
 from fleet import missions
+from fleet.logbook import Trouble, note_incident
 from fleet.models import Drone, Region
 from mobius_operations.editing.rows import require_in_service
 from scheduling.changes import log_change
@@ -84,6 +85,8 @@ def _set_duty(
     with command(region.pk) as locked:
         require_in_service(locked)
         drones.filter(notice__startswith=GROUNDED).update(notice="")
+        for drone in drones.filter(airborne=True) if duty == Drone.Duty.GROUNDED else ():
+            note_incident(drone, Trouble.RECALLED, "An operator called it home.")
         if drones.update(duty=duty):
             refit(locked)
             ask_for_round(region.pk, "the fleet changed")

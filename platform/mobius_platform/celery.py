@@ -48,6 +48,11 @@ def _configuration() -> dict[str, Any]:
                 "options": {"expires": 2},
             },
             "prune": {"task": "mobius_platform.background.prune", "schedule": crontab(minute="17")},
+            "flight log": {
+                "task": "mobius_operations.background.keep_flight_log",
+                "schedule": 10.0,
+                "options": {"expires": 10},
+            },
             "erase": {
                 "task": "mobius_platform.background.erase",
                 "schedule": 10.0,

@@ -10,6 +10,8 @@ from django.utils import timezone
 
 from fleet.models import Mission, Stop, Telemetry
 from mobius_core import clock
+from mobius_operations.models import FlownStop, LoggedFlight
+from mobius_operations.records import upkeep
 from mobius_operations.removal import ageing
 from mobius_operations.removal.remains import drop_remains
 from scheduling.models import Round, WhatIf
@@ -22,7 +24,10 @@ def prune() -> dict[str, int]:
     """Gives the number of rows removed or thinned, by kind."""
     counts = {"sessions": _delete(Session.objects.filter(expire_date__lt=timezone.now()))}
     if before := _cutoff(settings.MOBIUS_KEEP_TELEMETRY_DAYS):
+        upkeep.keep_up()  # flights take their tracks from it
         counts["telemetry"] = _delete(Telemetry.objects.filter(time__lt=before))
+    if before := _cutoff(settings.MOBIUS_KEEP_FLIGHT_TRACKS_DAYS):
+        counts["flights' tracks"] = _forget_tracks(before)
     if before := _cutoff(settings.MOBIUS_KEEP_ROUND_DETAILS_DAYS):
         missions = Mission.objects.filter(created_at__lt=before)
         counts["missions"] = _delete(missions.exclude(state=Mission.State.ACTIVE))
@@ -53,6 +58,15 @@ def _delete(rows: QuerySet[Any]) -> int:
     while batch := list(rows.values_list("pk", flat=True)[:BATCH]):
         rows.filter(pk__in=batch).delete()
         count += len(batch)
+    return count
+
+
+def _forget_tracks(before: datetime) -> int:
+    """And the stops, which are places too. Each flight's line and usage stay."""
+    flights, count = LoggedFlight.objects.filter(landed_at__lt=before, track__isnull=False), 0
+    while batch := list(flights.values_list("pk", flat=True)[:BATCH]):
+        _delete(FlownStop.across_tenants.filter(flight__in=batch))
+        count += LoggedFlight.objects.filter(pk__in=batch).update(track=None)
     return count
 
 

@@ -3,6 +3,7 @@ from scheduling.models.job import Job
 from scheduling.models.map_batch import MapBatch
 from scheduling.models.photo import Photo
 from scheduling.models.policy import Change, Policy
+from scheduling.models.prices import PriceList
 from scheduling.models.reaction import Reaction
 from scheduling.models.round import Account, Allocation, FlightPrices, Round, Schedule
 from scheduling.models.task import ResultFile, Task
@@ -18,6 +19,7 @@ __all__ = [
     "MapBatch",
     "Photo",
     "Policy",
+    "PriceList",
     "Reaction",
     "ResultFile",
     "Round",

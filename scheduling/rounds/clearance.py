@@ -8,6 +8,7 @@ from uuid import UUID
 
 from fleet import missions
 from fleet.geometry import distance_m, is_at_base, lon_lat
+from fleet.logbook import Trouble, note_incident
 from fleet.models import Drone
 from fleet.reports import report_notice
 from scheduling.changes import log_change
@@ -184,6 +185,7 @@ def _cause(encounter: Encounter) -> str:
 def _tell(fleet: Fleet, drone: Drone, text: str) -> None:
     if drone.conflict != text or not drone.conflict_at or fleet.now - drone.conflict_at > RELOG:
         log_change(user=None, region=fleet.region, subject=text)
+        note_incident(drone, Trouble.CONFLICT, text)
     drone.conflict, drone.conflict_at = text, fleet.now
     drone.save(update_fields=["conflict", "conflict_at"])
 

@@ -84,7 +84,7 @@ def record(round_: Round, accounts: list[Account], open_tasks: dict[UUID, int]) 
         for account in accounts
         if account.share
         or account.completed > account.completed_at_round
-        or account.drone_s > account.drone_s_at_round
+        or account.drone_s != account.drone_s_at_round
     )
     for account in accounts:
         account.completed_at_round, account.drone_s_at_round = account.completed, account.drone_s

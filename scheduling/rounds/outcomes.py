@@ -12,7 +12,6 @@ from scheduling.engine.rules.promises import LATE_S
 from scheduling.models import ResultFile, Task
 from scheduling.rounds import ledger, result_files
 from scheduling.rounds.dispatch import apps_being_served, release_unassigned
-from scheduling.rounds.drone_time import charge_flight
 from scheduling.rounds.flights import Errand
 from scheduling.rounds.grounding import REFUSED, ground
 from scheduling.tasks.lifecycle import end_tasks
@@ -44,16 +43,18 @@ class TaskOutcomes:
         _update(task, status=Task.Status.IN_PROGRESS)
         return True
 
-    def done(self, stop: Stop, result: dict[str, Any], files: Sequence[ResultFile]) -> None:
+    def done(self, stop: Stop, result: dict[str, Any], files: Sequence[ResultFile]) -> bool:
         task = _locked_task(stop)
         if task is None:
-            return
+            return False
         if stop.kind == Stop.Kind.PICKUP:
             _load(task, stop, result, files)
         elif stop.kind == Stop.Kind.VISIT or _has_parcel(task, stop):
             _update(task, carrier=None)
             if task.status in Task.OPEN:
                 _complete(task, stop.drone, result, files)
+                return True
+        return False
 
     def failed(self, stop: Stop, reason: str) -> None:
         task = _locked_task(stop)
@@ -77,7 +78,6 @@ class TaskOutcomes:
 
     def landed(self, drone: Drone) -> None:
         self.gave_back(drone)
-        charge_flight(drone)
         bases = [lon_lat(base.location) for base in drone.region.bases.all()]
         if drone.position and is_at_base(lon_lat(drone.position), bases):
             undeliverable = Task.across_tenants.filter(carrier=drone).exclude(status__in=Task.OPEN)

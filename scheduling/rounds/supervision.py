@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from fleet import missions
+from fleet.logbook import Trouble, note_incident
 from fleet.models import Drone, Region, Stop
 from mobius_core import clock
 from scheduling.models import Round
@@ -102,6 +103,8 @@ def _give_up_on(flight: Flight) -> None:
     waiting = [] if drone.lost else list(_started_stops(drone).values_list("pk", flat=True))
     missions.withdraw(drone=drone, keeping=waiting)
     Drone.objects.filter(pk=drone.pk).update(lost=True)
+    if not drone.lost:
+        note_incident(drone, Trouble.LOST, "It fell silent, and its stops were taken from it.")
     if flight.errands or drone.lost:
         ask_for_round(drone.region_id, "a drone was lost")
 

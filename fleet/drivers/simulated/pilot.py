@@ -5,6 +5,7 @@ import math
 import random
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from itertools import takewhile
 from typing import Any
 from uuid import UUID
 
@@ -188,7 +189,14 @@ class Pilot:
             battery=self.state.battery,
             altitude_m=self.state.altitude_m,
             is_logged=True,
+            changed_at=self._changed_at(),
         )
+
+    def _changed_at(self) -> datetime:
+        """When it took off or landed, which may have been while it was out of touch."""
+        state = self.state
+        since = takewhile(lambda point: point[-1] == state.airborne, reversed(state.log))
+        return datetime.fromtimestamp(min((point[0] for point in since), default=state.time), UTC)
 
     def _happens(self, chance: float) -> bool:
         if chance <= 0:

@@ -19,6 +19,7 @@ from mobius_operations.editing.rows import (
     reread,
     store,
 )
+from mobius_operations.records.upkeep import take_leave_of
 from scheduling.changes import log_change
 from scheduling.models import Task
 from scheduling.rounds.dispatch import ask_for_round, command, refit
@@ -55,11 +56,12 @@ def change_drone(*, drone: Drone, user: User | None, **values: Any) -> Drone:
 
 
 def delete_drone(*, drone: Drone, user: User | None) -> None:
-    """Its missions and telemetry go with it. Retiring it keeps them."""
+    """Its missions and telemetry go with it, which retiring it would keep. The flight log stays."""
     with editing(drone.region_id) as region:
         drone = reread(region.drones.all(), drone)
         _require_free(drone, "delete it")
         log_change(user=user, region=region, subject=f"Deleted the drone {drone}")
+        take_leave_of(drone)
         drone.delete()
         refit(region)
 
@@ -177,6 +179,7 @@ def _require_free(drone: Drone, action: str) -> None:
 
 def _forget_aircraft(drone: Drone) -> None:
     """Another link means another aircraft, of which nothing is known until it reports."""
+    take_leave_of(drone)
     missions.withdraw(drone=drone)
     SimulatedDrone.objects.filter(drone=drone).delete()
     keys.revoke_key(drone=drone)

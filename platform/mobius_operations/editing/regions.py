@@ -12,6 +12,7 @@ from fleet.models import Drone, Region
 from mobius_core import clock
 from mobius_operations.editing.rows import assign, editing, require_unused_name, store
 from mobius_operations.editing.terrain import require_ways_home
+from mobius_operations.records.names import keep_name_of_region
 from mobius_operations.removal.sweep import apps_to_empty
 from scheduling.changes import log_change
 from scheduling.models import Task
@@ -50,6 +51,7 @@ def delete_region(*, region: Region, user: User | None) -> None:
             raise ValidationError(f"{locked} still has drones. Delete them first.")
         locked.changes.update(region=None)  # the log outlives the region
         log_change(user=user, subject=f"Deleted the region {locked}")
+        keep_name_of_region(locked)
         locked.apps.all().delete()
         locked.delete()
 

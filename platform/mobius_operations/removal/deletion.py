@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from mobius_operations.editing.rows import reread
 from mobius_operations.editing.users import require_another_operator
+from mobius_operations.records import names
 from scheduling.changes import log_change
 from scheduling.models import Reaction, Task
 from scheduling.rounds.dispatch import ask_for_round, command, refit
@@ -77,6 +78,7 @@ def _close(tenant: Tenant, user: User | None) -> None:
     if tenant.deleted_at:
         return
     _log(user, tenant, f"Deleted the tenant {tenant}")
+    names.keep_name_of_tenant(tenant)
     keys.revoke_keys(ApiKey.objects.of(tenant))
     tenant.members.all().delete()
     tenant.invitations.all().delete()
@@ -91,6 +93,7 @@ def _mark_deleted(app: App) -> bool:
     standing = App.across_tenants.filter(pk=app.pk, deleted_at=None)
     if not standing.update(deleted_at=timezone.now(), name="Deleted app"):
         return False
+    names.keep_name_of_app(app)
     app.keys.all().delete()
     app.file_choices.all().delete()
     Reaction.across_tenants.filter(app=app).delete()

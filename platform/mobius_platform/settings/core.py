@@ -58,9 +58,11 @@ STATICFILES_DIRS = [("plotly", str(distribution("plotly").locate_file("plotly/pa
 WHITENOISE_USE_FINDERS = True
 
 FLEET_LISTENER = "scheduling.rounds.outcomes.TaskOutcomes"
+FLEET_LOGBOOK = "mobius_operations.records.recorder.Recorder"
 SIMULATED_SENSORS = "scheduling.emulation.sensors.measure"
 MOBIUS_SOLVER_THREADS = environment.integer("MOBIUS_SOLVER_THREADS", 1, least=1)
 MOBIUS_KEEP_TELEMETRY_DAYS = environment.integer("MOBIUS_KEEP_TELEMETRY_DAYS", 30)
+MOBIUS_KEEP_FLIGHT_TRACKS_DAYS = environment.integer("MOBIUS_KEEP_FLIGHT_TRACKS_DAYS", 0)
 MOBIUS_KEEP_ROUND_DETAILS_DAYS = environment.integer("MOBIUS_KEEP_ROUND_DETAILS_DAYS", 30)
 MOBIUS_KEEP_ROUNDS_DAYS = environment.integer("MOBIUS_KEEP_ROUNDS_DAYS", 365)
 MOBIUS_KEEP_TASKS_DAYS = environment.integer("MOBIUS_KEEP_TASKS_DAYS", 0)
