@@ -7,10 +7,11 @@ from django.core.exceptions import ValidationError
 
 from fleet.geometry import LonLat
 from scheduling.tasks import prospects
+from scheduling.tasks.downtime import Downtime
 from scheduling.tasks.features import Feature
 from scheduling.tasks.imports import Draft
 from scheduling.tasks.outlook import REASONS
-from scheduling.tasks.validation import covers
+from scheduling.tasks.validation import covers, read_features
 from scheduling.uploads.labels import label
 from tenants.models import App
 
@@ -30,6 +31,7 @@ class Preview:
         self.completed: list[str] = []  # keys that would be flown again
         self.grounded: list[tuple[str, str]] = []  # why some cannot be flown, and which
         self.grounded_count = 0
+        self.deadline_warnings: list[str] = []
 
     @property
     def some_inside(self) -> bool:
@@ -50,7 +52,9 @@ class Preview:
     def check(self, features: list[Feature]) -> None:
         """Refuses what storing would, but for the quota, and notes what cannot be flown."""
         by_reason: dict[str, list[str]] = {}
-        for key, reason in prospects.cannot_be_flown(self.app, features).items():
+        specs = read_features(self.app, features)
+        self.deadline_warnings = Downtime(self.app.region).deadline_warnings(specs)
+        for key, reason in prospects.unflyable(self.app, specs).items():
             by_reason.setdefault(REASONS[reason], []).append(key)
         self.grounded = [(reason, self._in_words(keys)) for reason, keys in by_reason.items()]
         self.grounded_count = sum(map(len, by_reason.values()))

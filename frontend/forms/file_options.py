@@ -31,5 +31,7 @@ class FileOptions(forms.Form):
         choices=[("", "As the file says"), *((sides, sides) for sides in HEMISPHERES)],
         help_text="If signs are missing.",
     )
-    timezone = forms.CharField(label="Time zone", required=False, help_text="Such as Europe/Paris.")
+    timezone = forms.CharField(
+        label="Time zone", required=False, help_text="Such as Europe/Paris. Empty: the region's."
+    )
     encoding = forms.CharField(required=False, help_text="Such as cp1251.")

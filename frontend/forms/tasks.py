@@ -6,12 +6,12 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 
 from frontend.forms.base import PageForm
+from frontend.forms.times import LocalTimeField, reads_the_same
 from scheduling.models import Task
 from scheduling.reactions.choice import SETTINGS
 from scheduling.tasks.features import Feature, point_feature
 from tenants.events import wire_time
 
-TIME = forms.DateTimeInput({"type": "datetime-local", "step": 1}, "%Y-%m-%dT%H:%M:%S")
 _TIMES = ("earliest", "deadline", "dropoff_deadline")
 _PLAIN = ("service_s", "priority", *_TIMES, "sensors", "altitude_m", "load_kg")
 
@@ -25,9 +25,9 @@ class TaskForm(PageForm):
     service_s = forms.FloatField(label="Time on the spot (s)", min_value=0)
     priority = forms.FloatField(min_value=0, help_text="Among your own tasks.")
     altitude_m = forms.FloatField(label="Altitude (m)", required=False)
-    earliest = forms.DateTimeField(label="Earliest (UTC)", required=False, widget=TIME)
-    deadline = forms.DateTimeField(label="Deadline (UTC)", required=False, widget=TIME)
-    dropoff_deadline = forms.DateTimeField(label="Deliver by (UTC)", required=False, widget=TIME)
+    earliest = LocalTimeField(label="Earliest", required=False)
+    deadline = LocalTimeField(label="Deadline", required=False)
+    dropoff_deadline = LocalTimeField(label="Deliver by", required=False)
     sensors = SimpleArrayField(forms.CharField(), required=False, help_text="Separated by commas.")
 
     def __init__(self, request: HttpRequest, task: Task) -> None:
@@ -44,7 +44,9 @@ class TaskForm(PageForm):
     def feature(self) -> Feature:
         values = self.cleaned_data
         given = {name: values[name] for name in _PLAIN if values.get(name) is not None}
-        given |= {name: wire_time(given[name]) for name in set(_TIMES) & set(given)}
+        for name in set(_TIMES) & set(given):
+            shown, typed = self.initial[name], given[name]
+            given[name] = wire_time(shown if shown and reads_the_same(shown, typed) else typed)
         if self.task.dropoff:
             given["dropoff"] = [values["dropoff_longitude"], values["dropoff_latitude"]]
         at = (values["longitude"], values["latitude"])

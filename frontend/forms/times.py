@@ -32,3 +32,8 @@ class LocalTimeField(forms.DateTimeField):
         if datetime.fromtimestamp(first.timestamp(), first.tzinfo).time() != wall.time():
             raise forms.ValidationError(f"The clocks go forward that day, and skip {wall:%H:%M}.")
         return first
+
+
+def reads_the_same(one: datetime, other: datetime) -> bool:
+    """On the local clock, which cannot tell apart the two hours at the end of daylight saving."""
+    return len({f"{timezone.localtime(time):%F %T}" for time in (one, other)}) == 1

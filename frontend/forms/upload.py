@@ -12,8 +12,8 @@ from django.http import HttpRequest
 from fleet.geometry import LonLat
 from frontend.forms.base import PageForm
 from frontend.forms.file_options import FileOptions
-from frontend.forms.tasks import TIME
-from mobius_core import clock
+from frontend.forms.times import TO_THE_SECOND, LocalTimeField
+from mobius_core import clock, local_time
 from scheduling.tasks.features import point_feature
 from scheduling.tasks.imports import Draft, read_file, sample
 from scheduling.uploads import limits
@@ -90,9 +90,11 @@ class UploadForm(PageForm, FileOptions):
     default_load_kg = forms.FloatField(label="Load (kg)", min_value=0, required=False)
     default_priority = forms.FloatField(label="Priority", min_value=0, required=False)
     # As text, since the file's time zone applies to them.
-    default_earliest = forms.CharField(label="Earliest", required=False, widget=TIME)
-    default_deadline = forms.CharField(label="Deadline", required=False, widget=TIME)
-    default_dropoff_deadline = forms.CharField(label="Deliver by", required=False, widget=TIME)
+    default_earliest = forms.CharField(label="Earliest", required=False, widget=TO_THE_SECOND)
+    default_deadline = forms.CharField(label="Deadline", required=False, widget=TO_THE_SECOND)
+    default_dropoff_deadline = forms.CharField(
+        label="Deliver by", required=False, widget=TO_THE_SECOND
+    )
     shape = forms.JSONField(required=False, widget=forms.HiddenInput)
     drawn_spacing_m = forms.FloatField(
         label="Sample every (m)", min_value=1, initial=100, required=False
@@ -102,7 +104,7 @@ class UploadForm(PageForm, FileOptions):
     )
     sensors = SimpleArrayField(forms.CharField(), required=False)
     load_kg = forms.FloatField(label="Load (kg)", min_value=0, initial=1, required=False)
-    dropoff_deadline = forms.DateTimeField(label="Deliver by (UTC)", required=False, widget=TIME)
+    dropoff_deadline = LocalTimeField(label="Deliver by", required=False)
 
     def __init__(self, request: HttpRequest) -> None:
         super().__init__(request)
@@ -121,7 +123,8 @@ class UploadForm(PageForm, FileOptions):
         values = self.cleaned_data
         if values["file"]:
             data, name = values["file"].read(), values["file"].name
-            return read_file(data, name, self.file_options(), app, forget=values["forget"])
+            options, forget = self.file_options(), values["forget"]
+            return read_file(data, name, options, app, forget=forget, zone=app.region.zone)
         if not isinstance(values["shape"], dict):
             raise ValidationError("Choose a file, or put something on the map.")
         return self._drawn(app, values["shape"])
@@ -169,7 +172,7 @@ class UploadForm(PageForm, FileOptions):
             raise ValidationError("Now click where that parcel is to be dropped off.")
         if due := self.cleaned_data["dropoff_deadline"]:
             if due < (now := clock.now()):
-                problem = f"That has passed: it is now {now:%Y-%m-%d %H:%M} UTC."
+                problem = f"That has passed: it is now {local_time.minute(now)}."
                 raise ValidationError({"dropoff_deadline": problem})
             given["dropoff_deadline"] = wire_time(due)
         return Draft(

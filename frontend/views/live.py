@@ -11,6 +11,7 @@ from frontend import map_data
 from frontend.access import MemberRequest
 from frontend.geography import ground
 from scheduling.models import Task
+from scheduling.tasks.downtime import Downtime
 from scheduling.tasks.outlook import outlook
 from tenants.models import App
 
@@ -40,6 +41,7 @@ def dots(request: MemberRequest, app: App) -> HttpResponse:
 def _activity(app: App) -> dict[str, Any]:
     counts = dict(app.tasks.values_list("status").annotate(Count("pk")))
     results = map_data.newest_results(app)
+    downtime = Downtime(app.region)
     upcoming = app.tasks.filter(status__in=Task.OPEN).order_by("eta", "pk")
     return {
         "app": app,
@@ -47,7 +49,7 @@ def _activity(app: App) -> dict[str, Any]:
         "simulated": results.filter(simulated=True).count(),
         "assigned": counts.get("scheduled", 0) + counts.get("in_progress", 0),
         "sections": [
-            (title, [(task, outlook(app, task)) for task in tasks[:ROWS]], none)
+            (title, [(task, outlook(app, task, downtime)) for task in tasks[:ROWS]], none)
             for title, tasks, none in (
                 ("Latest results", results, "Results appear here as they arrive."),
                 ("Up next", upcoming, "Nothing is waiting."),

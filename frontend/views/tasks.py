@@ -19,6 +19,7 @@ from scheduling import reactions
 from scheduling.downloads import export_download
 from scheduling.models import Task
 from scheduling.tasks import interest_map
+from scheduling.tasks.downtime import Downtime
 from scheduling.tasks.outlook import outlook
 from scheduling.tasks.results import flatten
 from scheduling.tasks.search import matching
@@ -35,7 +36,8 @@ def index(request: MemberRequest, app: App) -> HttpResponse:
         tasks = tasks.filter(job=job, superseded=False)
     tasks = matching(tasks, request.GET.get("q", ""))
     page = Paginator(tasks, 50).get_page(request.GET.get("page"))
-    rows = [(task, outlook(app, task)) for task in page]
+    downtime = Downtime(app.region)
+    rows = [(task, outlook(app, task, downtime)) for task in page]
     context = {"app": app, "page": page, "rows": rows, "statuses": Task.Status.choices}
     return render(request, "pages/tasks.html", context | {"job": job})
 

@@ -196,10 +196,18 @@ class Zone(Serializer[Any]):
     ends_at = fields.DateTimeField(allow_null=True)
 
 
+class Closure(Serializer[Any]):
+    why = fields.CharField(help_text="A sentence for people.")
+    until = fields.DateTimeField(allow_null=True, help_text="When the fleet flies again, if known.")
+    forecast = fields.BooleanField(help_text="That time is only expected.")
+
+
 class Region(Serializer[Any]):
     id = fields.UUIDField()
     name = fields.CharField()
     paused = fields.BooleanField()
+    time_zone = fields.CharField(help_text="Of its pages and hours, such as Europe/Paris.")
+    closure = Closure(allow_null=True, help_text="While hours or weather keep every drone down.")
     area = fields.DictField(help_text="A GeoJSON Polygon.")
     bases = Base(many=True)
     no_fly_zones = Zone(many=True)

@@ -8,6 +8,7 @@ from mobius_core.problems import Problem
 from scheduling.jobs.creating import Receipt, create_job, made_for, read_name
 from scheduling.models import Job
 from scheduling.tasks import prospects, validation
+from scheduling.tasks.downtime import Downtime
 from scheduling.tasks.features import Feature, Spec, as_feature
 from tenants.models import App
 
@@ -45,6 +46,6 @@ def place_order(*, app: App, body: dict[str, Any], receipt: Receipt) -> Job:
 def preview(app: App, order: Order) -> dict[str, Any]:
     """What the API tells of an order, beside its features."""
     return {
-        "warnings": order.warnings,
+        "warnings": [*order.warnings, *Downtime(app.region).deadline_warnings(order.specs)],
         "cannot_be_flown": prospects.unflyable(app, order.specs),
     }

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import shapely
 from django.db.models import QuerySet
@@ -33,11 +34,21 @@ class UnreadableFile(Problem):
 
 
 def read_file(
-    data: bytes, name: str, options: dict[str, Any], app: App | None = None, *, forget: bool = False
+    data: bytes,
+    name: str,
+    options: dict[str, Any],
+    app: App | None = None,
+    *,
+    forget: bool = False,
+    zone: ZoneInfo | None = None,
 ) -> Draft:
-    """With `app`, its region is evidence, and unless `forget`, its earlier choices apply."""
+    """With `app`, its region is evidence, and unless `forget`, its earlier choices apply.
+
+    `zone` is for times that have none. The API gives none, and so reads them as UTC.
+    """
+    recipient = replace(_as_recipient(app, forget) if app else Recipient(), zone=zone)
     try:
-        draft = read_tasks(data, name, options, _as_recipient(app, forget) if app else None)
+        draft = read_tasks(data, name, options, recipient)
     except UploadError as error:
         raise UnreadableFile(error) from error
     return _with_known_keys(app, draft) if app else draft

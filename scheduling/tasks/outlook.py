@@ -7,6 +7,7 @@ from django.utils.text import Truncator
 from mobius_core import clock
 from mobius_core.wording import from_now, plain
 from scheduling.models import Task
+from scheduling.tasks.downtime import Downtime
 from scheduling.tasks.results import flatten
 from tenants.models import App
 
@@ -27,12 +28,13 @@ REASONS = {
 }
 
 
-def outlook(app: App, task: Task) -> str:
+def outlook(app: App, task: Task, downtime: Downtime | None = None) -> str:
+    """For a list of tasks, give them all the same `downtime`."""
     if task.status == Task.Status.COMPLETED:
         fields = [f"{name} {plain(value)}" for name, value in islice(flatten(task.result), 3)]
         return Truncator(", ".join(fields)).chars(90) or "Done."
     if task.status == Task.Status.PENDING:
-        return _why_waiting(app, task)
+        return _why_waiting(app, task, downtime or Downtime(app.region))
     if task.status == Task.Status.SCHEDULED and task.eta is None:
         return "Planned for later in a flight. It gets a time when its turn is near."
     if task.status in Task.OPEN:
@@ -43,15 +45,19 @@ def outlook(app: App, task: Task) -> str:
     return REASONS.get(task.reason, task.reason)
 
 
-def _why_waiting(app: App, task: Task) -> str:
+def _why_waiting(app: App, task: Task, downtime: Downtime) -> str:
     if not app.tenant.approved:
         return "Waits for an operator to approve the tenant."
     if app.region.paused:
         return "Flights in the region are paused."
+    if warning := downtime.deadline_warning(task):
+        return warning
     if task.reason in REASONS:
         return REASONS[task.reason]
     if task.earliest and task.earliest > clock.now():
         return f"Its window opens {from_now(task.earliest)}."
+    if downtime.present:
+        return downtime.flies_again
     if task.reason == "not_selected" and hasattr(app, "account"):
         share = app.account.fleet_share
         return f"The fleet is busy flying or charging. This app's share is {share:.0%}."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from mobius_core import clock
 from scheduling.rounds import reach
 from scheduling.tasks.features import Feature, Spec
-from scheduling.tasks.validation import covers, read_features
+from scheduling.tasks.validation import covers
 from tenants.models import App
 
 JUDGED_AT_ONCE = 20_000  # which bounds the memory that it takes
@@ -18,12 +18,8 @@ def inside_region(app: App, features: Sequence[Feature]) -> list[bool]:
     return list(map(all, zip(covers(app.region, places), covers(app.region, ends), strict=True)))
 
 
-def cannot_be_flown(app: App, features: Sequence[Feature]) -> dict[str, str]:
-    """A pending task's `reason` by key. Refuses what storing would, but for the quota."""
-    return unflyable(app, read_features(app, features))
-
-
 def unflyable(app: App, specs: Sequence[Spec]) -> dict[str, str]:
+    """A pending task's `reason` by key."""
     now = clock.now()
     reasons = {
         start + index: reason

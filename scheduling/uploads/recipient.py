@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import shapely
@@ -19,6 +20,7 @@ class Recipient:
     sensors: frozenset[str] = frozenset()  # the fleet's, in lower case
     # The options that were last chosen, by the `headers_of` the file they were chosen for.
     remembered: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    zone: ZoneInfo | None = None  # for times that have none, in place of UTC
 
     def share_inside(self, places: Sequence[tuple[float, float]]) -> float:
         if self.region is None or not places:

@@ -38,8 +38,17 @@ class AmbiguousTime(UploadError):
 class TimeReader:
     """One date such as 25/03/2027 settles the order of day and month for all the others."""
 
-    def __init__(self, values: Iterable[Any], reading: Reading, stated_order: str = "") -> None:
+    def __init__(
+        self,
+        values: Iterable[Any],
+        reading: Reading,
+        stated_order: str = "",
+        *,
+        is_aviation: bool = False,
+    ) -> None:
+        """Aviation's formats keep UTC, wherever they are read."""
         self._reading = reading
+        self._usual_zone = (None if is_aviation else reading.recipient.zone) or UTC
         self._known: dict[str, date] = {}
         shown = set()
         for value in values:
@@ -74,8 +83,8 @@ class TimeReader:
             moment = datetime.combine(moment, time(23, 59, 59) if is_end else time())
         if moment.tzinfo is None:
             if zone is None:
-                warnings.add("Times without a time zone were read as UTC", where)
-            moment = moment.replace(tzinfo=zone or UTC)
+                warnings.add(f"Times without a time zone were read as {self._usual_zone}", where)
+            moment = moment.replace(tzinfo=zone or self._usual_zone)
             if moment.utcoffset() != moment.replace(fold=1).utcoffset():
                 raise AmbiguousTime(f"The clocks change at {moment:%F %R}. Add the UTC offset.")
         return moment.astimezone(UTC)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from scheduling.uploads.formats import geozones, read_into
 from scheduling.uploads.keys import own_key
@@ -12,6 +13,7 @@ from scheduling.uploads.limits import MAX_CORNERS, MAX_FEATURES, check_count
 from scheduling.uploads.numerals import is_blank
 from scheduling.uploads.options import checked_options
 from scheduling.uploads.problems import located
+from scheduling.uploads.recipient import Recipient
 from scheduling.uploads.records import Path, Period, Reading, Record
 from scheduling.uploads.times import TimeReader
 from scheduling.uploads.zone_heights import GROUND, Height, read_heights
@@ -43,9 +45,16 @@ class ZoneFile:
     warnings: list[str]
 
 
-def read_zones(data: bytes, name: str, options: Mapping[str, Any] | None = None) -> ZoneFile:
+def read_zones(
+    data: bytes,
+    name: str,
+    options: Mapping[str, Any] | None = None,
+    time_zone: ZoneInfo | None = None,
+) -> ZoneFile:
     """One zone for each polygon and each period in which it holds. Raises `UploadError`."""
-    reading = Reading(checked_options(options or {}), wants_areas=True)
+    reading = Reading(
+        checked_options(options or {}), wants_areas=True, recipient=Recipient(zone=time_zone)
+    )
     read_into(reading, data, name)
     dates = (_value(record, names) for record in reading.records for names in (STARTS, ENDS))
     times = TimeReader(dates, reading)

@@ -174,6 +174,7 @@ ROUTES = [
     (REGION + "command/", OPERATOR, {"POST": 400}),
     (REGION + "delete/", OPERATOR, {"POST": 302}),
     (REGION + "simulator/", OPERATOR, {"GET": 200, "POST": 200}),
+    (REGION + "hours/", OPERATOR, {"GET": 200, "POST": 302}),
     (REGION + "policy/", OPERATOR, {"GET": 200, "POST": 200}),
     (REGION + "policy/what-if/", OPERATOR, {"GET": 200}),
     (REGION + "charts/", OPERATOR, {"GET": 200}),

@@ -10,6 +10,8 @@ from django.contrib.gis.geos import Point, Polygon
 from django.core.exceptions import ValidationError
 
 from fleet.shapes import checked_point, checked_polygon
+from frontend.forms.times import TO_THE_MINUTE, LocalTimeField
+from mobius_core import local_time
 from scheduling.uploads import UploadError
 from scheduling.uploads.zone_heights import Height, typed_height
 
@@ -59,10 +61,27 @@ class HeightField(forms.Field):
             ) from None
 
 
-class MinuteField(forms.DateTimeField):
-    widget = forms.DateTimeInput(attrs={"type": "datetime-local"})
+class TimeZoneField(forms.ChoiceField):
+    def __init__(self) -> None:
+        super().__init__(
+            choices=lambda: [(name, name.replace("_", " ")) for name in local_time.zone_names()],
+            initial="UTC",
+            required=False,
+            help_text="Pages show and take times in it, the tenants' too.",
+        )
+
+    def clean(self, value: Any) -> str:
+        return str(super().clean(value) or self.initial)
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return bool(data) and super().has_changed(initial, data)
+
+
+class MinuteField(LocalTimeField):
+    widget = TO_THE_MINUTE
 
     def prepare_value(self, value: Any) -> Any:
+        value = super().prepare_value(value)
         return f"{value:%Y-%m-%dT%H:%M}" if isinstance(value, datetime) else value
 
 

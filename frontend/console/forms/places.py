@@ -7,7 +7,13 @@ from django import forms
 from fleet.models import Base, NoFlyZone, Region
 from frontend.console import wording
 from frontend.console.forms.editor import Editor, field_of
-from frontend.console.forms.fields import AreaField, HeightField, MinuteField, PlaceField
+from frontend.console.forms.fields import (
+    AreaField,
+    HeightField,
+    MinuteField,
+    PlaceField,
+    TimeZoneField,
+)
 from frontend.forms.file_options import FileOptions
 from scheduling.uploads.zone_heights import GROUND
 
@@ -19,6 +25,7 @@ MARGIN_HELP = "Drones keep this far from the outline, or further if they need th
 class RegionForm(Editor):
     name = field_of(Region, "name")
     area = AreaField(label="Corners", help_text=AREA_HELP, error_messages=NO_AREA)
+    time_zone = TimeZoneField()
     max_wind_mps = field_of(Region, "max_wind_mps")
 
 
@@ -31,8 +38,8 @@ class ZoneForm(Editor):
     name = field_of(NoFlyZone, "name")
     area = AreaField(label="Corners", help_text=AREA_HELP, error_messages=NO_AREA)
     margin_m = field_of(NoFlyZone, "margin_m", help_text=MARGIN_HELP)
-    starts_at = MinuteField(label="From (UTC)", required=False, help_text="Empty: from now.")
-    ends_at = MinuteField(label="Until (UTC)", required=False, help_text="Empty: for good.")
+    starts_at = MinuteField(label="From", required=False, help_text="Empty: from now.")
+    ends_at = MinuteField(label="Until", required=False, help_text="Empty: for good.")
     floor_m = HeightField(
         label="Floor",
         required=False,

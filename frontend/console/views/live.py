@@ -18,6 +18,7 @@ from scheduling.models import Round, Task
 from scheduling.policies import policy_of
 from scheduling.rounds.backlog import flyable_tasks
 from scheduling.rounds.dispatch import schedule_of
+from scheduling.tasks.downtime import Downtime
 from scheduling.tasks.outlook import outlook
 
 COMPACT = {"separators": (",", ":")}
@@ -67,6 +68,7 @@ def _panel(region: Region) -> dict[str, Any]:
     rounds = region.rounds.exclude(state=Round.State.PLANNING).defer("search")
     return {
         "matters": [*matters(), *closed_bases(region)],
+        "downtime": Downtime(region),
         "drones": fleet,
         "open_tasks": flyable_tasks(region.pk).count(),
         "has_base": region.bases.exists(),

@@ -6,14 +6,6 @@ function follow(inputs, update) {
   update();
 }
 
-for (const input of document.querySelectorAll("input[type=datetime-local]")) {
-  const local = document.createElement("small");
-  input.after(local);
-  follow([input], () => {
-    local.textContent = input.value && `Your time: ${new Date(`${input.value}Z`).toLocaleString()}`;
-  });
-}
-
 function halfLife(discount, intervalS) {
   if (discount >= 1)
     return "History never fades: an app that starts late has the fleet until it catches up.";

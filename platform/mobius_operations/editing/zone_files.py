@@ -36,7 +36,7 @@ class ZonePreview:
 def preview_zones(*, region: Region, file: IO[bytes], **options: str) -> ZonePreview:
     """It stores nothing. A national file is cut down to the zones that matter here."""
     try:
-        read = read_zones(file.read(), file.name, options)
+        read = read_zones(file.read(), file.name, options, region.zone)
     except ValueError as error:
         raise ValidationError({"file": str(error)}) from None
     window = outlines.widened(region.area.extent, AROUND_M)

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 
 from fleet.models import NoFlyZone, Region
 from fleet.zones import Volume, ZoneRules
-from mobius_core import clock
+from mobius_core import clock, local_time
 from mobius_operations.editing.rows import Edits, assign, editing, reread, store
 from scheduling.changes import log_change
 from tenants.models import User
@@ -66,5 +66,5 @@ def _check_period(zone: NoFlyZone, edits: Edits) -> None:
     # The operator would believe that the airspace is closed.
     if "ends_at" in edits and zone.ends_at and zone.ends_at <= (now := clock.now()):
         raise ValidationError(
-            {"ends_at": f"That is past: the platform's clock reads {now:%Y-%m-%d %H:%M} UTC."}
+            {"ends_at": f"That is past: the platform's clock reads {local_time.minute(now)}."}
         )

@@ -9,6 +9,7 @@ from drf_spectacular.utils import OpenApiExample, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from fleet.closures import FOREVER
 from fleet.geometry import lon_lat
 from fleet.models import Region
 from fleet.zones import closing_zones
@@ -18,6 +19,7 @@ from scheduling import reactions
 from scheduling.api import shapes
 from scheduling.api.access import AppView
 from scheduling.models import Task
+from scheduling.tasks.downtime import Downtime
 from tenants import events, storage
 from tenants.models import App
 from tenants.turns import Weight
@@ -99,6 +101,8 @@ def _region(region: Region) -> dict[str, Any]:
         "id": region.pk,
         "name": region.name,
         "paused": region.paused,
+        "time_zone": region.time_zone,
+        "closure": _closure(region),
         "area": _geometry(region.area),
         "bases": [{"name": base.name, "at": lon_lat(base.location)} for base in region.bases.all()],
         "no_fly_zones": [
@@ -107,6 +111,13 @@ def _region(region: Region) -> dict[str, Any]:
             for zone in closing_zones(region, clock.now())
         ],
     }
+
+
+def _closure(region: Region) -> dict[str, Any] | None:
+    if (closure := Downtime(region).present) is None:
+        return None
+    until = None if closure.ends_at == FOREVER else closure.ends_at
+    return {"why": closure.why, "until": until, "forecast": closure.forecast}
 
 
 def _geometry(area: Polygon) -> dict[str, Any]:

@@ -23,9 +23,11 @@ from scheduling.api.access import AppView, FileView
 from scheduling.downloads import spooled
 from scheduling.models import Task
 from scheduling.tasks import imports, interest_map, prospects
+from scheduling.tasks.downtime import Downtime
 from scheduling.tasks.exports import feature_collection
 from scheduling.tasks.features import Feature, point_feature
 from scheduling.tasks.imports import Draft
+from scheduling.tasks.validation import read_features
 from scheduling.uploads import offers
 from tenants import events
 from tenants.models import App
@@ -108,6 +110,11 @@ class Imports(FileView):
             change = store(app=self.app, features=imports.without(draft.features, done), **seen)
         change.already_completed += done
         imports.remember(app=self.app, draft=draft, options=form)
+        downtime = Downtime(self.app.region)
+        if due := downtime.count_due_meanwhile(self.app):
+            draft.warnings.append(
+                f"{downtime.flies_again} Tasks that are due before that: {due:,}."
+            )
         return Response(asdict(change) | {"warnings": draft.warnings})
 
 
@@ -140,6 +147,8 @@ class AppImportPreview(FileView):
         draft = _read(validated(queries.AppPreview, request.data), self.app)
         inside = prospects.inside_region(self.app, draft.features)
         features = list(compress(draft.features, inside))
+        specs = read_features(self.app, features)
+        draft.warnings.extend(Downtime(self.app.region).deadline_warnings(specs))
         return _as_read(
             request,
             draft,
@@ -147,7 +156,7 @@ class AppImportPreview(FileView):
             offers=draft.offers,
             outside=[f["id"] for f, is_in in zip(draft.features, inside, strict=True) if not is_in],
             already_completed=imports.already_completed(self.app, features),
-            cannot_be_flown=prospects.cannot_be_flown(self.app, features),
+            cannot_be_flown=prospects.unflyable(self.app, specs),
         )
 
 

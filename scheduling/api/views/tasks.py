@@ -17,6 +17,7 @@ from scheduling.api.paging import PagedView
 from scheduling.downloads import export_download
 from scheduling.models import Task
 from scheduling.tasks import interest_map
+from scheduling.tasks.downtime import Downtime
 from scheduling.tasks.outlook import outlook
 from scheduling.tasks.records import Record, records
 from scheduling.tasks.validation import read_time
@@ -37,7 +38,8 @@ class TaskList(PagedView):
     )
     def get(self, request: Request, app_id: UUID) -> Response:
         """Tasks, oldest first. A key that was asked for again has one for each time."""
-        return self.paged([_with_outlook(self.app, row) for row in records(self.page.rows)])
+        rows, downtime = records(self.page.rows), Downtime(self.app.region)
+        return self.paged([_with_outlook(self.app, row, downtime) for row in rows])
 
 
 @extend_schema(tags=["tasks"])
@@ -90,7 +92,8 @@ def _one(app: App, task_id: int) -> Record:
     raise Http404
 
 
-def _with_outlook(app: App, record: Record) -> Record:
-    times = {name: record[name] and read_time(record[name]) for name in ("eta", "earliest")}
+def _with_outlook(app: App, record: Record, downtime: Downtime | None = None) -> Record:
+    names = ("eta", "earliest", "deadline", "dropoff_deadline")
+    times = {name: record[name] and read_time(record[name]) for name in names}
     state = {name: record[name] for name in ("status", "reason", "result")}
-    return record | {"outlook": outlook(app, Task(**state, **times))}
+    return record | {"outlook": outlook(app, Task(**state, **times), downtime)}

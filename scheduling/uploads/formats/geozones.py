@@ -105,7 +105,7 @@ def _period(period: dict[str, Any], record: Record, reading: Reading) -> Period:
     if period.get("permanent") in ("YES", True):
         return None, None
     start, end = period.get("startDateTime"), period.get("endDateTime")
-    times = TimeReader([start, end], reading)
+    times = TimeReader([start, end], reading, is_aviation=True)
     return (
         times.read(start, record.where, is_end=False) if start else None,
         times.read(end, record.where, is_end=True) if end else None,

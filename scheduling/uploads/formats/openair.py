@@ -147,7 +147,7 @@ def _miles(text: str) -> float:
 
 def _period(text: str, where: str, reading: Reading) -> Period:
     start, _, end = (part.strip() for part in text.replace("T24:00", "T23:59:59").partition("/"))
-    times = TimeReader([], reading)
+    times = TimeReader([], reading, is_aviation=True)
     try:
         return (
             None if start == "NONE" else times.read(start, where, is_end=False),
