@@ -8,6 +8,7 @@ from uuid import UUID
 from fleet import hours
 from fleet.closures import FOREVER, Closure, Closures
 from fleet.models import Drone, Region
+from fleet.weather.closures import closures as weather_closures
 
 # Nearly every stay ends within the first, which is quick to look through.
 LOOKS_AHEAD = (timedelta(days=8), timedelta(days=400))
@@ -18,7 +19,8 @@ def closures_of(
 ) -> dict[UUID, Closures]:
     """By drone: all that reach into the span. What follows `until` may be missing."""
     of_all = hours.closures(region, since, until)
-    return {drone.pk: Closures(of_all) for drone in drones}
+    of_each = weather_closures(region, drones, since, until)
+    return {drone.pk: Closures([*of_all, *of_each[drone.pk]]) for drone in drones}
 
 
 def fleet_closure(region: Region, now: datetime) -> Closure | None:

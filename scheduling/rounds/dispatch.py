@@ -11,6 +11,7 @@ from django.db import transaction
 from fleet import missions
 from fleet.drivers.simulated import catch_up
 from fleet.models import Region, Stop
+from fleet.weather.planning import remember
 from scheduling.models import Schedule, Task
 from scheduling.rounds import beat
 from scheduling.rounds.clearance import Clearance
@@ -68,6 +69,7 @@ def dispatch(fleet: Fleet, errands: dict[UUID, list[Errand]]) -> list[Fit]:
     fits = Clearance(fleet, errands).give(anew=sky_changed)
     if sky_changed:
         Schedule.objects.filter(pk=fleet.region.pk).update(airspace=digest)
+        remember(fleet.region, fleet.wind)
     _mark_scheduled(fits, beat.until_next_round_s(fleet))
     release_unassigned(fleet.region.pk)
     return fits

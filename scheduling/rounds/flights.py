@@ -1,7 +1,7 @@
 """A region's fleet as it stands: where each drone is, and what it still has to do."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cached_property
 from uuid import UUID
@@ -15,6 +15,7 @@ from fleet.missions import waypoints_of
 from fleet.models import Drone, Mission, Region, Stop
 from fleet.pads import ON_PAD_M
 from fleet.terrain.store import height_model_of
+from fleet.weather.planning import Winds, read_winds
 from fleet.weather.wind import Wind
 from mobius_core import clock
 from scheduling.engine.rules.battery import Battery, Sortie
@@ -181,7 +182,17 @@ class Fleet:
     sky: Sky
     bases: list[LonLat]
     flights: list[Flight]
-    wind: Wind
+    winds: Winds
+
+    @property
+    def wind(self) -> Wind:
+        return self.winds.planned
+
+    def on_a_calm_day(self) -> "Fleet":
+        """For judging what it can do at all, whatever today's wind is."""
+        calm = self.winds.calm
+        flights = [replace(flight, wind=calm) for flight in self.flights]
+        return replace(self, flights=flights, winds=Winds(calm, calm, calm))
 
     @property
     def minima(self) -> Minima:
@@ -228,7 +239,7 @@ def read_fleet(region: Region) -> Fleet:
     tasks_by_id = assigned.filter(may_fly | begun).in_bulk()
     parcels = list(tasks.filter(carrier__in=drones).order_by("pk"))
 
-    wind = Wind(error_mps=region.max_wind_mps)
+    winds = read_winds(region, drones, now)
     longest_flight_s = max((drone.endurance_s for drone in drones), default=0.0)
     last_landing = now + timedelta(seconds=policy.horizon_s + longest_flight_s)
     # From the last round on, so that supervision sees a closure that has ended since.
@@ -240,7 +251,7 @@ def read_fleet(region: Region) -> Fleet:
         flight = Flight(
             drone=drone,
             now=now,
-            wind=wind,
+            wind=winds.planned,
             charging=_is_charging(drone, bases, now),
             mission=missions.get(drone.pk),
             parcels=[parcel for parcel in parcels if parcel.carrier_id == drone.pk],
@@ -254,7 +265,7 @@ def read_fleet(region: Region) -> Fleet:
         flights.append(flight)
 
     sky = read_sky(region, now=now, until=last_landing)
-    return Fleet(region, policy, now, sky, bases, flights, wind)
+    return Fleet(region, policy, now, sky, bases, flights, winds)
 
 
 def _add_errand(flight: Flight, stop: Stop, task: Task | None, not_before: datetime | None) -> None:

@@ -33,6 +33,7 @@ WITH drone AS (SELECT * FROM fleet_drone WHERE region_id = %(region)s AND duty <
 SELECT
     md5(concat_ws('|', xmin, ctid,
         (SELECT (xmin, ctid) FROM scheduling_policy WHERE region_id = %(region)s),
+        (SELECT (xmin, ctid) FROM fleet_regionweather WHERE region_id = %(region)s),
         ARRAY(SELECT (xmin, ctid) FROM fleet_noflyzone WHERE region_id = %(region)s ORDER BY id),
         ARRAY(SELECT (xmin, ctid) FROM fleet_base WHERE region_id = %(region)s ORDER BY id),
         ARRAY(SELECT to_jsonb(drone) - '{position,launch,altitude_m,battery,reported_at}'::text[]

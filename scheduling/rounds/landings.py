@@ -19,7 +19,7 @@ LEAST_CLEARANCE = 1 / 3  # of the least height: a way down that is any lower is 
 def home_of(fleet: Fleet, flight: Flight) -> LonLat:
     """Its pad, unless another drone stands on it."""
     pad = flight.drone.home
-    others = (other for other in fleet.off_their_pads if other is not flight)
+    others = (other for other in fleet.off_their_pads if other.drone is not flight.drone)
     if any(distance_m(other.position, pad) < pads.ON_PAD_M for other in others):
         return _free_place(fleet, flight, lon_lat(flight.drone.base.location)) or pad
     return pad
@@ -37,6 +37,8 @@ def way_down(fleet: Fleet, flight: Flight) -> Trip:
     nearest = max(ways, key=lambda way: way.spare_s, default=None)
     if nearest and nearest.spare_s + nearest.trip.reserve_s > 0:
         return nearest.trip
+    if flight.wind != fleet.winds.likely:  # the margin alone is no reason to land in a field
+        return way_down(fleet, replace(flight, wind=fleet.winds.likely))
     here = fleet.sky.airspace.nearest_allowed(flight.position) or flight.position
     return replace(trip_of(fleet, flight, here), find_way=lambda _start, _end: ())
 
@@ -44,7 +46,7 @@ def way_down(fleet: Fleet, flight: Flight) -> Trip:
 def _free_place(fleet: Fleet, flight: Flight, base: LonLat) -> LonLat | None:
     taken = [other.drone.home for other in fleet.flights]
     for other in fleet.flights:
-        if other is not flight:
+        if other.drone is not flight.drone:
             taken += [lon_lat(other.mission.home)] if other.mission else []
             taken += [] if other.drone.airborne else [other.position]
     near = [place for place in taken if distance_m(place, base) < 2 * BASE_RADIUS_M]

@@ -40,7 +40,7 @@ def out_of_reach(
 
 def unflyable(region: Region, specs: Sequence[Spec]) -> dict[int, str]:
     """The same for tasks that are not stored yet, by their index."""
-    fleet = read_fleet(region)
+    fleet = read_fleet(region).on_a_calm_day()
     # A file is often sent while the drones are switched off. These copies are never saved.
     for drone in (flight.drone for flight in fleet.flights):
         drone.reported_at, drone.lost = fleet.now, False

@@ -13,6 +13,7 @@ from tenants.models import App
 
 REASONS = {
     "out_of_range": "No drone on duty can get there, do it and return on one battery.",
+    "too_windy": "The present wind keeps every drone from it. It waits for calmer weather.",
     "no_sensor": "No drone on duty carries its sensors and may fly this kind of task.",
     "too_heavy": "It is too heavy for every drone.",
     "window_missed": "No drone can get there before its deadline.",

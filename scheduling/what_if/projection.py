@@ -32,8 +32,8 @@ class Start:
 
 
 def read_start(region: Region) -> Start:
-    """With the fleet at home and charged. It changes nothing."""
-    fleet = read_fleet(region)
+    """With the fleet at home and charged, on a calm day. It changes nothing."""
+    fleet = read_fleet(region).on_a_calm_day()
     fleet = replace(fleet, flights=[replace(f, errands=[], parcels=[]) for f in fleet.flights])
     backlog = read_backlog(region.pk)
     accounts = ledger.next_accounts(region, {task.app_id for task in backlog}, 1.0)

@@ -8,7 +8,7 @@ CRAWL_MPS = 0.1
 class Conditions:
     """The weather and the faults that a region's simulated drones meet: `Region.simulation`."""
 
-    wind_mps: float = 0.0
+    wind_mps: float = 0.0  # with 0 they feel the wind that the region's weather reports
     wind_from_deg: float = 270.0
     failure_rate: float = 0.0  # the chance that a stop fails
     link_losses_per_hour: float = 0.0  # for each drone

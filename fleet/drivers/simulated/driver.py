@@ -1,6 +1,7 @@
 import logging
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from uuid import UUID
 
 from django.db import OperationalError, transaction
@@ -11,9 +12,10 @@ from fleet.drivers.simulated.conditions import Conditions
 from fleet.drivers.simulated.pilot import Pilot
 from fleet.geometry import lon_lat
 from fleet.missions import lock_region
-from fleet.models import Drone, Mission, SimulatedDrone, Telemetry
+from fleet.models import Drone, Mission, Region, SimulatedDrone, Telemetry
 from fleet.reports import LIVE_FIELDS
 from fleet.terrain.store import height_model_of
+from fleet.weather.felt import felt_wind
 from mobius_core import clock
 
 logger = logging.getLogger(__name__)
@@ -50,7 +52,7 @@ def catch_up(region_id: UUID) -> None:
     if not drones:
         return
     now = clock.now().timestamp()
-    conditions = Conditions(**region.simulation)
+    conditions = _conditions(region)
     bases = [lon_lat(base.location) for base in region.bases.all()]
     stored = dict(SimulatedDrone.objects.filter(drone__in=drones).values_list("drone", "state"))
     active = Mission.objects.filter(drone__in=drones, state=Mission.State.ACTIVE)
@@ -76,3 +78,11 @@ def catch_up(region_id: UUID) -> None:
     SimulatedDrone.objects.bulk_create(
         rows, update_conflicts=True, unique_fields=["drone"], update_fields=["state"]
     )
+
+
+def _conditions(region: Region) -> Conditions:
+    conditions = Conditions(**region.simulation)
+    if conditions.wind_mps:
+        return conditions
+    wind = felt_wind(region, clock.now(), usually_from_deg=conditions.wind_from_deg)
+    return replace(conditions, wind_mps=wind.speed_mps, wind_from_deg=wind.from_deg)

@@ -1,4 +1,4 @@
-"""All that processes share: PostgreSQL, Redis, file storage and mail."""
+"""All that processes share: PostgreSQL, Redis, file storage, mail and the forecast."""
 
 from typing import Any
 from urllib.parse import unquote, urlsplit
@@ -65,6 +65,9 @@ STORAGES = {
 }
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
+
+MOBIUS_OPEN_METEO_URL = environment.text("MOBIUS_OPEN_METEO_URL")  # off without it
+MOBIUS_OPEN_METEO_KEY = environment.text("MOBIUS_OPEN_METEO_KEY")
 
 DEFAULT_FROM_EMAIL = environment.text("MOBIUS_EMAIL_FROM", "mobius@localhost")
 MOBIUS_SENDS_EMAIL = bool(environment.text("MOBIUS_EMAIL_URL"))
