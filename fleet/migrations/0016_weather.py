@@ -7,7 +7,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("fleet", "0014_time_zone_and_hours"),
+        ("fleet", "0015_drone_least_battery"),
     ]
 
     operations = [
