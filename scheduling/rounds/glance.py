@@ -36,7 +36,8 @@ SELECT
         (SELECT (xmin, ctid) FROM fleet_regionweather WHERE region_id = %(region)s),
         ARRAY(SELECT (xmin, ctid) FROM fleet_noflyzone WHERE region_id = %(region)s ORDER BY id),
         ARRAY(SELECT (xmin, ctid) FROM fleet_base WHERE region_id = %(region)s ORDER BY id),
-        ARRAY(SELECT to_jsonb(drone) - '{position,launch,altitude_m,battery,reported_at}'::text[]
+        ARRAY(SELECT to_jsonb(drone)
+                - '{position,launch,altitude_m,battery,least_battery,reported_at}'::text[]
             FROM drone ORDER BY id),
         ARRAY(SELECT (mission_id, reported_at IS NULL) FROM flight ORDER BY id),
         ARRAY(SELECT (deleted_at, (SELECT approved FROM tenants_tenant WHERE id = tenant_id),
