@@ -3,7 +3,7 @@ from django.views.decorators.gzip import gzip_page
 
 from frontend import turns
 from frontend.access import MEMBERS, OWNERS, WRITERS, in_app, in_tenant, signed_in
-from frontend.views import apps, jobs, live, removal, tasks, team, upload
+from frontend.views import apps, jobs, live, removal, results, tasks, team, upload
 
 TENANT = "tenants/<uuid:tenant_id>/"
 MEMBER = TENANT + "members/<int:member_id>/"
@@ -41,10 +41,12 @@ urlpatterns = [
     path(APP + "tasks/", in_app(tasks.index, MEMBERS), name="app_tasks"),
     path(TASK + "/", in_app(tasks.detail, MEMBERS, turns.map_form), name="task"),
     path(TASK + ".json", in_app(tasks.popup, MEMBERS), name="task_popup"),
+    path(TASK + "/runs/", in_app(results.across_runs, MEMBERS), name="task_runs"),
     path(TASK + "/cancel/", in_app(tasks.cancel, WRITERS), name="task_cancel"),
     path(APP + "jobs/", in_app(jobs.index, MEMBERS), name="app_jobs"),
     path(JOB, in_app(jobs.page, MEMBERS), name="job"),
     path(JOB + "dots.json", gzip_page(in_app(jobs.dots, MEMBERS, turns.dots)), name="job_dots"),
+    path(JOB + "results/", in_app(results.gallery, MEMBERS), name="job_results"),
     path(JOB + "cancel/", in_app(jobs.cancel, WRITERS, turns.whole_job), name="job_cancel"),
     path(JOB + "retry/", in_app(jobs.retry, WRITERS, turns.whole_job), name="job_retry"),
 ]

@@ -18,6 +18,7 @@ from mobius_core.wording import plain
 from scheduling import reactions
 from scheduling.downloads import export_download
 from scheduling.models import Task
+from scheduling.results.runs import visits
 from scheduling.tasks import interest_map
 from scheduling.tasks.downtime import Downtime
 from scheduling.tasks.outlook import outlook
@@ -60,7 +61,7 @@ def detail(request: MemberRequest, app: App, task_id: int) -> HttpResponse:
             messages.success(request, "The task was saved.")
             return redirect("task", app.pk, task.pk)
     context = _summary(request, app, task) | {"app": app, "task": task, "form": form}
-    return render(request, "pages/task.html", context)
+    return render(request, "pages/task.html", context | {"visits": visits(task).count()})
 
 
 @require_POST
@@ -102,8 +103,13 @@ def _summary(request: MemberRequest, app: App, task: Task) -> dict[str, Any]:
         "outlook": "" if task.status == Task.Status.COMPLETED else outlook(app, task),
         "facts": [(name, plain(value)) for name, value in facts],
         "files": [
-            {"name": file.name, "url": file.url, "photo": file.is_photo}
-            for file in task.files.all()
+            {
+                "name": file.name,
+                "url": file.url,
+                "photo": file.is_photo,
+                "thumbnail": file.thumbnail_url,
+            }
+            for file in task.files.order_by("name", "pk")
         ],
         "editable": request.member.can_write and task.status in Task.WAITING,
     }

@@ -47,7 +47,8 @@ class AppThrottle(MinuteThrottle):
 
 class FileThrottle(MinuteThrottle):
     def allowance(self, request: Request) -> tuple[str, int]:
-        return file_allowance(key_of(request).app_id)
+        assert request.parser_context
+        return file_allowance(request.parser_context["view"].app.pk)
 
 
 class AppView(APIView):

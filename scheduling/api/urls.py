@@ -2,7 +2,7 @@ from django.urls import path, re_path
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 from rest_framework.renderers import JSONRenderer
 
-from scheduling.api.views import apps, events, files, jobs, maps, tasks
+from scheduling.api.views import apps, events, files, jobs, maps, results, tasks
 from scheduling.api.views.unknown import unknown_route
 
 APP = "apps/<uuid:app_id>/"
@@ -27,11 +27,13 @@ urlpatterns = [
     path(APP + "jobs/", jobs.JobList.as_view()),
     path(APP + "jobs/preview/", jobs.JobPreview.as_view()),
     path(JOB, jobs.JobDetail.as_view()),
+    path(JOB + "results.zip", results.JobResults.as_view()),
     path(JOB + "cancel/", jobs.JobCancellation.as_view()),
     path(JOB + "retry/", jobs.JobRetry.as_view()),
     path(APP + "export.csv", tasks.CsvExport.as_view()),
     path(APP + "export.geojson", tasks.GeoJsonExport.as_view()),
     path(APP + "files/<uuid:file_id>/", files.FileDownload.as_view()),
+    path(APP + "files/<uuid:file_id>/thumbnail/", results.FileThumbnail.as_view()),
     path(APP + "events/", events.EventList.as_view()),
     re_path("", unknown_route),
 ]

@@ -7,6 +7,7 @@ from scheduling.models.prices import PriceList
 from scheduling.models.reaction import Reaction
 from scheduling.models.round import Account, Allocation, FlightPrices, Round, Schedule
 from scheduling.models.task import ResultFile, Task
+from scheduling.models.thumbnail import Thumbnail
 from scheduling.models.what_if import WhatIf
 
 __all__ = [
@@ -25,5 +26,6 @@ __all__ = [
     "Round",
     "Schedule",
     "Task",
+    "Thumbnail",
     "WhatIf",
 ]

@@ -167,5 +167,9 @@ class ResultFile(models.Model):
     def url(self) -> str:
         return f"/api/v1/apps/{self.task.app_id}/files/{self.id}/"
 
+    @property
+    def thumbnail_url(self) -> str:
+        return f"{self.url}thumbnail/"
+
     def to_wire(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("name", "content_type", "size", "url")}

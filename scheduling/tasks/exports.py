@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any
 
@@ -26,7 +26,7 @@ FORMULA_MARKS = tuple("=+-@＝＋－＠")
 
 
 def export(tasks: QuerySet[Task], kind: str) -> Iterator[str]:
-    return as_csv(tasks) if kind == "csv" else as_geojson(tasks)
+    return as_csv(tasks, all_records(tasks)) if kind == "csv" else as_geojson(tasks)
 
 
 def as_geojson(tasks: QuerySet[Task]) -> Iterator[str]:
@@ -43,14 +43,20 @@ def feature_collection(features: Iterable[Any], **members: Any) -> Iterator[str]
     yield "\n]}\n"
 
 
-def as_csv(tasks: QuerySet[Task]) -> Iterator[str]:
-    """Properties and results get a column for each field. Past the limit, `other` holds JSON."""
-    columns = [*COLUMNS, *_own_columns(tasks, "properties"), *_own_columns(tasks, "result")]
+def as_csv(
+    tasks: QuerySet[Task], rows: Iterable[Record], first_columns: Sequence[str] = ()
+) -> Iterator[str]:
+    """Properties and results get a column for each field. Past the limit, `other` holds JSON.
+
+    `rows` are the tasks' records. One may have `cells`, which add to its fields or replace them.
+    """
+    columns = [*first_columns, *COLUMNS]
+    columns += [*_own_columns(tasks, "properties"), *_own_columns(tasks, "result")]
     yield "\ufeff"  # or Excel would not read it as UTF-8
     text = io.StringIO()
     # With every text quoted, a semicolon or a tab in it cannot begin a new cell.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    for row in chain([[*columns, "other"]], (_row(r, columns) for r in all_records(tasks))):
+    for row in chain([[*columns, "other"]], (_row(r, columns) for r in rows)):
         writer.writerow(map(spreadsheet_cell, row))
         yield text.getvalue()
         text.seek(0)
@@ -76,7 +82,7 @@ def _fields(record: Record) -> dict[str, Any]:
 
 
 def _row(record: Record, columns: list[str]) -> list[Any]:
-    fields = _fields(record)
+    fields = _fields(record) | record.get("cells", {})
     fields["longitude"], fields["latitude"] = record["location"]
     fields["dropoff_longitude"], fields["dropoff_latitude"] = fields.pop("dropoff") or (None, None)
     fields["sensors"], fields["files"] = ",".join(fields["sensors"]), " ".join(fields["files"])

@@ -30,9 +30,10 @@ from tenants.keys import create_key
 from tests.api.calls import Api, make_file, wish
 from tests.support.deployment import MOBIUS, PATIENCE_S
 from tests.support.outside_services import pgbouncer, s3_server
+from tests.support.results import bring_back
 from tests.support.sorties import issue, statuses, visit
 from tests.support.web import WebServer, receive
-from tests.support.world import make_app, make_drone, make_region, near
+from tests.support.world import make_app, make_drone, make_job, make_region, near
 
 BUCKET = "mobius"
 PHOTO = bytes(range(256)) * 8000  # more than is kept in memory
@@ -140,6 +141,30 @@ def test_a_backup_through_pgbouncer_is_refused(db, service_environment, pooled_u
         "backup", tmp_path / "a.tar", **service_environment | {"DATABASE_URL": pooled_url}
     )
     assert (done.returncode, "PostgreSQL's own address" in done.stderr) == (1, True)
+
+
+def test_a_zip_streams_from_a_bucket_and_its_reader_holds_no_connection(
+    app, bucket, environment, data_folder
+):
+    job, large = make_job(app, "abc", name="Dächer"), PHOTO * 12  # more than sockets buffer
+    bring_back(job, "a", {"a.jpg": large})
+    erased = bring_back(job, "b", {"b.jpg": PHOTO}).files.get()
+    bring_back(job, "c", {"c.jpg": PHOTO})
+    root, key = f"/api/v1/apps/{app.pk}/", {"Authorization": f"Bearer {create_key(app=app)[1]}"}
+    with (
+        WebServer(data_folder, environment | {"MOBIUS_DATABASE_POOL": "1"}) as web,
+        httpx.Client(base_url=web.url, headers=key, timeout=PATIENCE_S, trust_env=False) as api,
+        api.stream("GET", f"{root}jobs/{job.pk}/results.zip") as response,
+    ):
+        blocks = response.iter_bytes()
+        first = next(blocks)
+        api.get(root).raise_for_status()  # with the only connection there is
+        erased.content.delete()  # which the server cannot have read yet
+        archive = zipfile.ZipFile(io.BytesIO(b"".join([first, *blocks])))
+    assert (archive.read("files/a.jpg"), archive.read("files/c.jpg")) == (large, PHOTO)
+    assert archive.read("missing-files.txt") == b"files/b.jpg\n"
+    assert "D%C3%A4cher.zip" in response.headers["Content-Disposition"]
+    assert "Traceback" not in web.child.log.read_text()
 
 
 def test_an_owner_who_is_no_superuser_restores_into_a_bucket(app, bucket, environment, tmp_path):

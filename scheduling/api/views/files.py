@@ -37,8 +37,9 @@ class LoginScheme(SessionScheme):
     name = "login"
 
 
-@extend_schema(tags=["tasks"])
-class FileDownload(AppView):
+class KeyOrLoginView(AppView):
+    """For what a page links to, as well as a program."""
+
     authentication_classes = [Login, AppKeyAuthentication]
 
     def check_permissions(self, request: Request) -> None:
@@ -48,11 +49,17 @@ class FileDownload(AppView):
             own_apps = App.across_tenants.filter(tenant__members__user=request.user.pk)
             self.app = get_object_or_404(own_apps, pk=self.kwargs["app_id"], deleted_at=None)
 
+    def file(self, file_id: UUID) -> ResultFile:
+        files = ResultFile.objects.of(self.app.tenant).filter(task__app=self.app)
+        return get_object_or_404(files, pk=file_id)
+
+
+@extend_schema(tags=["tasks"])
+class FileDownload(KeyOrLoginView):
     @extend_schema(operation_id="get_file", responses={(200, "*/*"): OpenApiTypes.BINARY})
     def get(self, request: Request, app_id: UUID, file_id: UUID) -> HttpResponseBase:
         """A result's file. A member's login will do instead of a key."""
-        files = ResultFile.objects.of(self.app.tenant).filter(task__app=self.app)
-        file = get_object_or_404(files, pk=file_id)
+        file = self.file(file_id)
         try:
             content = file.content.open("rb")
         except FileNotFoundError:

@@ -15,6 +15,7 @@ let shownCounts = null;
 
 export function showTask(id) {
   settle(map);
+  map.fire("task:shown", { task: id });
   openPopup(map, id, map.getContainer().dataset.tasks).catch(reportFailure);
 }
 

@@ -4,6 +4,7 @@ import { byId, element } from "./dom.js";
 import { latLng } from "./map.js";
 import { readJson, takingTurns } from "./server.js";
 
+const MOST_FILES = 3; // its page has them all
 const nextTurn = takingTurns();
 
 export async function openPopup(map, id, tasksAddress = "tasks/") {
@@ -29,8 +30,9 @@ export async function openPopup(map, id, tasksAddress = "tasks/") {
 function describe(task) {
   const badge = (kind) => element("span", { className: `badge ${kind}` }, kind.replace("_", " "));
   const fact = ([name, value]) => [element("dt", {}, name), element("dd", {}, value)];
-  const file = ({ name, url, photo }) => {
-    const inside = photo ? element("img", { src: url, alt: name, className: "photo" }) : name;
+  const file = ({ name, url, photo, thumbnail }) => {
+    const image = { src: thumbnail, alt: name, className: "photo" };
+    const inside = photo ? element("img", image) : name;
     return element("p", {}, element("a", { href: url, target: "_blank" }, inside));
   };
   return [
@@ -38,7 +40,7 @@ function describe(task) {
     element("p", {}, badge(task.status), " ", task.simulated ? badge("simulated") : ""),
     element("p", {}, task.outlook),
     element("dl", { className: "facts" }, ...task.facts.flatMap(fact)),
-    ...task.files.map(file),
+    ...task.files.slice(0, MOST_FILES).map(file),
   ];
 }
 

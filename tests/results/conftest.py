@@ -1,0 +1,1 @@
+from tests.api.conftest import api, app, time  # noqa: F401
