@@ -1,0 +1,1 @@
+"""Surveys: areas and corridors photographed in overlapping lanes. See docs/surveys.md."""
