@@ -1,9 +1,9 @@
-"""Points and polygons from numbers that a person gave. No text of theirs reaches GEOS or GDAL."""
+"""Geometries from numbers that a person gave. No text of theirs reaches GEOS or GDAL."""
 
 import re
 from typing import Any
 
-from django.contrib.gis.geos import Point, Polygon
+from django.contrib.gis.geos import LineString, Point, Polygon
 from django.core.exceptions import ValidationError
 
 from fleet.geometry import SPHERE, LonLat, to_point
@@ -15,6 +15,16 @@ SMALLEST_M2 = 1.0
 def checked_point(position: Any) -> Point:
     """From `[longitude, latitude]`. Raises `ValidationError`."""
     return to_point(_place(position, "The place"))
+
+
+def checked_line(positions: Any) -> LineString:
+    """From GeoJSON positions. Raises `ValidationError`."""
+    if not _is_list(positions) or len(positions) > MAX_CORNERS:
+        raise ValidationError(f"A line is a list of at most {MAX_CORNERS:,} points.")
+    places = [_place(point, f"Point {number}") for number, point in enumerate(positions, 1)]
+    if len(set(places)) < 2:
+        raise ValidationError("A line needs at least two different points.")
+    return LineString(places, srid=4326)
 
 
 def checked_polygon(rings: Any) -> Polygon:

@@ -7,12 +7,14 @@ from rest_framework.serializers import Serializer
 
 from scheduling import models
 from scheduling.api.shapes import Feature
+from scheduling.api.survey_shapes import Survey, SurveyOrder
 from scheduling.models.job import MAX_NAME_LENGTH
 
 
 class OrderToPreview(Serializer[Any]):
     name = fields.CharField(max_length=MAX_NAME_LENGTH, required=False)
-    features = Feature(many=True)
+    features = Feature(many=True, required=False)
+    survey = SurveyOrder(required=False, help_text="In place of `features`.")
 
 
 class Order(OrderToPreview):
@@ -24,6 +26,7 @@ class OrderPreview(Serializer[Any]):
     features = fields.ListField(child=fields.DictField(), help_text="The tasks it would have.")
     warnings = fields.ListField(child=fields.CharField())
     cannot_be_flown = fields.DictField(child=fields.CharField(), help_text="A reason by key.")
+    survey = Survey(allow_null=True)
 
 
 class ListedJob(Serializer[Any]):
@@ -41,7 +44,7 @@ class ListedJob(Serializer[Any]):
 
 
 class Job(ListedJob):
-    pass
+    survey = Survey(allow_null=True)
 
 
 class JobPage(Serializer[Any]):

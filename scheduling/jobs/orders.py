@@ -7,12 +7,13 @@ from mobius_core.bulk import collector_paused
 from mobius_core.problems import Problem
 from scheduling.jobs.creating import Receipt, create_job, made_for, read_name
 from scheduling.models import Job
+from scheduling.surveys.planning import propose
 from scheduling.tasks import prospects, validation
 from scheduling.tasks.downtime import Downtime
 from scheduling.tasks.features import Feature, Spec, as_feature
 from tenants.models import App
 
-MEMBERS = ("name", "features")
+MEMBERS = ("name", "features", "survey")
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +31,11 @@ def read_order(app: App, body: dict[str, Any]) -> Order:
     """Refuses what storing would, but for the quota and a missing name."""
     if "name" in body:
         read_name(body["name"])
+    if "survey" in body:
+        if "features" in body:
+            raise Problem("A job is either features or a survey, not both.", field="survey")
+        proposal = propose(app, body["survey"])
+        return Order(proposal.specs, proposal.warnings, proposal.to_wire())
     if not (specs := validation.read_features(app, body.get("features"))):
         raise Problem("A job needs at least one task.", field="features")
     return Order(specs)
@@ -48,4 +54,5 @@ def preview(app: App, order: Order) -> dict[str, Any]:
     return {
         "warnings": [*order.warnings, *Downtime(app.region).deadline_warnings(order.specs)],
         "cannot_be_flown": prospects.unflyable(app, order.specs),
+        "survey": order.survey,
     }

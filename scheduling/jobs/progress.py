@@ -39,4 +39,4 @@ def describe(jobs: Sequence[Job]) -> list[dict[str, Any]]:
 
 def describe_one(job: Job) -> dict[str, Any]:
     """With what is too costly for a list."""
-    return describe([job])[0]
+    return describe([job])[0] | {"survey": job.survey}

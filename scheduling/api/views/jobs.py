@@ -44,7 +44,9 @@ class JobList(PagedView):
     def weight(self) -> Weight:
         if self.request.method in SAFE_METHODS:
             return Weight.LIGHT
-        return Weight.HEAVY if has_large_body(self.request) else Weight.WRITE
+        # Parsing would use up the body, which a heavy request's process has to be sent.
+        may_take_long = has_large_body(self.request) or b'"survey"' in self.request.body
+        return Weight.HEAVY if may_take_long else Weight.WRITE
 
     def select(self) -> tuple[QuerySet[Job], int]:
         query = validated(queries.JobQuery, self.request.query_params)

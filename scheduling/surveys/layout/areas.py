@@ -64,7 +64,7 @@ def parallel_lanes(area: BaseGeometry, angle: float, terms: Terms) -> list[Lane]
     ends = [
         ((first, y), (last, y))
         for y, spans in zip(rows, spans_in_bands(upright, lows, highs), strict=True)
-        for first, last in joined([_run_out(*span, front) for span in spans], front.photo_m)
+        for first, last in joined([_run_out(span, front) for span in spans], front.photo_m)
     ]
     lines = _clipped(turned(np.reshape(ends, (-1, 2, 2)), angle), terms.free)
     return [Lane.between(line[0], line[-1], front.step_m) for line in lines]
@@ -108,8 +108,9 @@ def _lanes_across(width_m: float, side: Overlap) -> int:
     return max(math.ceil((width_m + 2 * side.overhang_m) / side.step_m) + 1, side.views)
 
 
-def _run_out(first: float, last: float, front: Overlap) -> tuple[float, float]:
+def _run_out(span: list[float], front: Overlap) -> tuple[float, float]:
     """So far beyond both ends that they are in as many photos as the middle."""
+    first, last = span
     shortest_m = max(front.views - 1, 1) * front.step_m
     beyond_m = max(front.overhang_m, (shortest_m - (last - first)) / 2, 0.0)
     return first - beyond_m, last + beyond_m

@@ -27,7 +27,7 @@ ROUND = 1 / math.cos(math.pi / 2 / QUARTER_SIDES)  # so that the sides of an arc
 STRAYS = (2.0, 1.0, 0.5, 0.25, 0.1, 0.02)
 
 
-def corridor(line: shapely.LineString, width_m: float) -> BaseGeometry:
+def corridor(line: BaseGeometry, width_m: float) -> BaseGeometry:
     """All ground within half the width of the line."""
     return line.buffer(ROUND * width_m / 2, quad_segs=QUARTER_SIDES)
 

@@ -1,7 +1,7 @@
 """How often photos show each part of an area, and which lanes would fill the gaps."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -108,7 +108,7 @@ def lanes_to_fill(
     promised = np.minimum(cells.views(footprints), pattern.views)
     views = cells.views(taken.footprints())
     near_m = min(pattern.side.step_m, pattern.front.step_m) / 2
-    was_taken, _ = shapely.STRtree(shapely.points(taken.centres)).query(
+    was_taken, _ = shapely.STRtree(np.asarray(shapely.points(taken.centres))).query(
         shapely.points(planned.centres), "dwithin", near_m
     )
     wanted = cells.showing(footprints, views < promised)
@@ -117,7 +117,14 @@ def lanes_to_fill(
     wanted |= cells.showing(footprints, views + cells.views(footprints[wanted]) < promised)
     by_lane = np.split(wanted, np.cumsum([lane.steps + 1 for lane in lanes]))
     return [
-        lane.part(min(int(first), lane.steps - 1), max(int(last), min(int(first) + 1, lane.steps)))
+        stretch
         for lane, photos in zip(lanes, by_lane, strict=False)
-        for first, last in joined([(n, n) for n in np.flatnonzero(photos)], pattern.front.views + 1)
+        for stretch in _stretches(lane, np.flatnonzero(photos).tolist(), pattern.front.views + 1)
     ]
+
+
+def _stretches(lane: Lane, photos: list[int], bridged: int) -> Iterator[Lane]:
+    """Through those of its photos. One that stands alone takes its neighbour along."""
+    for first, last in joined([(number, number) for number in photos], bridged):
+        start = min(int(first), lane.steps - 1)
+        yield lane.part(start, max(int(last), start + 1))

@@ -31,8 +31,8 @@ class Plane:
         return np.column_stack(self._project(*np.reshape(places, (-1, 2)).T))
 
     def degrees(self, points: ArrayLike) -> Array:
-        places = self._project(*np.reshape(points, (-1, 2)).T, inverse=True)
-        return np.column_stack(places).round(DECIMALS)
+        x, y = np.reshape(points, (-1, 2)).T
+        return np.column_stack(self._project(x, y, inverse=True)).round(DECIMALS)
 
     def flattened(self, shape: Shape) -> Shape:
         return shapely.transform(shapely.segmentize(shape, STEP_DEG), self.metres)
@@ -56,7 +56,7 @@ def polygons_of(shape: BaseGeometry) -> list[shapely.Polygon]:
 def spans_in_bands(area: BaseGeometry, lows: Array, highs: Array) -> list[list[list[float]]]:
     """For each band between two values of y, the ranges of x that the area has in it, in order."""
     west, _, east, _ = area.bounds
-    cuts = shapely.intersection(area, shapely.box(west - 1, lows, east + 1, highs))
+    cuts = shapely.intersection(area, shapely.box([west - 1], lows, [east + 1], highs))
     parts, bands = shapely.get_parts(cuts, return_index=True)
     is_solid = shapely.area(parts) > 0
     spans: list[list[list[float]]] = [[] for _ in lows]
