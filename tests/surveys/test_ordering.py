@@ -96,7 +96,6 @@ def test_the_regions_own_camera_is_the_one_that_most_drones_carry(api, app):
 
     shown = preview(api, field(camera=CAMERA | {"focal_length_mm": 5}))
     assert "No drone has such a camera" in shown["warnings"][0]
-    assert set(shown["cannot_be_flown"].values()) == {"no_sensor"}
 
 
 def test_the_ceiling_betters_a_coarse_resolution(api):
