@@ -7,7 +7,7 @@ from django.http import HttpRequest
 
 from frontend.forms.base import PageForm
 from frontend.forms.times import LocalTimeField, reads_the_same
-from scheduling.models import Task
+from scheduling.models import Reaction, Task
 from scheduling.reactions.choice import SETTINGS
 from scheduling.tasks.features import Feature, point_feature
 from tenants.events import wire_time
@@ -71,6 +71,15 @@ class ReactionForm(PageForm):
         ],
     )
     minutes = forms.FloatField(label="Every (minutes)", min_value=1, initial=30, required=False)
+    deadlines = forms.ChoiceField(
+        label="A task that has a deadline",
+        widget=forms.RadioSelect,
+        required=False,
+        choices=[
+            ("drop", "Is asked for again without it, also if it expired"),
+            ("keep", "Keeps it, and is never asked for again once that would be too late"),
+        ],
+    )
     field = forms.CharField(
         label="Result field",
         max_length=100,
@@ -95,4 +104,6 @@ class ReactionForm(PageForm):
         missing = [name for name in needed if values.get(name, 0) in (None, "")]
         if missing:
             raise ValidationError(dict.fromkeys(missing, "This field is required."))
+        if values.get("kind") in Reaction.REPEATING and values.get("deadlines"):
+            needed += ("deadlines",)
         return {name: values.get(name) for name in ("kind", *needed)}

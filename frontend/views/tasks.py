@@ -17,7 +17,8 @@ from frontend.map_data import result_fields
 from mobius_core.wording import plain
 from scheduling import reactions
 from scheduling.downloads import export_download
-from scheduling.models import Task
+from scheduling.models import Reaction, Task
+from scheduling.reactions.choice import count_with_deadlines
 from scheduling.results.runs import visits
 from scheduling.tasks import interest_map
 from scheduling.tasks.downtime import Downtime
@@ -79,7 +80,10 @@ def export(request: MemberRequest, app: App, kind: str) -> HttpResponseBase:
 
 
 def reaction(request: MemberRequest, app: App) -> HttpResponse:
-    form = ReactionForm(request, initial=reactions.reaction_of(app))
+    stored = reactions.reaction_of(app)
+    # One that was set without a word on deadlines keeps them. A new one loses no task unawares.
+    deadlines = "keep" if stored["kind"] in Reaction.REPEATING else "drop"
+    form = ReactionForm(request, initial={"deadlines": deadlines} | stored)
     if form.is_bound:
         require_role(request, WRITERS)
     if form.is_valid():
@@ -88,6 +92,7 @@ def reaction(request: MemberRequest, app: App) -> HttpResponse:
             messages.success(request, "The reaction was saved.")
             return redirect("app_reaction", app.pk)
     context = {"app": app, "form": form, "result_fields": result_fields(app)}
+    context["with_deadlines"] = count_with_deadlines(app)
     return render(request, "pages/reaction.html", context)
 
 

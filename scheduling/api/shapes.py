@@ -210,6 +210,7 @@ class Region(Serializer[Any]):
     closure = Closure(allow_null=True, help_text="While hours or weather keep every drone down.")
     area = fields.DictField(help_text="A GeoJSON Polygon.")
     bases = Base(many=True)
+    sensors = _keys("Those that its drones carry.")
     no_fly_zones = Zone(many=True)
 
 
@@ -243,6 +244,12 @@ class Reaction(Serializer[Any]):
 
     kind = fields.ChoiceField(list(choice.SETTINGS))
     minutes = _setting("minutes", "repeat: the wait after each result.")
+    deadlines = fields.ChoiceField(
+        choice.DEADLINES,
+        required=False,
+        help_text="repeat and renew, optional: keep stops a task at its deadline, and is the "
+        "default; drop asks for it again without one.",
+    )
     field = fields.CharField(required=False, help_text="threshold: such as pm25 or wind.speed.")
     direction = fields.ChoiceField(choice.DIRECTIONS, required=False, help_text="threshold")
     threshold = fields.FloatField(required=False, help_text="threshold")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Max, Min
+from django.db.models import Max, Min, Q
 
 from mobius_core.problems import Problem
 from mobius_core.strict_json import UNSTORABLE
@@ -19,6 +19,7 @@ SETTINGS: dict[str, tuple[str, ...]] = {
     "renew": (),
     "threshold": ("field", "direction", "threshold", "radius_m", "points", "cap"),
 }
+DEADLINES = ("keep", "drop")  # an optional setting of the kinds that repeat; the first by default
 DIRECTIONS = ("above", "below")
 MAX_FIELD_LENGTH = 100
 RANGES: dict[str, tuple[float, float]] = {
@@ -46,8 +47,21 @@ def set_reaction(*, app: App, kind: str, **settings: Any) -> None:
     old = Reaction.across_tenants.filter(app=app, kind=kind).first()
     if old and old.settings == settings:
         return
-    cursor = old.cursor if old else _first_cursor(app, kind)
+    # Dropping deadlines also brings back the tasks that theirs had stopped.
+    brings_back = old and drops_deadlines(settings) and not drops_deadlines(old.settings)
+    cursor = old.cursor if old and not brings_back else _first_cursor(app, kind)
     Reaction(app_id=app.pk, kind=kind, settings=settings, cursor=cursor).save()
+
+
+def drops_deadlines(settings: dict[str, Any]) -> bool:
+    return settings.get("deadlines") == "drop"
+
+
+def count_with_deadlines(app: App) -> int:
+    """The keys that a repeating reaction would take in, and that have a deadline."""
+    present = Q(ended_at=None) | Q(ended_seq__gt=_first_cursor(app, Reaction.Kind.REPEAT))
+    tasks = interest_map.tasks_of(app).filter(present).exclude(status=Task.Status.CANCELLED)
+    return tasks.exclude(deadline=None, dropoff_deadline=None).values("key").distinct().count()
 
 
 def _first_cursor(app: App, kind: str) -> int:
@@ -68,8 +82,11 @@ def _check(app: App, kind: str, settings: dict[str, Any]) -> None:
         raise Problem(f"Must be one of {', '.join(SETTINGS)}.", field="kind")
     if kind == Reaction.Kind.THRESHOLD and app.kind == App.Kind.DELIVERY:
         raise Problem("A delivery app takes no samples.", field="kind")
-    if strays := sorted(set(settings) - set(SETTINGS[kind])):
+    optional = {"deadlines"} if kind in Reaction.REPEATING else set()
+    if strays := sorted(set(settings) - set(SETTINGS[kind]) - optional):
         raise Problem(f"The reaction {kind} has no such setting.", field=strays[0])
+    if settings.get("deadlines", "keep") not in DEADLINES:
+        raise Problem("Must be keep or drop.", field="deadlines")
     for name in SETTINGS[kind]:
         if fault := _fault(name, settings.get(name)):
             raise Problem(fault, field=name)

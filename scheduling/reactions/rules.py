@@ -10,22 +10,26 @@ from fleet.geometry import SPHERE
 from mobius_core import clock
 from mobius_core.bulk import id_in
 from scheduling.models import Reaction, Task
+from scheduling.reactions.choice import drops_deadlines
 from scheduling.tasks.features import Spec, stored_specs
 from scheduling.tasks.results import flatten
+from scheduling.tasks.windows import without_deadlines
 
 
 def follow_ups(reaction: Reaction, ended: QuerySet[Task]) -> Iterator[Spec]:
     if reaction.kind == Reaction.Kind.THRESHOLD:
         return _closer_looks(ended, reaction.settings)
-    return _again(ended, reaction.settings.get("minutes"))
+    return _again(ended, reaction.settings.get("minutes"), drops_deadlines(reaction.settings))
 
 
-def _again(ended: QuerySet[Task], minutes: float | None) -> Iterator[Spec]:
-    """A key goes on until it is cancelled, fails or meets its deadline."""
-    completed = ended.filter(status=Task.Status.COMPLETED).order_by("ended_seq")
-    by_key = ended.filter(key__in=set(completed.values_list("key", flat=True))).values("key")
+def _again(ended: QuerySet[Task], minutes: float | None, is_open_ended: bool) -> Iterator[Spec]:
+    """A key goes on until it is cancelled or fails, or meets a deadline that is kept."""
+    statuses = [Task.Status.COMPLETED] + [Task.Status.EXPIRED] * is_open_ended
+    goes_on = ended.filter(status__in=statuses).order_by("ended_seq")
+    by_key = ended.filter(key__in=set(goes_on.values_list("key", flat=True))).values("key")
     latest = by_key.annotate(last=Max("pk")).values_list("last", flat=True)
-    for spec, (ended_at,) in stored_specs(completed.filter(id_in(latest)), "ended_at"):
+    for stored, (ended_at,) in stored_specs(goes_on.filter(id_in(latest)), "ended_at"):
+        spec = without_deadlines(stored) if is_open_ended else stored
         due: datetime = ended_at + timedelta(minutes=minutes or 0)
         deadlines = filter(None, (spec.deadline, spec.dropoff_deadline))
         if all(d >= max(due, clock.now()) for d in deadlines):

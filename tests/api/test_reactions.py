@@ -5,6 +5,8 @@ from django.core.exceptions import ValidationError
 
 from fleet.geometry import distance_m
 from scheduling.reactions import reaction_of, run_due, set_reaction
+from scheduling.reactions.choice import count_with_deadlines
+from scheduling.settling import settle_for
 from scheduling.tasks.interest_map import patch, replace
 from tenants.events import wire_time
 from tenants.models import Tenant
@@ -48,6 +50,19 @@ def test_a_deadline_ends_the_repeats(app, time):
     set_reaction(app=app, kind="repeat", minutes=30)
     complete(app, "a")
     assert after_reacting(app) == []
+
+
+def test_dropping_deadlines_brings_back_what_they_had_stopped(app, time):
+    due = wire_time(time.now() + timedelta(minutes=20))
+    patch(app=app, features=[wish("done", deadline=due), wish("late", deadline=due)])
+    set_reaction(app=app, kind="repeat", minutes=30)
+    complete(app, "done")
+    time.advance(1201)
+    settle_for(app.region_id, 60)
+    assert (after_reacting(app), count_with_deadlines(app)) == ([], 2)
+    set_reaction(app=app, kind="repeat", minutes=30, deadlines="drop")
+    assert after_reacting(app) == ["done", "late"]
+    assert not app.tasks.filter(ended_at=None).exclude(deadline=None).exists()
 
 
 def test_renew_waits_for_all_that_can_be_served(app):
@@ -116,6 +131,8 @@ def test_a_full_quota_is_shown_and_tried_again(app, time):
         ({"kind": "often"}, "kind"),
         ({"kind": "repeat"}, "minutes"),
         ({"kind": "renew", "minutes": 5}, "minutes"),
+        ({"kind": "renew", "deadlines": "move"}, "deadlines"),
+        (LOOK_CLOSER | {"deadlines": "drop"}, "deadlines"),
         (LOOK_CLOSER | {"cap": 10**9}, "cap"),
         (LOOK_CLOSER | {"points": 1.5}, "points"),
         (LOOK_CLOSER | {"threshold": float("nan")}, "threshold"),

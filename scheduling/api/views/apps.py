@@ -20,6 +20,7 @@ from scheduling.api import shapes
 from scheduling.api.access import AppView
 from scheduling.models import Task
 from scheduling.tasks.downtime import Downtime
+from scheduling.tasks.imports import carried_sensors
 from tenants import events, storage
 from tenants.models import App
 from tenants.turns import Weight
@@ -78,7 +79,7 @@ def _summary(app: App) -> dict[str, Any]:
         "approved": app.tenant.approved,
         "max_open_tasks": app.tenant.max_open_tasks,
         "storage": _storage(storage.use_of(app.tenant)),
-        "region": _region(app.region),
+        "region": _region(app.region) | {"sensors": carried_sensors(app)},
         "counts": dict.fromkeys(Task.Status.values, 0) | dict(counts),
         "share": app.account.fleet_share if hasattr(app, "account") else 0.0,
         "last_seq": events.last_seq(app.pk),
