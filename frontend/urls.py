@@ -3,7 +3,7 @@ from django.views.decorators.gzip import gzip_page
 
 from frontend import turns
 from frontend.access import MEMBERS, OWNERS, WRITERS, in_app, in_tenant, signed_in
-from frontend.views import apps, jobs, live, removal, results, tasks, team, upload
+from frontend.views import apps, calendars, jobs, live, removal, results, tasks, team, upload
 
 TENANT = "tenants/<uuid:tenant_id>/"
 MEMBER = TENANT + "members/<int:member_id>/"
@@ -49,4 +49,6 @@ urlpatterns = [
     path(JOB + "results/", in_app(results.gallery, MEMBERS), name="job_results"),
     path(JOB + "cancel/", in_app(jobs.cancel, WRITERS, turns.whole_job), name="job_cancel"),
     path(JOB + "retry/", in_app(jobs.retry, WRITERS, turns.whole_job), name="job_retry"),
+    path(JOB + "calendar/", in_app(calendars.page, WRITERS, turns.map_form), name="job_calendar"),
+    path(JOB + "calendar/stop/", in_app(calendars.stop, WRITERS, turns.map_form), name="job_stop"),
 ]

@@ -9,6 +9,8 @@ from django.utils import timezone
 
 from fleet.models import Region
 from scheduling import reactions, settling
+from scheduling.jobs.changing import cancel_leftovers
+from scheduling.jobs.runs import start_due_runs
 from scheduling.models import Policy, Round, Schedule
 from scheduling.rounds import beat, runner
 from scheduling.rounds.supervision import supervise
@@ -16,6 +18,7 @@ from scheduling.rounds.supervision import supervise
 WATCH_EVERY = timedelta(seconds=1.5)
 REQUEUE_AFTER = timedelta(seconds=10)
 SETTLE_FOR_S = 2.0
+START_RUNS_FOR_S = 4.0
 
 
 @shared_task
@@ -56,6 +59,13 @@ def watch(region_id: str) -> None:
 def settle(region_id: str) -> None:
     """Until the next watch, which asks again if there is more. Other jobs get in between."""
     settling.settle_for(UUID(region_id), SETTLE_FOR_S)
+
+
+@shared_task
+def tend_jobs() -> None:
+    """Beat sends it every few seconds."""
+    start_due_runs(START_RUNS_FOR_S)
+    cancel_leftovers()
 
 
 @shared_task

@@ -30,8 +30,8 @@ def index(request: MemberRequest, app: App) -> HttpResponse:
 def page(request: MemberRequest, app: App, job_id: int) -> HttpResponse:
     job = find(app, job_id)
     context = {"app": app, "job": job, "progress": Progress.of(job)}
-    if request.headers.get("HX-Target") == "progress":
-        return render(request, "pages/job/progress.html", context)
+    if (card := request.headers.get("HX-Target")) in ("progress", "calendar"):
+        return render(request, f"pages/job/{card}.html", context)
     return render(request, "pages/job.html", context | {"ground": ground(app.region)})
 
 
@@ -41,7 +41,7 @@ def dots(request: MemberRequest, app: App, job_id: int) -> HttpResponse:
 
 @require_POST
 def cancel(request: MemberRequest, app: App, job_id: int) -> HttpResponse:
-    changing.cancel_job(job=find(app, job_id))
+    changing.cancel_job(job=find(app, job_id), keep_calendar="keep_calendar" in request.POST)
     return redirect("job", app.pk, job_id)
 
 

@@ -1,5 +1,7 @@
 """Adding tasks. A preview stores nothing: the browser sends the file again to add it."""
 
+from pathlib import PurePath
+
 from django.contrib import messages
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
@@ -8,6 +10,7 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 
 from frontend.access import MemberRequest
+from frontend.forms.jobs import OrderForm
 from frontend.forms.upload import UploadForm
 from frontend.geography import ground
 from frontend.preview import Preview
@@ -20,7 +23,7 @@ STORES = {"add": interest_map.patch, "replace": interest_map.replace}
 
 
 def page(request: MemberRequest, app: App) -> HttpResponse:
-    form, preview = UploadForm(request), Preview(app, Draft([]))
+    form, order, preview = UploadForm(request), OrderForm(request), Preview(app, Draft([]))
     scripted = request.headers.get("Accept") == "application/json"
     if form.is_valid():
         with form.showing_refusal():
@@ -30,18 +33,14 @@ def page(request: MemberRequest, app: App) -> HttpResponse:
                 preview = Preview(app, Draft([], columns=error.columns, offers=error.offers))
                 raise
             features = _wanted(form, preview)
-            if store := STORES.get(request.POST.get("action", "")):
-                change = store(app=app, features=features)
+            if address := _store(request, form, order, preview, features):
                 imports.remember(app=app, draft=preview.draft, options=form.file_options())
-                if form.cleaned_data["completed"] == "skip":
-                    change.already_completed = preview.completed
-                messages.success(request, _in_words(change))
-                address = reverse("app", args=[app.pk])
                 return JsonResponse({"next": address}) if scripted else redirect(address)
             preview.check(features)
     context = {
         "app": app,
         "form": form,
+        "order": order,
         "preview": preview,
         "mapping": form.column_choices(preview.draft),
         "offers": form.offers(preview.draft),
@@ -59,6 +58,29 @@ def page(request: MemberRequest, app: App) -> HttpResponse:
         "default_fields": form.default_fields(app),
     }
     return render(request, "pages/upload.html", context)
+
+
+def _store(
+    request: MemberRequest,
+    form: UploadForm,
+    order: OrderForm,
+    preview: Preview,
+    features: list[Feature],
+) -> str | None:
+    """Does what the button says, and gives the page to go to. None if it was only a preview."""
+    app, action = preview.app, request.POST.get("action", "")
+    if action == "job":
+        file = form.cleaned_data["file"]
+        unnamed = PurePath(file.name).stem.strip() if file else ""
+        job = order.place(app, {"features": features}, unnamed or "Places on the map")
+        return reverse("job", args=[app.pk, job.pk])
+    if action not in STORES:
+        return None
+    change = STORES[action](app=app, features=features)
+    if form.cleaned_data["completed"] == "skip":
+        change.already_completed = preview.completed
+    messages.success(request, _in_words(change))
+    return reverse("app", args=[app.pk])
 
 
 def _wanted(form: UploadForm, preview: Preview) -> list[Feature]:

@@ -47,6 +47,11 @@ def _configuration() -> dict[str, Any]:
                 "schedule": 1.0,
                 "options": {"expires": 2},
             },
+            "jobs": {
+                "task": "scheduling.background.tend_jobs",
+                "schedule": 5.0,
+                "options": {"expires": 5},
+            },
             "prune": {"task": "mobius_platform.background.prune", "schedule": crontab(minute="17")},
             "flight log": {
                 "task": "mobius_operations.background.keep_flight_log",

@@ -42,6 +42,7 @@ def prune() -> dict[str, int]:
         counts["files"] = ageing.erase_old_files(before)
     if before := _cutoff(settings.MOBIUS_KEEP_TASKS_DAYS):
         counts["tasks"] = ageing.erase_old_tasks(before)
+        counts["jobs"] = ageing.erase_old_jobs(before)
     if before := _cutoff(settings.MOBIUS_KEEP_EVENTS_DAYS):
         counts["events"] = ageing.erase_old_events(before)
     counts["deleted apps"] = drop_remains()

@@ -30,6 +30,7 @@ urlpatterns = [
     path(JOB + "results.zip", results.JobResults.as_view()),
     path(JOB + "cancel/", jobs.JobCancellation.as_view()),
     path(JOB + "retry/", jobs.JobRetry.as_view()),
+    path(JOB + "calendar/", jobs.JobCalendar.as_view()),
     path(APP + "export.csv", tasks.CsvExport.as_view()),
     path(APP + "export.geojson", tasks.GeoJsonExport.as_view()),
     path(APP + "files/<uuid:file_id>/", files.FileDownload.as_view()),

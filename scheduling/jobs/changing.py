@@ -2,18 +2,21 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import datetime
 
+from django.db.models import Exists, OuterRef
+
+from fleet.models import Stop
 from mobius_core import clock
 from mobius_core.bulk import collector_paused, id_in
 from mobius_core.problems import Problem
 from scheduling.jobs.creating import store_tasks
-from scheduling.jobs.times import without_dropoff_deadline
 from scheduling.models import Job, Task
+from scheduling.models.job import WINDING_DOWN
 from scheduling.tasks import validation
 from scheduling.tasks.features import Spec, as_feature, stored_specs
 from scheduling.tasks.interest_map import writing
 from scheduling.tasks.revision import read_present, revise
+from scheduling.tasks.windows import without_deadlines
 from tenants import events
 from tenants.models import App
 from tenants.turns import Weight, weight_of_reading
@@ -27,18 +30,34 @@ def weight_of_changing(app: App, job_id: int) -> Weight:
 
 
 @collector_paused()
-def cancel_job(*, job: Job) -> None:
-    """What a drone has begun is finished. It may be repeated, and leaves a finished job alone."""
-    app = job.app
-    with writing(app):
-        present = read_present(app, app.tasks.all(), job.pk)
-        revise(present, [], list(present.ids), None, when_locked=lambda: _mark_cancelled(job))
+def cancel_job(*, job: Job, keep_calendar: bool = False) -> None:
+    """What a drone has begun is finished. Cancelling the latest run also stops its calendar."""
+    with writing(job.app):
+        cancel_waiting(job)
+        if not keep_calendar:
+            job.app.calendars.filter(last_run=job).delete()
     job.refresh_from_db()
 
 
-def _mark_cancelled(job: Job) -> None:
-    unfinished = Job.across_tenants.filter(pk=job.pk, finished_at=None, cancelled_at=None)
-    unfinished.update(cancelled_at=clock.now())
+def cancel_waiting(job: Job) -> None:
+    """For a caller that is `writing`, and has done its slow work: this takes the app's lock."""
+
+    def mark_cancelled() -> None:
+        unfinished = Job.across_tenants.filter(pk=job.pk, finished_at=None, cancelled_at=None)
+        unfinished.update(cancelled_at=clock.now())
+
+    present = read_present(job.app, job.tasks.all(), job.pk)
+    revise(present, [], list(present.ids), None, when_locked=mark_cancelled)
+
+
+def cancel_leftovers() -> None:
+    """A task that had begun when its job was cancelled waits again if that attempt fails."""
+    waiting = Task.across_tenants.filter(job=OuterRef("pk"), status__in=Task.WAITING)
+    jobs = Job.across_tenants.filter(WINDING_DOWN, Exists(waiting), app__deleted_at=None)
+    for job in jobs.select_related("app"):
+        with writing(job.app):
+            if jobs.filter(pk=job.pk).exists():
+                cancel_waiting(job)
 
 
 @collector_paused()
@@ -47,7 +66,8 @@ def fly_again(*, job: Job) -> int:
     with writing(job.app):
         unflown = job.tasks.filter(status__in=UNFLOWN, superseded=False).order_by("pk")
         now = clock.now()
-        features = [as_feature(_with_time_left(spec, now)) for spec, _ in stored_specs(unflown)]
+        specs = (without_deadlines(spec, up_to=now) for spec, _ in stored_specs(unflown))
+        features = [as_feature(spec) for spec in specs]
         if features:
             add_tasks(job=job, specs=validation.read_features(job.app, features))
         return len(features)
@@ -64,20 +84,16 @@ def add_tasks(*, job: Job, specs: Sequence[Spec]) -> None:
         for key, status in replaced.values():
             if status in Task.OPEN:
                 raise Problem(f"The job already has an open task {key!r}.")
-        # These have ended, so no round or report waits for their rows.
-        job.tasks.filter(id_in(replaced)).update(superseded=True)
         store_tasks(job, specs)
+        # A late report may write to an ended task under the app's lock, so the tasks that a drone
+        # has had are not touched before that lock is taken.
+        old = job.tasks.filter(id_in(replaced), superseded=False)
+        stops = Stop.objects.filter(task_id=OuterRef("pk"))
+        old.filter(~Exists(stops), carrier=None).update(superseded=True)
 
         events.lock_apps([job.app_id])
+        old.update(superseded=True)
         job.refresh_from_db()
         job.ended = dict(Counter(job.ended) - Counter(status for _, status in replaced.values()))
         job.finished_at = job.cancelled_at = None
         job.save(update_fields=["ended", "finished_at", "cancelled_at"])
-
-
-def _with_time_left(spec: Spec, now: datetime) -> Spec:
-    if spec.deadline and spec.deadline <= now:
-        spec = spec._replace(deadline=None)
-    if spec.dropoff_deadline and spec.dropoff_deadline <= now:
-        spec = without_dropoff_deadline(spec)
-    return spec

@@ -1,11 +1,16 @@
 """Storing a job. Like a change to a map, it is made whole or refused whole."""
 
+import hashlib
+import json
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from datetime import datetime
+from typing import Any, NamedTuple, Self
 
 from mobius_core import clock
 from mobius_core.problems import Problem
 from mobius_core.strict_json import UNSTORABLE
+from scheduling.jobs.calendars import set_calendar
+from scheduling.jobs.recurrence import Recurrence
 from scheduling.models import Job
 from scheduling.models.job import MAX_NAME_LENGTH
 from scheduling.tasks import quotas, storage
@@ -20,6 +25,13 @@ class Receipt(NamedTuple):
     key: str = ""  # chosen by the sender
     digest: str = ""  # of what it asked for
 
+    @classmethod
+    def of(cls, key: str, body: dict[str, Any]) -> Self:
+        return cls(key, hashlib.sha256(json.dumps(body, sort_keys=True).encode()).hexdigest())
+
+
+NO_RECEIPT = Receipt()
+
 
 def create_job(
     *,
@@ -27,7 +39,9 @@ def create_job(
     name: str,
     specs: Sequence[Spec],
     survey: dict[str, Any] | None = None,
-    receipt: Receipt = Receipt(),  # noqa: B008
+    recurrence: Recurrence | None = None,
+    recurs_after: datetime | None = None,
+    receipt: Receipt = NO_RECEIPT,
 ) -> Job:
     """It never takes the app's lock, since no one sees its rows before the commit."""
     name = read_name(name)
@@ -43,6 +57,8 @@ def create_job(
             request_digest=receipt.digest,
             created_at=clock.now(),
         )
+        if recurrence:
+            set_calendar(job=job, recurrence=recurrence, after=recurs_after)
         store_tasks(job, specs)
         return job
 
@@ -55,9 +71,10 @@ def made_for(app: App, receipt: Receipt) -> Job | None:
     return job
 
 
-def store_tasks(job: Job, specs: Sequence[Spec]) -> None:
-    """The caller holds `lock_maps`, and the job has none of these keys open."""
-    quotas.check(job.app, more_tasks=len(specs), more_size=sum(map(quotas.size_of, specs)))
+def store_tasks(job: Job, specs: Sequence[Spec], *, leaving: int = 0) -> None:
+    """The caller holds `lock_maps`, and is about to cancel `leaving` other tasks."""
+    size = sum(map(quotas.size_of, specs))
+    quotas.check(job.app, more_tasks=len(specs) - leaving, more_size=size)
     storage.insert(job.app_id, specs, job.pk)
 
 

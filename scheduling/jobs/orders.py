@@ -1,19 +1,24 @@
 """An order is a job that is not stored yet: what was asked for, and what would come of it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import Any
 
+from mobius_core import clock
 from mobius_core.bulk import collector_paused
 from mobius_core.problems import Problem
 from scheduling.jobs.creating import Receipt, create_job, made_for, read_name
+from scheduling.jobs.recurrence import Recurrence
 from scheduling.models import Job
 from scheduling.surveys.planning import propose
 from scheduling.tasks import prospects, validation
 from scheduling.tasks.downtime import Downtime
 from scheduling.tasks.features import Feature, Spec, as_feature
+from scheduling.tasks.windows import within
 from tenants.models import App
 
-MEMBERS = ("name", "features", "survey")
+MEMBERS = ("name", "features", "survey", "calendar", "start")
+STARTS = ("now", "calendar")
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +26,8 @@ class Order:
     specs: list[Spec]
     warnings: list[str] = field(default_factory=list)
     survey: dict[str, Any] | None = None
+    recurrence: Recurrence | None = None
+    starts_at: datetime | None = None  # if the first run waits for the calendar
 
     @property
     def features(self) -> list[Feature]:
@@ -31,6 +38,10 @@ def read_order(app: App, body: dict[str, Any]) -> Order:
     """Refuses what storing would, but for the quota and a missing name."""
     if "name" in body:
         read_name(body["name"])
+    return _with_calendar(app, _read_work(app, body), body)
+
+
+def _read_work(app: App, body: dict[str, Any]) -> Order:
     if "survey" in body:
         if "features" in body:
             raise Problem("A job is either features or a survey, not both.", field="survey")
@@ -41,12 +52,34 @@ def read_order(app: App, body: dict[str, Any]) -> Order:
     return Order(specs)
 
 
+def _with_calendar(app: App, order: Order, body: dict[str, Any]) -> Order:
+    start, calendar = body.get("start", "now"), body.get("calendar")
+    if start not in STARTS or (start == "calendar" and calendar is None):
+        raise Problem("Must be now, or calendar if the job has one.", field="start")
+    if calendar is None:
+        return order
+    recurrence = Recurrence.read(calendar, "calendar.")
+    if start == "now":
+        return replace(order, recurrence=recurrence)
+    slot = recurrence.first_after(clock.now(), app.region.zone)
+    specs = [within(spec, slot.start, slot.due) for spec in order.specs]
+    return replace(order, specs=specs, recurrence=recurrence, starts_at=slot.start)
+
+
 @collector_paused()
 def place_order(*, app: App, body: dict[str, Any], receipt: Receipt) -> Job:
     if job := made_for(app, receipt):  # even if the same order would be refused by now
         return job
     name, order = read_name(body.get("name")), read_order(app, body)
-    return create_job(app=app, name=name, specs=order.specs, survey=order.survey, receipt=receipt)
+    return create_job(
+        app=app,
+        name=name,
+        specs=order.specs,
+        survey=order.survey,
+        recurrence=order.recurrence,
+        recurs_after=order.starts_at,
+        receipt=receipt,
+    )
 
 
 def preview(app: App, order: Order) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from django.contrib.postgres.expressions import ArraySubquery
 from django.db.models import Count, OuterRef
 from django.db.models.functions import JSONObject
 
+from scheduling.jobs import calendars
 from scheduling.models import Job, Task
 from tenants.events import wire_time
 
@@ -29,9 +30,10 @@ def counts_of(jobs: Sequence[Job]) -> dict[int, Counts]:
 
 def describe(jobs: Sequence[Job]) -> list[dict[str, Any]]:
     counts = counts_of(jobs)
+    by_series = {s: calendars.to_wire(found) for s, found in calendars.calendars_of(jobs).items()}
     return [
         {"id": job.pk, "name": job.name, "status": job.status, "counts": counts[job.pk]}
-        | {"series": str(job.series), "run": job.run}
+        | {"series": str(job.series), "run": job.run, "calendar": by_series.get(job.series)}
         | {name: (time := getattr(job, name)) and wire_time(time) for name in TIMES}
         for job in jobs
     ]

@@ -1,3 +1,4 @@
+from scheduling.models.calendar import Calendar
 from scheduling.models.file_choices import FileChoices
 from scheduling.models.job import Job
 from scheduling.models.map_batch import MapBatch
@@ -13,6 +14,7 @@ from scheduling.models.what_if import WhatIf
 __all__ = [
     "Account",
     "Allocation",
+    "Calendar",
     "Change",
     "FileChoices",
     "FlightPrices",

@@ -6,6 +6,7 @@ from django.db import models
 from tenants.scoping import TenantManager
 
 MAX_NAME_LENGTH = 100
+WINDING_DOWN = models.Q(cancelled_at__isnull=False, finished_at=None)
 
 
 class Job(models.Model):
@@ -43,7 +44,10 @@ class Job(models.Model):
                 name="job_request_once",
             ),
         ]
-        indexes = [models.Index(fields=["app", "id"], name="jobs_by_app")]
+        indexes = [
+            models.Index(fields=["app", "id"], name="jobs_by_app"),
+            models.Index(fields=["app"], condition=WINDING_DOWN, name="jobs_winding_down"),
+        ]
 
     def __str__(self) -> str:
         return self.name if self.run == 1 else f"{self.name}, run {self.run}"

@@ -7,17 +7,23 @@ from collections.abc import Iterable, Iterator
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
+from django.db.models import Value
+
 from mobius_core.bulk import in_parts
+from scheduling.jobs.progress import describe
 from scheduling.models import ResultFile
 from scheduling.tasks import exports
 from tenants.events import wire_event
 from tenants.models import App
+
+JOB_BYTES = 100_000  # allowed for each, since a survey keeps its outline
 
 
 def write_bundle(app: App, into: IO[bytes]) -> None:
     with ZipFile(into, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         for kind in exports.CONTENT_TYPES:
             _write_text(archive, f"tasks.{kind}", exports.export(app.tasks.all(), kind))
+        _write_text(archive, "jobs.jsonl", _job_lines(app))
         _write_text(archive, "events.jsonl", _event_lines(app))
         files = ResultFile.across_tenants.filter(task__app=app).order_by("task_id", "pk")
         missing = [file.pk for file in files if not _write_file(archive, file)]
@@ -29,6 +35,13 @@ def _write_text(archive: ZipFile, name: str, pieces: Iterable[str]) -> None:
     with archive.open(name, "w", force_zip64=True) as entry:
         for piece in pieces:
             entry.write(piece.encode())
+
+
+def _job_lines(app: App) -> Iterator[str]:
+    for part in in_parts(app.jobs.annotate(size=Value(JOB_BYTES))):
+        jobs = list(part)
+        for job, told in zip(jobs, describe(jobs), strict=True):
+            yield json.dumps(told | {"survey": job.survey}) + "\n"
 
 
 def _event_lines(app: App) -> Iterator[str]:

@@ -20,7 +20,7 @@ MAX_OWN_COLUMNS = 500  # for properties, and again for results
 COLUMNS = [
     *("key", "latitude", "longitude", "status", "reason", "eta", "created_at", "ended_at"),
     *("simulated", "service_s", "priority", "earliest", "deadline", "sensors", "altitude_m"),
-    *("dropoff_latitude", "dropoff_longitude", "load_kg", "files"),
+    *("dropoff_latitude", "dropoff_longitude", "load_kg", "files", "job"),
 ]
 FORMULA_MARKS = tuple("=+-@＝＋－＠")
 

@@ -117,6 +117,8 @@ ROUTES = [
     (APP + "jobs/{job_id}/results/", MEMBER, {"GET": 200}),
     (APP + "jobs/{job_id}/cancel/", WRITER, {"POST": 302}),
     (APP + "jobs/{job_id}/retry/", WRITER, {"POST": 302}),
+    (APP + "jobs/{job_id}/calendar/", WRITER, {"GET": 200, "POST": 200}),
+    (APP + "jobs/{job_id}/calendar/stop/", WRITER, {"POST": 302}),
     # The apps' API. A write with an empty body gets as far as its 400.
     ("api/v1/schema/", ANYONE, {"GET": 200}),
     ("api/v1/docs/", ANYONE, {"GET": 200}),
@@ -140,6 +142,7 @@ ROUTES = [
     (API + "jobs/{job_id}/results.zip", KEY_OR_MEMBER, {"GET": 200}),
     (API + "jobs/{job_id}/cancel/", WRITING_KEY, {"POST": 200}),
     (API + "jobs/{job_id}/retry/", WRITING_KEY, {"POST": 200}),
+    (API + "jobs/{job_id}/calendar/", WRITING_KEY, {"PUT": 400, "DELETE": 200}),
     (API + "export.csv", READING_KEY, {"GET": 200}),
     (API + "export.geojson", READING_KEY, {"GET": 200}),
     (API + "files/{file_id}/", KEY_OR_MEMBER, {"GET": 200}),

@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db.models import Q, QuerySet
 
 from mobius_operations.removal import erasing
-from scheduling.models import Reaction, ResultFile, Task
+from scheduling.models import Job, Reaction, ResultFile, Task
 from tenants import events
 from tenants.models import App
 
@@ -18,6 +18,11 @@ def erase_old_tasks(before: datetime) -> int:
     return sum(sum(erasing.erase_tasks(_old_tasks(app, before))) for app in _apps())
 
 
+def erase_old_jobs(before: datetime) -> int:
+    """Once their tasks are gone."""
+    return sum(sum(erasing.erase_empty_jobs(_old_jobs(app, before))) for app in _apps())
+
+
 def erase_old_events(before: datetime) -> int:
     return sum(_trim_log(app, before) for app in _apps())
 
@@ -26,9 +31,14 @@ def _apps() -> QuerySet[App]:
     return App.across_tenants.filter(deleted_at=None)
 
 
+def _old_jobs(app: App, before: datetime) -> QuerySet[Job]:
+    """But for those that a calendar will copy."""
+    return app.jobs.filter(finished_at__lt=before).exclude(pk__in=app.calendars.values("last_run"))
+
+
 def _old_tasks(app: App, before: datetime) -> QuerySet[Task]:
-    """But for those that the app's reaction has yet to ask for again."""
-    old = app.tasks.filter(ended_at__lt=before)
+    """But for those that the app's reaction has yet to ask for again. A job's go together."""
+    old = app.tasks.filter(Q(job=None) | Q(job__in=_old_jobs(app, before)), ended_at__lt=before)
     reaction = Reaction.across_tenants.filter(app=app).exclude(kind=Reaction.Kind.ONCE).first()
     return old.exclude(ended_seq__gt=reaction.cursor) if reaction else old
 

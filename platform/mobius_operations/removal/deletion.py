@@ -96,6 +96,7 @@ def _mark_deleted(app: App) -> bool:
     names.keep_name_of_app(app)
     app.keys.all().delete()
     app.file_choices.all().delete()
+    app.calendars.all().delete()
     Reaction.across_tenants.filter(app=app).delete()
     return True
 

@@ -15,7 +15,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from fleet.models import Drone, Stop
 from mobius_core.bulk import READ_AHEAD_ROWS
-from scheduling.models import ResultFile, Task
+from scheduling.models import Job, ResultFile, Task
 
 logger = logging.getLogger(__name__)
 
@@ -59,6 +59,16 @@ def erase_tasks(tasks: QuerySet[Task]) -> Iterator[int]:
             locked = list(still_free.values_list("pk", flat=True))
             bare = Task.across_tenants.filter(pk__in=locked, files=None)
             count = bare.only("pk").delete()[0]
+        yield count
+
+
+def erase_empty_jobs(jobs: QuerySet[Job]) -> Iterator[int]:
+    """A job that is being given a task at this moment is locked by that, and is passed over."""
+    empty = jobs.exclude(Exists(Task.across_tenants.filter(job=OuterRef("pk"))))
+    for batch in _batches(empty, BATCH):
+        with transaction.atomic():
+            held = jobs.filter(pk__in=batch).select_for_update(of=["self"], skip_locked=True)
+            count = empty.filter(pk__in=list(held.values_list("pk", flat=True))).delete()[0]
         yield count
 
 

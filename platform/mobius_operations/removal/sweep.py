@@ -10,7 +10,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from mobius_operations.removal import erasing
 from mobius_operations.removal.deletion import delete_apps_of_deleted_tenants
-from scheduling.models import Task, WhatIf
+from scheduling.models import Job, Task, WhatIf
 from scheduling.tasks.lifecycle import end_tasks
 from tenants.models import App, Event
 
@@ -20,26 +20,28 @@ ARCHIVED = "region_archived"
 def sweep(seconds: float = math.inf) -> int:
     """Apps take turns, so a large one holds up no other. Gives the rows erased or cancelled."""
     delete_apps_of_deleted_tenants()
-    jobs = deque([*map(_empty, apps_to_empty()), *map(_cancel_tasks, _apps_to_cancel())])
+    chores = deque([*map(_empty, apps_to_empty()), *map(_cancel_tasks, _apps_to_cancel())])
     count, deadline = 0, monotonic() + seconds
-    while jobs and monotonic() < deadline:
-        job = jobs.popleft()
-        if (done := next(job, None)) is not None:
+    while chores and monotonic() < deadline:
+        chore = chores.popleft()
+        if (done := next(chore, None)) is not None:
             count += done
-            jobs.append(job)
+            chores.append(chore)
     return count
 
 
 def apps_to_empty() -> QuerySet[App]:
     has_tasks = Exists(Task.across_tenants.filter(app=OuterRef("pk")))
     has_events = Exists(Event.across_tenants.filter(app=OuterRef("pk")))
-    return App.across_tenants.filter(has_tasks | has_events, deleted_at__isnull=False)
+    has_jobs = Exists(Job.across_tenants.filter(app=OuterRef("pk")))
+    return App.across_tenants.filter(has_tasks | has_events | has_jobs, deleted_at__isnull=False)
 
 
 def _empty(app: App) -> Iterator[int]:
     finished = WhatIf.objects.filter(region=app.region_id).exclude(state__in=WhatIf.UNFINISHED)
     yield from erasing.erase_rows(finished.filter(apps__contains=[{"id": str(app.pk)}]))
     yield from erasing.erase_tasks(app.tasks.all())
+    yield from erasing.erase_empty_jobs(app.jobs.all())
     yield from erasing.erase_rows(app.events.all(), "seq")
 
 

@@ -1,7 +1,5 @@
 """Ordering jobs, and following them."""
 
-import hashlib
-import json
 from typing import Any
 from uuid import UUID
 
@@ -9,20 +7,21 @@ from django.db.models import QuerySet, Value
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiExample, OpenApiParameter, extend_schema
-from rest_framework.parsers import BaseParser
+from rest_framework.parsers import BaseParser, FormParser, MultiPartParser
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from mobius_core.api.forms import validated
-from mobius_core.api.parsers import StrictJSONParser
+from mobius_core.api.parsers import SmallJSONParser, StrictJSONParser
 from mobius_core.problems import Problem
 from scheduling.api import job_shapes, queries
 from scheduling.api.access import AppView, FileView
 from scheduling.api.paging import PagedView
 from scheduling.api.views.maps import ROOF, GeoJSONParser, collection_answer
-from scheduling.jobs import changing, orders, progress
+from scheduling.jobs import calendars, changing, orders, progress
 from scheduling.jobs.creating import Receipt
+from scheduling.jobs.recurrence import Recurrence
 from scheduling.models import Job
 from tenants.turns import Weight, has_large_body
 
@@ -116,10 +115,17 @@ class _JobChange(JobView):
 
 @extend_schema(tags=["jobs"])
 class JobCancellation(_JobChange):
-    @extend_schema(operation_id="cancel_job", request=None, responses=job_shapes.Job)
+    parser_classes = [SmallJSONParser, FormParser, MultiPartParser]  # the body may be an empty form
+
+    @extend_schema(
+        operation_id="cancel_job",
+        request={"application/json": job_shapes.Cancellation},
+        responses=job_shapes.Job,
+    )
     def post(self, request: Request, app_id: UUID, job_id: int) -> Response:
-        """Cancel its waiting tasks. Those that a drone has begun are finished."""
-        changing.cancel_job(job=self.job())
+        """Cancel its waiting tasks. If it is the latest run, stop its calendar too."""
+        job = self.job()
+        changing.cancel_job(job=job, **validated(job_shapes.Cancellation, request.data or {}))
         return Response(progress.describe_one(self.job()))
 
 
@@ -130,6 +136,27 @@ class JobRetry(_JobChange):
         """Fly again what failed or expired, without the deadlines that have passed."""
         changing.fly_again(job=self.job())
         return Response(progress.describe_one(self.job()))
+
+
+@extend_schema(tags=["jobs"])
+class JobCalendar(JobView):
+    def weight(self) -> Weight:
+        return Weight.WRITE
+
+    @extend_schema(
+        operation_id="set_calendar", request=job_shapes.Calendar, responses=job_shapes.Job
+    )
+    def put(self, request: Request, app_id: UUID, job_id: int) -> Response:
+        """Make it recur, or change when it does."""
+        job = self.job()
+        calendars.set_calendar(job=job, recurrence=Recurrence.read(request.data))
+        return Response(progress.describe_one(job))
+
+    @extend_schema(operation_id="stop_calendar", responses={200: job_shapes.Job})
+    def delete(self, request: Request, app_id: UUID, job_id: int) -> Response:
+        """Start no more runs. Those that have begun go on."""
+        calendars.stop_calendar(job=(job := self.job()))
+        return Response(progress.describe_one(job))
 
 
 def _body(request: Request) -> dict[str, Any]:
@@ -150,4 +177,4 @@ def _receipt(request: Request, body: dict[str, Any]) -> Receipt:
     if len(key) > MAX_REQUEST_KEY_LENGTH or not key.isprintable():
         message = f"Must be at most {MAX_REQUEST_KEY_LENGTH} printable characters."
         raise Problem(message, field=REQUEST_KEY.name)
-    return Receipt(key, hashlib.sha256(json.dumps(body, sort_keys=True).encode()).hexdigest())
+    return Receipt.of(key, body)
