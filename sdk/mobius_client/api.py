@@ -1,21 +1,27 @@
 """HTTP requests, repeated where that is safe."""
 
+import json
 import logging
+import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, TypeVar
 
 import httpx
 
 from mobius_client.address import Address
 from mobius_client.backoff import Backoff
+from mobius_client.cursor import write_whole
 from mobius_client.errors import UnreachableError, refusal
 
 logger = logging.getLogger("mobius_client")
 
 Answer = TypeVar("Answer")
+FilePath = str | os.PathLike[str]
 
+IDEMPOTENCY_KEY = "Idempotency-Key"
 TIMEOUT = httpx.Timeout(120, connect=10)
 _NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
 
@@ -26,6 +32,13 @@ def read_json(response: httpx.Response) -> dict[str, Any]:
         return dict(response.json())
     except (ValueError, TypeError):
         raise refusal(response.status_code, b"") from None
+
+
+def as_upload(path: FilePath, options: dict[str, Any]) -> dict[str, Any]:
+    """The content of a request that sends this file."""
+    name = Path(path).name.encode(errors="surrogateescape").decode(errors="replace")
+    form = {key: json.dumps(v) if isinstance(v, dict) else v for key, v in options.items()}
+    return {"files": {"file": (name, Path(path).read_bytes())}, "data": form}
 
 
 class Api:
@@ -41,12 +54,22 @@ class Api:
     def json(self, method: str, route: str, **content: Any) -> dict[str, Any]:
         return self.request(method, route, read_json, **content)
 
+    def pages(self, route: str) -> Iterator[dict[str, Any]]:
+        while route:
+            page = self.json("GET", route)
+            yield from page["results"]
+            route = page["next"]
+
+    def save(self, route: str, to: Path) -> Path:
+        self.request("GET", route, lambda answer: write_whole(to, answer.iter_bytes()))
+        return to
+
     def request(
         self, method: str, route: str, read: Callable[[httpx.Response], Answer], **content: Any
     ) -> Answer:
         url, backoff = self._address.http(route), Backoff()
         deadline = time.monotonic() + self._retry_for_s
-        repeatable = method != "POST"
+        repeatable = method != "POST" or IDEMPOTENCY_KEY in content.get("headers", ())
         while not self._closed.is_set():
             failure: Exception
             try:

@@ -9,6 +9,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from mobius_client import job_commands
+from mobius_client.arguments import add_file_options, json_object, text
 from mobius_client.client import Client
 from mobius_client.errors import MobiusError, UnreachableError
 from mobius_client.features import Feature, task
@@ -41,7 +43,7 @@ def _run(client: Client, options: argparse.Namespace) -> Iterator[Any]:
         case "map":
             yield {"type": "FeatureCollection", "features": client.interest_map()}
         case "tasks":
-            yield from client.tasks(options.status)
+            yield from client.tasks(options.status, job=options.job)
         case "replace":
             yield client.replace(_features(options.file), seen=options.seen)
         case "patch":
@@ -55,6 +57,8 @@ def _run(client: Client, options: argparse.Namespace) -> Iterator[Any]:
             yield client.upload(options.file, **dict(options.option))
         case "download":
             yield str(client.download(options.file_url, options.to))
+        case "job":
+            yield from job_commands.run(client, options)
         case "events" | "results":
             types = ["task.completed"] if options.command == "results" else None
             events = client.events(after=options.after, timeout=options.timeout, types=types)
@@ -73,25 +77,6 @@ def _features(name: str) -> list[Feature]:
     return list(document["features"])
 
 
-def _text(argument: str) -> str:
-    """Bytes that the locale cannot read, as under an ASCII one, are taken for UTF-8."""
-    return argument.encode(errors="surrogateescape").decode()
-
-
-def _json_object(text: str) -> dict[str, Any]:
-    try:
-        return {**json.loads(_text(text))}
-    except (ValueError, TypeError):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a JSON object") from None
-
-
-def _assignment(text: str) -> tuple[str, str]:
-    name, equals, value = _text(text).partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE")
-    return name, value
-
-
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "mobius-client",
@@ -106,32 +91,34 @@ def _parser() -> argparse.ArgumentParser:
     command = parser.add_subparsers(dest="command", required=True, metavar="COMMAND").add_parser
 
     command("app", help="show the app, its counts and its share")
-    command("map", help="show the open tasks as GeoJSON")
-    command("tasks", help="list tasks").add_argument("--status")
+    command("map", help="show the interest map as GeoJSON")
+    tasks = command("tasks", help="list tasks")
+    tasks.add_argument("--status")
+    tasks.add_argument("--job", type=int, metavar="ID")
 
     replace = command("replace", help="make a GeoJSON file the interest map")
     patch = command("patch", help="add and change the tasks in a GeoJSON file")
     for writer in (replace, patch):
         writer.add_argument("file", help="a FeatureCollection, or - for standard input")
-    patch.add_argument("--cancel", nargs="+", type=_text, default=[], metavar="KEY")
+    patch.add_argument("--cancel", nargs="+", type=text, default=[], metavar="KEY")
     add = command("add", help="add or change one task")
-    add.add_argument("key", type=_text)
+    add.add_argument("key", type=text)
     add.add_argument("longitude", type=float)
     add.add_argument("latitude", type=float)
-    add.add_argument("--properties", type=_json_object, default={}, metavar="JSON")
+    add.add_argument("--properties", type=json_object, default={}, metavar="JSON")
     for writer in (replace, patch, add):
         writer.add_argument("--seen", type=int, help="leave alone keys completed after this event")
     cancel = command("cancel", help="cancel tasks")
-    cancel.add_argument("keys", nargs="+", type=_text, metavar="KEY")
+    cancel.add_argument("keys", nargs="+", type=text, metavar="KEY")
 
     upload = command("upload", help="add the tasks in a file of any format the platform reads")
     upload.add_argument("file")
-    upload.add_argument(
-        "--option", type=_assignment, action="append", default=[], metavar="NAME=VALUE"
-    )
+    add_file_options(upload)
     download = command("download", help="save one of a result's files")
     download.add_argument("file_url")
     download.add_argument("to")
+
+    job_commands.add_arguments(command("job", help="order jobs, follow and collect them"))
 
     events = command("events", help="follow the event log")
     results = command("results", help="follow the completed tasks")

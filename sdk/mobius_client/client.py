@@ -1,4 +1,3 @@
-import json
 import os
 import threading
 import time
@@ -10,17 +9,16 @@ from urllib.parse import urlencode
 from uuid import UUID
 
 from mobius_client.address import Address
-from mobius_client.api import Api
-from mobius_client.cursor import CursorFile, write_whole
+from mobius_client.api import Api, FilePath, as_upload
+from mobius_client.cursor import CursorFile
 from mobius_client.events import Event, Result, ResultFile
-from mobius_client.features import Feature, to_wire
+from mobius_client.features import Feature, listed, to_wire
+from mobius_client.jobs import Jobs
 from mobius_client.stream import Stream
-
-FilePath = str | os.PathLike[str]
 
 
 class Client:
-    """One app's interest map and results.
+    """One app's interest map, jobs and results.
 
     A client has one place in the app's log. It is fixed before the first write, so no result of
     that write can be missed, and moves with each event handed out. With `cursor`, a file keeps the
@@ -46,6 +44,7 @@ class Client:
         self._placing = threading.Lock()
         self._api = Api(self._address, retry_for_s, self._closed)
         self._stream = Stream(self._address, self._closed)
+        self.jobs = Jobs(self._api, self._closed, self._place)
 
     def __enter__(self) -> Self:
         return self
@@ -78,24 +77,21 @@ class Client:
         return self._api.json("GET", "")
 
     def interest_map(self) -> list[Feature]:
-        """The open tasks, in the form that `replace` takes."""
+        """The open tasks outside jobs, in the form that `replace` takes."""
         return list(self._api.json("GET", "interest-map/")["features"])
 
     def tasks(self, status: str | None = None, **filters: Any) -> Iterator[dict[str, Any]]:
-        """Tasks from every page. `filters` are `key`, `since`, `until` and `bbox`."""
+        """Tasks from every page. `filters` are `job`, `key`, `since`, `until` and `bbox`."""
         given = {"status": status, **filters}.items()
         route = "tasks/?" + urlencode({n: _parameter(n, v) for n, v in given if v is not None})
-        while route:
-            page = self._api.json("GET", route)
-            yield from page["results"]
-            route = page["next"]
+        yield from self._api.pages(route)
 
     def replace(self, features: Iterable[Feature], *, seen: int | None = None) -> dict[str, Any]:
-        """Make `features` the app's open tasks, all or nothing. Gives the counts of changes.
+        """Make `features` the interest map, all or nothing. Gives the counts of changes.
 
         Keys completed after event `seen` are left alone. It defaults to the client's place.
         """
-        body = {"type": "FeatureCollection", "features": _listed(features, "features")}
+        body = {"type": "FeatureCollection", "features": listed(features, "features")}
         return self._api.json("PUT", f"interest-map/?seen={self._seen(seen)}", json=body)
 
     def patch(
@@ -106,22 +102,17 @@ class Client:
         seen: int | None = None,
     ) -> dict[str, Any]:
         """Add or change `features` and cancel keys, all or nothing. `seen` is as in `replace`."""
-        body = {"features": _listed(features, "features"), "cancel": _listed(cancel, "cancel")}
+        body = {"features": listed(features, "features"), "cancel": listed(cancel, "cancel")}
         return self._api.json("PATCH", f"interest-map/?seen={self._seen(seen)}", json=body)
 
     def upload(self, path: FilePath, *, seen: int | None = None, **options: Any) -> dict[str, Any]:
         """Add the tasks in a file. `options` are such as `mode`, `crs`, `mapping`, `defaults`."""
-        name = Path(path).name.encode(errors="surrogateescape").decode(errors="replace")
-        file = name, Path(path).read_bytes()
-        form = {key: json.dumps(v) if isinstance(v, dict) else v for key, v in options.items()}
-        route = f"imports/?seen={self._seen(seen)}"
-        return self._api.json("POST", route, files={"file": file}, data=form)
+        content = as_upload(path, options)
+        return self._api.json("POST", f"imports/?seen={self._seen(seen)}", **content)
 
     def download(self, file: ResultFile | str, to: FilePath) -> Path:
         """Save one of a result's files, or the file at its `url`, as the file `to`."""
-        route = file if isinstance(file, str) else file.url
-        self._api.request("GET", route, lambda answer: write_whole(Path(to), answer.iter_bytes()))
-        return Path(to)
+        return self._api.save(file if isinstance(file, str) else file.url, Path(to))
 
     def events(
         self,
@@ -219,10 +210,3 @@ def _variable(argument: str) -> str:
 
 def _parameter(name: str, value: Any) -> Any:
     return ",".join(map(str, value)) if isinstance(value, list | tuple) else to_wire(name, value)
-
-
-def _listed(items: Iterable[Any], name: str) -> list[Any]:
-    # Iterating over one key would cancel its letters.
-    if isinstance(items, str | bytes | dict):
-        raise TypeError(f"{name} must be a list, not a {type(items).__name__}.")
-    return list(items)

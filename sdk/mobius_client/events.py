@@ -40,6 +40,7 @@ class Result:
     values: dict[str, Any]
     simulated: bool
     files: tuple[ResultFile, ...]
+    job: int | None = None  # None for a task of the interest map
 
     @classmethod
     def from_event(cls, event: Event) -> Self:
@@ -56,4 +57,5 @@ class Result:
                 ResultFile(file["name"], file["content_type"], file["size"], file["url"])
                 for file in data.get("files", ())
             ),
+            job=data.get("job"),
         )

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -22,3 +22,10 @@ def to_wire(name: str, value: Any) -> Any:
     if value.utcoffset() is None:
         raise ValueError(f"{name} needs a time zone, as in datetime.now(UTC).")
     return value.isoformat()
+
+
+def listed(items: Iterable[Any], name: str) -> list[Any]:
+    # Iterating over one key would cancel its letters.
+    if isinstance(items, str | bytes | dict):
+        raise TypeError(f"{name} must be a list, not a {type(items).__name__}.")
+    return list(items)
