@@ -1,5 +1,6 @@
 """Places as plain [longitude, latitude] pairs."""
 
+import math
 from collections.abc import Sequence
 
 from django.contrib.gis.geos import Point
@@ -26,6 +27,20 @@ def distance_m(a: LonLat, b: LonLat) -> float:
 
 def bearing_deg(a: LonLat, b: LonLat) -> float:
     return float(SPHERE.inv(*a, *b)[0])
+
+
+def toward(a: LonLat, b: LonLat, metres: float) -> LonLat:
+    """The place so far from `a` on the straight way to `b`, and never beyond either."""
+    bearing, _, length_m = SPHERE.inv(*a, *b)
+    if not 0 < metres < length_m:
+        return a if metres <= 0 else b
+    return lon_lat(SPHERE.fwd(*a, bearing, metres))
+
+
+def nearest_between(place: LonLat, a: LonLat, b: LonLat) -> LonLat:
+    """On the straight way from `a` to `b`."""
+    bearing, _, metres = SPHERE.inv(*a, *place)
+    return toward(a, b, metres * math.cos(math.radians(bearing - bearing_deg(a, b))))
 
 
 def is_at_base(place: LonLat, bases: Sequence[LonLat]) -> bool:

@@ -14,6 +14,27 @@ from fleet.models import Drone, Mission, Region, Stop
 from mobius_core import clock
 
 
+class Corner(NamedTuple):
+    at: LonLat
+    altitude_m: float
+
+
+@dataclass(frozen=True, slots=True)
+class Lane:
+    """Flown without stopping, with a photo at its start, every so many metres, and at its end."""
+
+    corners: tuple[Corner, ...]  # in one straight line, as seen from above
+    photo_spacing_m: float
+
+    def to_json(self) -> dict[str, Any]:
+        return {"corners": self.corners, "photo_spacing_m": self.photo_spacing_m}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Lane":
+        corners = tuple(Corner(lon_lat(at), altitude_m) for at, altitude_m in stored["corners"])
+        return cls(corners, stored["photo_spacing_m"])
+
+
 @dataclass(frozen=True, slots=True)
 class Waypoint:
     """A stop as a mission gives it: fly through `via`, wait for `not_before`, then serve."""
@@ -32,6 +53,16 @@ class Waypoint:
     # Where the leg starts, at each of `via`, and at `at`. Empty: all at the cruise altitude.
     altitudes_m: tuple[float, ...] = ()
     leave_at: datetime | None = None  # the leg is not to be begun before
+    lane: Lane | None = None  # it starts at `at`; once begun, only what is left of it
+
+    @property
+    def lane_corners(self) -> tuple[Corner, ...]:
+        return self.lane.corners if self.lane else ()
+
+    @property
+    def end(self) -> LonLat:
+        """Where the drone is when the work is done."""
+        return self.lane.corners[-1].at if self.lane else self.at
 
     def to_json(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)} | {
@@ -39,6 +70,7 @@ class Waypoint:
             "start_at": self.start_at.isoformat(),
             "not_before": self.not_before and self.not_before.isoformat(),
             "leave_at": self.leave_at and self.leave_at.isoformat(),
+            "lane": self.lane and self.lane.to_json(),
         }
 
     @classmethod
@@ -52,6 +84,7 @@ class Waypoint:
             "sensors": tuple(stored["sensors"]),
             "altitudes_m": tuple(stored.get("altitudes_m", ())),
             "leave_at": (leave_at := stored.get("leave_at")) and datetime.fromisoformat(leave_at),
+            "lane": (lane := stored.get("lane")) and Lane.from_json(lane),
         }
         return cls(**(stored | parsed))
 
@@ -71,11 +104,6 @@ class Itinerary:
     timetable: Sequence[Sequence[float]] = ()
 
 
-class Corner(NamedTuple):
-    at: LonLat
-    altitude_m: float
-
-
 @dataclass(frozen=True, slots=True)
 class Leg:
     """Go straight up or down to the first corner, wait for `leave_at`, and fly through the rest."""
@@ -83,6 +111,11 @@ class Leg:
     corners: tuple[Corner, ...]  # two at least; the first is where the last leg ended
     leave_at: datetime | None
     stop: Waypoint | None  # to be served at the last corner; None: land there
+
+    @property
+    def with_lane(self) -> tuple[Corner, ...]:
+        """Its corners, and then those of its stop's lane."""
+        return self.corners + (self.stop.lane_corners if self.stop else ())
 
 
 def lock_region(region_id: UUID) -> Region:
@@ -114,7 +147,7 @@ def legs_of(mission: Mission) -> list[Leg]:
 
     for stop in waypoints_of(mission):
         legs.append(Leg(corners((here, *stop.via, stop.at), stop.altitudes_m), stop.leave_at, stop))
-        here = stop.at
+        here = stop.end
     way_home = (here, *map(lon_lat, mission.via_home), lon_lat(mission.home))
     return [*legs, Leg(corners(way_home, mission.altitudes_home_m), mission.leave_home_at, None)]
 
@@ -123,7 +156,7 @@ def path_of(mission: Mission) -> list[LonLat]:
     """Every point of the mission, from where it starts to where it lands."""
     path = [lon_lat(mission.origin)]
     for waypoint in waypoints_of(mission):
-        path += [*waypoint.via, waypoint.at]
+        path += [*waypoint.via, waypoint.at, *([waypoint.end] if waypoint.lane else [])]
     return [*path, *map(lon_lat, mission.via_home), lon_lat(mission.home)]
 
 
@@ -140,6 +173,7 @@ def issue(*, drone: Drone, itinerary: Itinerary) -> Mission:
                 task_id=point.task_id,
                 kind=point.kind,
                 location=to_point(point.at),
+                end=to_point(point.end) if point.lane else None,
                 created_at=now,
             )
             for point in itinerary.waypoints

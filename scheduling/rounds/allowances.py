@@ -14,6 +14,7 @@ from scheduling.engine.distances import great_circle_m
 from scheduling.rounds import hills
 from scheduling.rounds.backlog import OpenTask, flyable_tasks
 from scheduling.rounds.flights import SLOWEST_MPS, Fleet, Flight
+from scheduling.rounds.lane_crews import LaneCrews
 from scheduling.rounds.trips import ABOVE_GROUND, airframe_of
 from scheduling.separation.heights import ABOVE_CEILING, BELOW_GROUND, FLAT
 
@@ -42,6 +43,8 @@ class Allowances:
             )
             for f in working
         }
+        self._lanes = [task for task in backlog if task.end]
+        self._crews = LaneCrews([flight.drone for flight in working], self._lanes)
         self._vertical_s: dict[float, float] = {}
         self.slowing_s = max((each.slowing_s() for each in self._airframes.values()), default=0.0)
 
@@ -49,22 +52,26 @@ class Allowances:
         """The planner's stop begins with the slowing, so its window comes that much sooner."""
         earliest_s = max(planned.earliest_s - self.slowing_s, 0.0)
         is_beyond_some = self._verdicts.get(task.id, {}).get(False)
+        needs = {FOLLOWS_LEGS} if is_beyond_some else set()
+        if task.end:
+            needs.add(self._crews.name_for(task))
         return replace(
             planned,
             service_s=planned.service_s + self._stop_s(task),
             earliest_s=earliest_s,
             latest_s=max(planned.latest_s - self.slowing_s, earliest_s),
             dropoff_latest_s=max(planned.dropoff_latest_s - self.slowing_s, 0.0),
-            sensors=planned.sensors | {FOLLOWS_LEGS} if is_beyond_some else planned.sensors,
+            sensors=planned.sensors | needs if needs else planned.sensors,
         )
 
     def for_vehicle(self, flight: Flight, vehicle: problem.Vehicle) -> problem.Vehicle:
         can_more = self._terrain.ground and flight.drone.follows_legs
+        has = self._crews.names_of(flight.drone) | ({FOLLOWS_LEGS} if can_more else set())
         return replace(
             vehicle,
             speed_mps=self._speed_mps(flight),
             return_by_s=max(vehicle.return_by_s - self._in_hand_s(flight), 0.0),
-            sensors=vehicle.sensors | {FOLLOWS_LEGS} if can_more else vehicle.sensors,
+            sensors=vehicle.sensors | has,
         )
 
     @cached_property
@@ -80,14 +87,19 @@ class Allowances:
         sky = self._fleet.sky
         # With a model the ceiling keeps all work under them.
         for task in self._backlog if sky.roofs and not self._terrain.ground else ():
-            if any(sky.is_in_roof(place, task.altitude_m) for place in hills.places_of(task)):
+            if any(sky.is_in_roof(at, task.altitude_m, task.end) for at in hills.places_of(task)):
                 barred[task.id] = "in_no_fly_zone"
+        for lane in self._lanes if self._airframes else ():
+            if why := self._terrain.objection_to_lane(lane.altitude_m or 0.0):
+                barred[lane.id] = why
         return barred
 
     def _stop_s(self, task: OpenTask) -> float:
         """Beyond its service: to slow down, and to go to the height of the work and back."""
         if task.altitude_m is None:
             return self.slowing_s
+        if task.end:  # at each end; from one lane to the next it keeps its height
+            return 2 * self.slowing_s
         if self._terrain.ground and task.id not in self._above_ground:
             ground_m = self._terrain.ground_m((task.lon, task.lat)) or 0.0
             return self.slowing_s + self._dip_s(task.altitude_m, ground_m)
@@ -111,7 +123,15 @@ class Allowances:
         """Battery that a plan leaves unused: to slow above the pad, to wait, to be recalled."""
         waiting_s = self._fleet.region.apart_s if self._fleet.region.apart_m else 0.0
         cushion_s = max(CUSHION * flight.drone.endurance_s, waiting_s)
-        return self._airframes[flight.drone.pk].slowing_s() + cushion_s + flight.drone.changeover_s
+        slowing_s = self._airframes[flight.drone.pk].slowing_s()
+        lanes_s = self._lane_dip_s if flight.drone.flies_lanes else 0.0
+        return slowing_s + cushion_s + flight.drone.changeover_s + lanes_s
+
+    @cached_property
+    def _lane_dip_s(self) -> float:
+        """To go to the height of lanes and back, which a flight does about once."""
+        heights_m = {lane.altitude_m or 0.0 for lane in self._lanes if lane.id not in self.barred}
+        return max((self._dip_s(height_m, None) for height_m in heights_m), default=0.0)
 
     def _dip_s(self, altitude_m: float, ground_m: float | None) -> float:
         """With `ground_m` the altitude counts from the launch."""

@@ -7,6 +7,7 @@ from uuid import UUID
 
 from django.db.models import QuerySet
 
+from fleet.geometry import LonLat
 from fleet.sensors import folded
 from scheduling.engine import problem
 from scheduling.models import Task
@@ -31,6 +32,16 @@ class OpenTask(NamedTuple):
     lat: float
     dropoff_lon: float | None
     dropoff_lat: float | None
+    end_lon: float | None = None
+    end_lat: float | None = None
+    camera: dict[str, float] | None = None
+
+    @property
+    def end(self) -> LonLat | None:
+        """Only a lane has one."""
+        if self.end_lon is None or self.end_lat is None:
+            return None
+        return self.end_lon, self.end_lat
 
 
 def flyable_tasks(region_id: UUID) -> QuerySet[Task]:
@@ -77,4 +88,5 @@ def engine_task(
         priority=task.priority,
         dropoff_latest_s=dropoff_latest_s,
         age_s=max((zero - waits_since).total_seconds(), 0.0),
+        end=task.end,
     )

@@ -34,8 +34,8 @@ def commit(round_: Round, fleet: Fleet, snapshot: Snapshot, plan: Plan) -> list[
     errands = {}
     for flight in fleet.flights:
         route = routes.get(flight.drone.pk, Route(str(flight.drone.pk)))
-        stops = {(int(stop.task), str(stop.kind)): _held(snapshot, stop) for stop in route.stops}
-        errands[flight.drone.pk] = _errands(flight, kept[flight.drone.pk], stops, free)
+        stops = {(int(stop.task), str(stop.kind)): stop for stop in route.stops}
+        errands[flight.drone.pk] = _errands(snapshot, flight, kept[flight.drone.pk], stops, free)
         if route.takeoff_s is not None:
             departs_at = snapshot.zero + timedelta(seconds=route.takeoff_s)
             flight.departs_at = departs_at if route.takeoff_s > ROUNDING_S else fleet.now
@@ -58,9 +58,10 @@ def _held(snapshot: Snapshot, stop: PlannedStop) -> datetime | None:
 
 
 def _errands(
+    snapshot: Snapshot,
     flight: Flight,
     kept: list[Errand],
-    planned: dict[tuple[int, str], datetime | None],
+    planned: dict[tuple[int, str], PlannedStop],
     free: dict[int, Task],
 ) -> list[Errand]:
     known = {errand.name: errand for errand in flight.errands}
@@ -75,8 +76,11 @@ def _errands(
     for task_id, kind in names:
         task = free.get(task_id) or (aboard.get(task_id) if kind == Stop.Kind.DROPOFF else None)
         if task and (kind == Stop.Kind.VISIT) == (task.dropoff is None):
-            errand = known.get((task_id, kind)) or Errand(task, kind)
-            errands.append(replace(errand, held_until=planned.get((task_id, kind))))
+            stop, errand = planned.get((task_id, kind)), known.get((task_id, kind))
+            is_reversed = bool(stop and stop.reversed and task.end)
+            if errand is None or errand.reversed != is_reversed:
+                errand = Errand(task, kind, reversed=is_reversed)
+            errands.append(replace(errand, held_until=_held(snapshot, stop) if stop else None))
     return errands
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from fleet.geometry import LonLat, is_at_base
-from fleet.missions import Itinerary, Waypoint
+from fleet.missions import Corner, Itinerary, Lane, Waypoint
 from fleet.models import Stop
 from fleet.sensors import as_carried
 from scheduling.rounds.flights import Errand, Fleet, Flight
@@ -91,11 +91,15 @@ class Fit:
     def _waypoint(self, errand: Errand, leg: trips.Leg) -> Waypoint:
         flight, task = self.flight, errand.task
         work_m = leg.call.height_m if leg.call else None
+        lane = None
+        if task.photo_spacing_m:
+            corners = (Corner(at, round(up - flight.launch_m, 2)) for at, up in leg.lane_corners)
+            lane, work_m = Lane(tuple(corners), task.photo_spacing_m), leg.lane_corners[0][1]
         return Waypoint(
             stop_id=errand.stop_id or uuid.uuid4(),
             task_id=task.pk,
             kind=errand.kind,
-            at=errand.place,
+            at=lane.corners[0].at if lane else errand.place,
             via=_via(leg),
             start_at=flight.time_at(leg.arrives_s),
             service_s=task.service_s,
@@ -105,6 +109,7 @@ class Fit:
             load_kg=0.0 if errand.kind == Stop.Kind.VISIT else task.load_kg,
             altitudes_m=self._altitudes_m(leg),
             leave_at=self._leave_at(leg),
+            lane=lane,
         )
 
     def _altitudes_m(self, leg: trips.Leg) -> tuple[float, ...]:

@@ -9,9 +9,9 @@ from uuid import UUID
 from django.db.models import Q
 
 from fleet.closures import Closures
-from fleet.geometry import LonLat, distance_m, is_at_base, lon_lat
+from fleet.geometry import LonLat, distance_m, is_at_base, lon_lat, nearest_between
 from fleet.grounded import closures_of
-from fleet.missions import waypoints_of
+from fleet.missions import Waypoint, waypoints_of
 from fleet.models import Drone, Mission, Region, Stop
 from fleet.pads import ON_PAD_M
 from fleet.terrain.store import height_model_of
@@ -28,6 +28,7 @@ from scheduling.separation.volumes import Minima
 
 ASSIGNED = (Task.Status.SCHEDULED, Task.Status.IN_PROGRESS)
 SLOWEST_MPS = 0.5
+OFF_LANE_M = 50.0
 AT_CRUISE = 0.95  # of the cruise altitude
 FLOWN_BY = (
     "home",
@@ -51,6 +52,7 @@ class Errand:
     stop_id: UUID | None = None
     started_at: datetime | None = None
     held_until: datetime | None = None  # the plan wants the drone to stay where work is expected
+    reversed: bool = False  # a lane that is flown from its end
 
     @property
     def not_before(self) -> datetime | None:
@@ -59,8 +61,17 @@ class Errand:
 
     @cached_property
     def place(self) -> LonLat:
+        if self.reversed and self.task.end:
+            return lon_lat(self.task.end)
         dropoff = self.task.dropoff if self.kind == Stop.Kind.DROPOFF else None
         return lon_lat(self.task.location if dropoff is None else dropoff)
+
+    @cached_property
+    def end(self) -> LonLat:
+        """Where the drone is when the work is done."""
+        if self.task.end is None:
+            return self.place
+        return lon_lat(self.task.location if self.reversed else self.task.end)
 
     @property
     def name(self) -> tuple[int, str]:
@@ -261,17 +272,19 @@ def read_fleet(region: Region) -> Fleet:
         flight.departs_at = flight.mission.depart_at if flight.mission else None
         for waypoint in waypoints_of(flight.mission) if flight.mission else []:
             if stop := stops.get(waypoint.stop_id):
-                _add_errand(flight, stop, tasks_by_id.get(stop.task_id), waypoint.not_before)
+                _add_errand(flight, stop, tasks_by_id.get(stop.task_id), waypoint)
         flights.append(flight)
 
     sky = read_sky(region, now=now, until=last_landing)
     return Fleet(region, policy, now, sky, bases, flights, winds)
 
 
-def _add_errand(flight: Flight, stop: Stop, task: Task | None, not_before: datetime | None) -> None:
+def _add_errand(flight: Flight, stop: Stop, task: Task | None, waypoint: Waypoint) -> None:
     if task and _is_wanted(flight, stop, task):
-        held_until = None if not_before == task.earliest else not_before
-        flight.errands.append(Errand(task, stop.kind, stop.pk, stop.started_at, held_until))
+        held_until = None if waypoint.not_before == task.earliest else waypoint.not_before
+        is_reversed = bool(waypoint.lane) and waypoint.end == lon_lat(task.location)
+        errand = Errand(task, stop.kind, stop.pk, stop.started_at, held_until, is_reversed)
+        flight.errands.append(errand)
     else:
         flight.has_unwanted_stops = True
 
@@ -281,9 +294,18 @@ def _is_wanted(flight: Flight, stop: Stop, task: Task) -> bool:
         to_be_picked_up = any(errand.task.pk == task.pk for errand in flight.errands)
         return task.status in Task.OPEN and (to_be_picked_up or task.carrier_id == flight.drone.pk)
     if stop.state == Stop.State.STARTED:
-        return task.status == Task.Status.IN_PROGRESS and task.carrier_id is None
+        is_under_way = task.status == Task.Status.IN_PROGRESS and task.carrier_id is None
+        return is_under_way and not _has_left_lane(flight, task)
     takes_it = flight.drone.takes(delivery=stop.kind == Stop.Kind.PICKUP)
     return task.status == Task.Status.SCHEDULED and takes_it
+
+
+def _has_left_lane(flight: Flight, task: Task) -> bool:
+    """Then nothing says how far it had come, and the lane is flown again from one of its ends."""
+    if task.end is None:
+        return False
+    on_lane = nearest_between(flight.position, lon_lat(task.location), lon_lat(task.end))
+    return distance_m(flight.position, on_lane) > OFF_LANE_M
 
 
 def _is_charging(drone: Drone, bases: list[LonLat], now: datetime) -> bool:

@@ -9,10 +9,10 @@ from fleet.geometry import LonLat, distance_m
 from fleet.sensors import folded
 from scheduling.rounds.backlog import OpenTask
 from scheduling.rounds.flights import Fleet, Flight
-from scheduling.rounds.trips import is_told_as_airborne, trip_of
+from scheduling.rounds.trips import has_camera_for, is_told_as_airborne, trip_of
 from scheduling.separation.clearing import clear
 from scheduling.separation.heights import FLAT
-from scheduling.separation.trips import Call, Trip
+from scheduling.separation.trips import Call, Lane, Trip
 
 TOO_HILLY = "too_hilly"
 OUT_OF_RANGE = "out_of_range"
@@ -56,11 +56,12 @@ def _remembered(*_circumstances: object) -> dict[object, Verdict]:
 def _kind(flight: Flight) -> tuple[object, ...]:
     drone = flight.drone
     figures = drone.speed_mps, drone.endurance_s, drone.reserve, drone.cruise_altitude_m
-    return drone.base_id, drone.follows_legs, drone.work, folded(drone.sensors), *figures
+    equipment = folded(drone.sensors), drone.flies_lanes, drone.camera_model
+    return drone.base_id, drone.follows_legs, drone.work, *equipment, *figures
 
 
 def _work(task: OpenTask) -> tuple[object, ...]:
-    places = task.lon, task.lat, task.dropoff_lon, task.dropoff_lat
+    places = task.lon, task.lat, task.dropoff_lon, task.dropoff_lat, task.end
     return *places, task.service_s, task.altitude_m, *task.sensors
 
 
@@ -83,6 +84,7 @@ def _verdict(rested: list[tuple[Flight, Trip]], task: OpenTask, above_ground: bo
     for flight, trip in rested:
         drone = flight.drone
         is_equipped = folded(task.sensors) <= folded(drone.sensors)
+        is_equipped &= task.end is None or has_camera_for(drone, task.camera)
         is_its_work = is_equipped and drone.takes(delivery=task.dropoff_lon is not None)
         if is_its_work and verdict.get(drone.follows_legs) != "":
             why = _objection(flight, trip, task, above_ground)
@@ -95,17 +97,18 @@ def _objection(flight: Flight, trip: Trip, task: OpenTask, above_ground: bool) -
     """Empty if it can fly the task. None if it could not on flat ground either."""
     terrain, places, calls = trip.terrain, places_of(task), []
     flat = replace(trip, terrain=FLAT, height_m=0.0, launch_m=0.0)
-    if not clear(flat, [Call(task.id, at, task.service_s) for at in places]):
+    lane = Lane(places[0], task.end, task.altitude_m or 0.0) if task.end else None
+    if not clear(flat, [Call(task.id, at, task.service_s, lane=lane) for at in places]):
         return None
     for at in places:
         ground_m, height_m = terrain.ground_m(at) or 0.0, None
-        if task.altitude_m is not None:
+        if task.altitude_m is not None and not lane:
             height_m = task.altitude_m + (ground_m if above_ground else trip.launch_m)
             if why := terrain.objection(height_m - ground_m):
                 return why
             if not is_told_as_airborne(flight.drone, height_m - trip.launch_m):
                 return TOO_HILLY
-        calls.append(Call(task.id, at, task.service_s, height_m))
+        calls.append(Call(task.id, at, task.service_s, height_m, lane=lane))
     if clear(trip, calls):
         return ""
     return OUT_OF_RANGE if clear(replace(trip, lands_by=lambda _: math.inf), calls) else TOO_HILLY

@@ -59,12 +59,15 @@ class Sky:
 
         return airspace_of(self.no_fly, self.boundary)
 
-    def is_in_roof(self, place: Point, altitude_m: float | None) -> bool:
-        """Whether work at this height above the ground would reach into a zone overhead."""
-        return altitude_m is not None and any(
-            altitude_m > roof.room_m and shapely.intersects_xy(roof.outline, *place)
-            for roof in self.roofs
-        )
+    def is_in_roof(self, place: Point, altitude_m: float | None, end: Point | None = None) -> bool:
+        """Whether work at this height above the ground would reach into a zone overhead.
+
+        With `end`, the work is a lane from `place` to there.
+        """
+        if altitude_m is None or not self.roofs:
+            return False
+        work = shapely.LineString([place, end]) if end else shapely.Point(place)
+        return any(altitude_m > r.room_m and r.outline.intersects(work) for r in self.roofs)
 
     def before_each_start(self, now: datetime) -> Iterator[tuple[datetime, "Sky"]]:
         """The wider skies that hold until a zone begins, the longest-lasting first."""

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from fleet.geometry import LonLat, lon_lat
+from fleet.cameras import Camera
+from fleet.geometry import LonLat, lon_lat, nearest_between
 from fleet.missions import waypoints_of
 from fleet.models import Drone, Stop
 from fleet.sensors import folded
@@ -14,7 +15,7 @@ from scheduling.models import Task
 from scheduling.rounds.flights import Errand, Fleet, Flight
 from scheduling.rounds.sky import Sky
 from scheduling.separation.heights import LOWEST_WORK_M
-from scheduling.separation.trips import Airframe, Call, FindWay, Trip, Via, levels_around
+from scheduling.separation.trips import Airframe, Call, FindWay, Lane, Trip, Via, levels_around
 
 if TYPE_CHECKING:
     from scheduling.engine.airspace import Airspace
@@ -92,7 +93,8 @@ def calls_of(sky: Sky, flight: Flight, errands: Sequence[Errand]) -> Iterator[tu
         if errand.kind == Stop.Kind.PICKUP:
             parcels_kg[task.pk] = task.load_kg
         is_too_much = errand.kind == Stop.Kind.PICKUP and not drone.can_carry(parcels_kg.values())
-        if is_too_much or not folded(task.sensors) <= sensors or not _has_height(sky, flight, task):
+        is_possible = _can_fly_lane if task.end else _has_height
+        if is_too_much or not folded(task.sensors) <= sensors or not is_possible(sky, flight, task):
             refused.add(task.pk)
         if errand.kind == (Stop.Kind.PICKUP if task.pk in refused else Stop.Kind.DROPOFF):
             parcels_kg.pop(task.pk, None)
@@ -109,18 +111,23 @@ def _call(flight: Flight, errand: Errand) -> Call:
     slack_s = LATE_S if errand.stop_id else 0.0
     if errand.started_at:
         begun = flight.seconds_to(errand.started_at), _arrival_m(flight, errand)
-    height_m = _work_m(flight, task, errand.place)
+    at, lane = errand.place, None
+    if task.end:
+        lane = Lane(at, errand.end, task.altitude_m or 0.0)
+        at = nearest_between(flight.position, at, lane.end) if begun else at
+    height_m = None if lane else _work_m(flight, task, at)
     if height_m is not None and flight.terrain.ground:
-        height_m = max(height_m, (flight.terrain.ground_m(errand.place) or 0.0) + LOWEST_WORK_M)
+        height_m = max(height_m, (flight.terrain.ground_m(at) or 0.0) + LOWEST_WORK_M)
     return Call(
         task=task.pk,
-        at=errand.place,
+        at=at,
         service_s=task.service_s,
         height_m=height_m,
         opens_s=flight.seconds_to(errand.not_before) if errand.not_before else -math.inf,
         closes_s=flight.seconds_to(deadline) + slack_s if deadline and not begun else math.inf,
         binding=is_in_progress,
         begun=begun,
+        lane=lane,
     )
 
 
@@ -136,6 +143,20 @@ def _work_m(flight: Flight, task: Task, place: LonLat) -> float | None:
     if flight.terrain.ground and ABOVE_GROUND.items() <= task.properties.items():
         return (flight.terrain.ground_m(place) or 0.0) + task.altitude_m
     return flight.launch_m + task.altitude_m
+
+
+def _can_fly_lane(sky: Sky, flight: Flight, task: Task) -> bool:
+    assert task.end and task.altitude_m
+    return (
+        has_camera_for(flight.drone, task.camera)
+        and not flight.terrain.objection_to_lane(task.altitude_m)
+        and not sky.is_in_roof(lon_lat(task.location), task.altitude_m, lon_lat(task.end))
+    )
+
+
+def has_camera_for(drone: Drone, camera: dict[str, float] | None) -> bool:
+    """For a lane that was laid out for `camera`, or for any."""
+    return drone.can_fly_lane(Camera.read(camera) if camera else None)
 
 
 def _has_height(sky: Sky, flight: Flight, task: Task) -> bool:

@@ -49,7 +49,7 @@ def as_it_will_be(
     """When a plan takes over in `lead_s`, and the drone has flown the legs that are `kept`."""
     drone, start, charging_s = flight.drone, flight.position, None
     if kept:
-        start, free_s = kept[-1].errand.place, kept[-1].ends_s
+        start, free_s = kept[-1].errand.end, kept[-1].ends_s
         return_by_s = flight.sortie(not_before_s=kept[0].leaves_s).return_by_s
     else:
         free_s, return_by_s = replace(flight, departs_at=None).sortie(not_before_s=lead_s)

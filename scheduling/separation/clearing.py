@@ -21,6 +21,7 @@ LATER_TAKE_OFFS_S = (30, 60, 120, 240, 480)
 AIR_WAITS_S = (0, 10, 20, 30, 45, 60, 90, 120, 180)  # 0 gives up the lead that the wind may give
 GROUND_WAIT_COST = 0.25  # of a second in the air: it uses no battery
 LOW_LEVEL_COST_S = 60.0  # its own level is the one that the operator chose to clear obstacles
+TURN_M = 300.0  # from this near, a lane is approached at its own height, as from the one beside it
 RESERVE_FOR_WAITING = 0.5  # the part of the reserve that a way down may use to keep clear
 
 
@@ -128,6 +129,8 @@ class _Search:
         trip = self.trip
         start = Fix(trip.start, trip.height_m, trip.leaves_s, trip.leaves_s + trip.delay_s)
         here = legs[-1].fixes[-1] if legs else start
+        if call and call.lane and trip.find_way(call.at, call.lane.end) != ():
+            return  # it cannot bend round a zone
         if call and call.begun:
             yield finish_call(trip, here, call, trip.airframe.level_m)
             return
@@ -135,23 +138,25 @@ class _Search:
         if (via := trip.find_way(here.at, end)) is None:
             return
         path, on_ground = (here.at, *via, end), not (legs or trip.airborne)
+        own_m = trip.airframe.level_m
+        if call and call.lane and trip.metres(here.at, call.at) <= TURN_M:
+            own_m = call.lane.above_ground_m
         if on_ground and call and call.opens_s > here.latest_s:
             # It waits for the window here, where that costs nothing.
             anytime = Call(call.task, call.at)
-            arrives_s = time_leg(trip, here, path, anytime, trip.airframe.level_m).arrives_s
+            arrives_s = time_leg(trip, here, path, anytime, own_m).arrives_s
             here = _later(here, max(call.opens_s - arrives_s, 0.0))
-        for level_m, wait_s in self._manoeuvres(here, call, on_ground):
+        for level_m, wait_s in self._manoeuvres(here, own_m, on_ground):
             if on_ground:
                 yield time_leg(trip, _later(here, wait_s or 0.0), path, call, level_m)
             else:
                 yield time_leg(trip, here, path, call, level_m, wait_s)
 
     def _manoeuvres(
-        self, here: Fix, call: Call | None, on_ground: bool
+        self, here: Fix, own_m: float, on_ground: bool
     ) -> Iterator[tuple[float, float | None]]:
         """Each as a level and a wait."""
         airframe = self.trip.airframe
-        own_m = airframe.level_m
         above_m = here.height_m - (self.trip.terrain.ground_m(here.at) or 0.0)
 
         def cost_s(level_m: float) -> float:
@@ -168,7 +173,7 @@ class _Search:
             (round(cost_s(level_m) + weight * (wait_s or 0.0), 3), number, level_m, wait_s)
             for number, wait_s in enumerate([None, *waits])
             if wait_s != 0 or here.soonest_s < here.latest_s
-            for level_m in (own_m, *airframe.other_levels_m)
+            for level_m in {own_m, airframe.level_m, *airframe.other_levels_m}
         )
         yield from ((*each[2:],) for each in ranked if each[2:] != (own_m, None))
 

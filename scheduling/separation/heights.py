@@ -14,6 +14,7 @@ from scheduling.engine.problem import Point
 Array = NDArray[Any]
 
 LEEWAY_M = 20.0  # how far from its level a leg may be, so that it does not follow every bump
+LANE_LEEWAY = 0.02  # of a lane's height, on which the overlap of its photos depends
 INSIDE_M = 5.0  # a bend lies this far inside what is allowed, which saves most further bends
 SPARE_M = 0.5  # inside the band
 CORNER_M = 20.0  # the ground this near decides the height at a leg's ends
@@ -21,6 +22,7 @@ LOWEST_WORK_M = 2.0
 
 BELOW_GROUND = "below_ground"
 ABOVE_CEILING = "above_ceiling"
+TOO_LOW = "too_low"
 
 
 class Profile(Protocol):
@@ -65,11 +67,19 @@ class Terrain:
         corners: list[tuple[Point, float]] = []
         in_band = True
         for start, end in pairwise(path):
-            line = _follow(self, start, end, level_m) or self._blind(start, end, otherwise_m)
+            line = _follow(self, start, end, level_m, LEEWAY_M)
+            line = line or self._blind(start, end, otherwise_m)
             joins = bool(corners) and corners[-1] == line.corners[0]
             corners += line.corners[joins:]
             in_band &= line.in_band
         return Line(tuple(corners), in_band)
+
+    def lane(self, start: Point, end: Point, above_m: float) -> Line:
+        """It follows the ground far more closely than a leg does."""
+        if self.ground is None:
+            return Line(((start, above_m), (end, above_m)), True)
+        line = _follow(self, start, end, above_m, LANE_LEEWAY * above_m)
+        return line or self._blind(start, end, above_m)
 
     def level(self, path: Sequence[Point], height_m: float) -> Line:
         """At one height all the way."""
@@ -87,6 +97,12 @@ class Terrain:
             return None
         return BELOW_GROUND if above_ground_m < 0 else ABOVE_CEILING
 
+    def objection_to_lane(self, above_ground_m: float) -> str | None:
+        """A lane crosses the ground as a leg does, so it keeps to the band, on flat ground too."""
+        if above_ground_m > self.ceiling_m:
+            return ABOVE_CEILING
+        return TOO_LOW if above_ground_m < self.least_m else None
+
     def _blind(self, start: Point, end: Point, otherwise_m: float) -> Line:
         assert self.ground
         floors = self.ground.profile(start, end).high_m + self.least_m
@@ -103,7 +119,9 @@ def _ground_m(ground: Ground, place: Point) -> float | None:
 
 
 @lru_cache(maxsize=8192)
-def _follow(terrain: Terrain, start: Point, end: Point, level_m: float) -> Line | None:
+def _follow(
+    terrain: Terrain, start: Point, end: Point, level_m: float, leeway_m: float
+) -> Line | None:
     """None over unknown ground. Where a slope leaves no room, the least height comes first."""
     assert terrain.ground
     profile = terrain.ground.profile(start, end)
@@ -117,8 +135,8 @@ def _follow(terrain: Terrain, start: Point, end: Point, level_m: float) -> Line 
     in_band = bool((floor_m <= roof_m).all())
     roof_m = np.maximum(roof_m, floor_m)
     wanted_m = np.clip((low_m + high_m) / 2 + level_m, floor_m, roof_m)
-    lowest_m = np.maximum(floor_m, wanted_m - LEEWAY_M)
-    highest_m = np.minimum(roof_m, wanted_m + LEEWAY_M)
+    lowest_m = np.maximum(floor_m, wanted_m - leeway_m)
+    highest_m = np.minimum(roof_m, wanted_m + leeway_m)
     bends = _thread(lowest_m, highest_m, float(wanted_m[0]), float(wanted_m[-1]))
     places = [start, *(tuple(profile.points[index].tolist()) for index, _ in bends[1:-1]), end]
     heights = (round(height_m, 2) for _, height_m in bends)

@@ -1,6 +1,9 @@
 """One leg in space and time, flown as fast and as slowly as the wind allows."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
+
+import numpy as np
 
 from scheduling.engine.problem import Point
 from scheduling.separation.heights import Line
@@ -38,25 +41,31 @@ def time_leg(
         leave_s = pen.latest_s - LEAD_S
     if leave_s is not None:
         pen.hover(until_s=leave_s)
-    leg_m = sum(pen.fly(*corner) for corner in line.corners[1:])
-    pen.hover(for_s=airframe.slowing_s(leg_m) if leg_m else 0.0)
+    pen.sweep(line.corners[1:])
     if call:
         pen.hover(until_s=call.opens_s)
     arrives_s = pen.latest_s
+    lane = _lane_ahead(trip, call)
     if call:
-        _work(pen, call)
+        _work(pen, call, lane)
     else:
         ground_m = trip.terrain.ground_m(path[-1])
         pen.rise(min(trip.launch_m, pen.height_m) if ground_m is None else ground_m)
-    return Leg(call, line.corners, level_m, leave_s, pen.drawn(), arrives_s, line.in_band)
+    in_band = line.in_band and lane.in_band
+    return Leg(call, line.corners, level_m, leave_s, pen.drawn(), arrives_s, in_band, lane.corners)
 
 
 def finish_call(trip: Trip, here: Fix, call: Call, level_m: float) -> Leg:
     """What is left of a call that has begun."""
     assert call.begun
     began_s, arrived_m = call.begun
-    work_m = arrived_m if call.height_m is None else call.height_m
     pen = _Pen(trip, here)
+    if call.lane:
+        lane = _lane_ahead(trip, call)
+        pen.sweep(lane.corners)
+        way = (here.at, here.height_m), lane.corners[0]
+        return Leg(call, way, level_m, None, pen.drawn(), began_s, lane.in_band, lane.corners)
+    work_m = arrived_m if call.height_m is None else call.height_m
     pen.fly(call.at, work_m)
     pen.hover(until_s=began_s + trip.airframe.vertical_s(arrived_m, work_m) + call.service_s)
     corners = (here.at, arrived_m), (call.at, arrived_m)
@@ -66,13 +75,30 @@ def finish_call(trip: Trip, here: Fix, call: Call, level_m: float) -> Leg:
 def with_way_out(trip: Trip, leg: Leg) -> Sequence[Fix]:
     """Its fixes, and the way back from the work to the height of the leg."""
     pen = _Pen(trip, leg.fixes[-1])
-    if leg.call:
+    if leg.call and not leg.call.lane:
         pen.rise(leg.corners[-1][1])
     return [*leg.fixes, *pen.fixes[1:]]
 
 
-def _work(pen: "_Pen", call: Call) -> None:
-    if call.height_m is not None:
+def _lane_ahead(trip: Trip, call: Call | None) -> Line:
+    """From the call's own place to the end of its lane. Without a lane it has no corners."""
+    if call is None or (lane := call.lane) is None:
+        return Line((), True)
+    corners, in_band = trip.terrain.lane(lane.start, lane.end, lane.above_ground_m)
+    if call.at == lane.start:
+        return Line(corners, in_band)
+    flown_m = trip.metres(lane.start, call.at)
+    along_m = [trip.metres(lane.start, at) for at, _ in corners]
+    height_m = float(np.interp(flown_m, along_m, [up_m for _, up_m in corners]))
+    ahead = corners[min(bisect_right(along_m, flown_m), len(corners) - 1) :]
+    return Line(((call.at, height_m), *ahead), in_band)
+
+
+def _work(pen: "_Pen", call: Call, lane: Line) -> None:
+    if lane.corners:
+        pen.rise(lane.corners[0][1])
+        pen.sweep(lane.corners[1:])
+    elif call.height_m is not None:
         pen.rise(call.height_m)
     pen.hover(for_s=call.service_s)
 
@@ -95,6 +121,11 @@ class _Pen:
         self.at, self.height_m = at, height_m
         self._mark()
         return metres
+
+    def sweep(self, corners: Sequence[tuple[Point, float]]) -> None:
+        """Through the corners, from a standstill to a standstill."""
+        metres = sum(self.fly(*corner) for corner in corners)
+        self.hover(for_s=self._trip.airframe.slowing_s(metres) if metres else 0.0)
 
     def rise(self, height_m: float) -> None:
         if height_m != self.height_m:

@@ -64,6 +64,15 @@ def levels_around(own_m: float, step_m: float, low_m: float, high_m: float) -> t
 
 
 @dataclass(frozen=True, slots=True)
+class Lane:
+    """Work that is done on the move, in a straight line."""
+
+    start: Point
+    end: Point
+    above_ground_m: float
+
+
+@dataclass(frozen=True, slots=True)
 class Call:
     """A stop to be made. The two calls of a delivery share a `task`, and are left out together."""
 
@@ -75,6 +84,7 @@ class Call:
     closes_s: float = math.inf  # it starts by then
     binding: bool = False  # begun or on board: the last to be left out
     begun: tuple[float, float] | None = None  # when it was, and at what height
+    lane: Lane | None = None  # flown from `at`, which is its start until it has begun
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,6 +116,7 @@ class Leg:
     fixes: tuple[Fix, ...]
     arrives_s: float  # at the latest, and not before the call opens
     in_band: bool = True
+    lane_corners: tuple[tuple[Point, float], ...] = ()
 
     @property
     def begins_s(self) -> float:

@@ -21,6 +21,7 @@ REASONS = {
     "no_height_data": "The height of the ground there, or on the only way there, is unknown.",
     "below_ground": 'Its altitude is below the ground there. Try "altitude_above": "ground".',
     "above_ceiling": "Its altitude is above the region's ceiling.",
+    "too_low": "The lane is lower than the least height at which drones cross this region.",
     "too_hilly": "No drone on duty can follow the ground on the way there.",
     "too_steep": "The ground there, or on the only way there, is too steep to fly over.",
     "no_drones": "No drone is on duty.",
