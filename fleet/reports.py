@@ -15,6 +15,7 @@ from fleet.geometry import LonLat, to_point
 from fleet.logbook import Trouble, is_overdue, logbook, note_incident
 from fleet.missions import active_mission, lock_region, withdraw
 from fleet.models import Drone, Mission, Stop
+from fleet.shots import Shot
 from mobius_core import clock
 
 TRACK_INTERVAL = timedelta(seconds=10)
@@ -43,6 +44,9 @@ class Listener(Protocol):
 
     def done(self, stop: Stop, result: dict[str, Any], files: Sequence[Any]) -> bool:
         """Whether that completed a task."""
+
+    def photographed(self, stop: Stop, shots: Sequence[Shot], files: Sequence[Any]) -> None:
+        """`files` are those of the shots that have one, in order. The region is not locked."""
 
     def failed(self, stop: Stop, reason: str) -> None: ...
 
@@ -182,6 +186,14 @@ def report_done(
     return True
 
 
+def report_photos(*, drone: Drone, stop_id: UUID, shots: Sequence[Shot]) -> None:
+    """Along a lane. They count whenever they come, and whatever became of the stop."""
+    listener, stop = _listener(), drone.stops.get(pk=stop_id)
+    files = [shot.file for shot in shots if shot.file is not None]
+    with listener.stored(files) as stored, transaction.atomic():
+        listener.photographed(stop, shots, stored)
+
+
 @transaction.atomic
 def report_failed(*, drone: Drone, stop_id: UUID, reason: str) -> bool:
     """False if the stop's outcome was already known."""
@@ -214,12 +226,13 @@ def report_refusal(*, drone: Drone, reason: str) -> None:
 
 
 @transaction.atomic
-def report_understanding(*, drone: Drone, legs: bool) -> None:
+def report_understanding(*, drone: Drone, legs: bool, lanes: bool) -> None:
     """An older program may have taken over, which could not fly the mission that it would find."""
     lock_region(drone.region_id)
-    drone.declares_legs = legs
-    drone.save(update_fields=["declares_legs"])
-    if not legs and (mission := active_mission(drone)):
+    knows_less = legs < drone.declares_legs or lanes < drone.declares_lanes
+    drone.declares_legs, drone.declares_lanes = legs, lanes
+    drone.save(update_fields=["declares_legs", "declares_lanes"])
+    if knows_less and (mission := active_mission(drone)):
         report_off_course(drone=drone, mission_id=mission.pk)
 
 

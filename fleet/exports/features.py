@@ -30,7 +30,7 @@ def geojson(mission: Mission) -> dict[str, Any]:
 
 
 def _stop(number: int, stop: Waypoint, arrival_m: float) -> dict[str, Any]:
-    return _feature(
+    feature = _feature(
         _point(stop.at),
         kind=str(stop.kind),
         number=number,
@@ -43,6 +43,14 @@ def _stop(number: int, stop: Waypoint, arrival_m: float) -> dict[str, Any]:
         sensors=list(stop.sensors),
         load_kg=stop.load_kg,
     )
+    if stop.lane:
+        feature["geometry"] = {"type": "LineString", "coordinates": [[*stop.at], [*stop.end]]}
+        feature["properties"] |= {
+            "kind": "lane",
+            "photo_spacing_m": stop.lane.photo_spacing_m,
+            "corners": [[*at, altitude_m] for at, altitude_m in stop.lane.corners],
+        }
+    return feature
 
 
 def _point(place: LonLat) -> dict[str, Any]:

@@ -154,16 +154,12 @@ class Drone(models.Model):
 
     @property
     def flies_lanes(self) -> bool:
-        """Whether it can take photos by distance as it flies. An HTTP drone has to say so.
+        """Whether it can take photos by distance as it flies.
 
-        An autopilot cannot tell whether a camera is wired to it, so there the operator says so,
-        by stating which camera it is.
+        An HTTP drone has to say so, and an autopilot shows it in its parameters.
         """
-        if SENSOR not in folded(self.sensors) or not self.follows_legs:
-            return False
-        if self.driver == self.Driver.HTTP:
-            return self.declares_lanes
-        return self.simulated or self.camera is not None
+        has_trigger = self.simulated or self.declares_lanes
+        return has_trigger and self.follows_legs and SENSOR in folded(self.sensors)
 
     def can_fly_lane(self, camera: Camera | None) -> bool:
         """One that was laid out for `camera`, or for any."""

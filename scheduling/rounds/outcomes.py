@@ -1,4 +1,7 @@
-"""What a drone's reports mean for tasks. The fleet calls this with the region locked."""
+"""What a drone's reports mean for tasks. The fleet calls this with the region locked.
+
+Only photos come without that lock: they change nothing that a round reads.
+"""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -7,10 +10,11 @@ from typing import Any
 from fleet.geometry import is_at_base, lon_lat
 from fleet.missions import withdraw
 from fleet.models import Drone, Stop
+from fleet.shots import Shot
 from mobius_core import clock
 from scheduling.engine.rules.promises import LATE_S
 from scheduling.models import ResultFile, Task
-from scheduling.rounds import ledger, result_files
+from scheduling.rounds import ledger, photos, result_files
 from scheduling.rounds.dispatch import apps_being_served, release_unassigned
 from scheduling.rounds.flights import Errand
 from scheduling.rounds.grounding import REFUSED, ground
@@ -55,6 +59,10 @@ class TaskOutcomes:
                 _complete(task, stop.drone, result, files)
                 return True
         return False
+
+    def photographed(self, stop: Stop, shots: Sequence[Shot], files: Sequence[ResultFile]) -> None:
+        if stop.end and (task := _locked_task(stop)):
+            photos.store(task, stop, shots, files)
 
     def failed(self, stop: Stop, reason: str) -> None:
         task = _locked_task(stop)
@@ -102,7 +110,8 @@ def _locked_task(stop: Stop) -> Task | None:
     task = tasks.first()
     if task is None or (stop.kind == Stop.Kind.VISIT) != (task.dropoff is None):
         return None
-    return task if Errand(task, stop.kind).place == lon_lat(stop.location) else None
+    errand, given = Errand(task, stop.kind), (stop.location, stop.end or stop.location)
+    return task if {errand.place, errand.end} == set(map(lon_lat, given)) else None
 
 
 def _has_parcel(task: Task, stop: Stop) -> bool:

@@ -125,5 +125,5 @@ def _app(account: Account, under_way: int) -> App:
 
 
 def _planned(leg: Leg, lead_s: float) -> PlannedStop:
-    kind = cast(StopKind, leg.errand.kind)
-    return PlannedStop(str(leg.errand.task.pk), kind, leg.starts_s - lead_s, reversed=leg.errand.reversed)
+    errand, kind = leg.errand, cast(StopKind, leg.errand.kind)
+    return PlannedStop(str(errand.task.pk), kind, leg.starts_s - lead_s, reversed=errand.reversed)

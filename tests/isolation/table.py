@@ -154,6 +154,7 @@ ROUTES = [
     (DRONE_API + "missions/{mission_id}/off-course/", ITS_DRONE, {"POST": 204}),
     (DRONE_API + "stops/{stop_id}/start/", ITS_DRONE, {"POST": 200}),
     (DRONE_API + "stops/{stop_id}/result/", ITS_DRONE, {"POST": 200}),
+    (DRONE_API + "stops/{stop_id}/photos/", ITS_DRONE, {"POST": 400}),  # its stop is no lane
     (DRONE_API + "stops/{stop_id}/failure/", ITS_DRONE, {"POST": 200}),
     # The operator's console
     ("operator/", OPERATOR, {"GET": 302}),

@@ -13,8 +13,7 @@ from contextlib import suppress
 
 import numpy as np
 import shapely
-from pymavlink.dialects.v20 import common as mav
-from pymavlink.dialects.v20.ardupilotmega import MAV_CMD_BATTERY_RESET
+from pymavlink.dialects.v20 import ardupilotmega as mav
 
 from fleet.geometry import SPHERE, bearing_deg, distance_m
 from tests.support.autopilot_settings import SAFE, parameter_as_sent
@@ -64,6 +63,7 @@ class Autopilot(Store):
         self.loss, self.round_trip_s, self.will_not_arm = loss, 0.0, ""
         self.has_sticks, self.objection = True, lambda _items: ""
         self.rewritten_in_flight = False
+        self.trigger_m, self.photos, self.unheard_photos = 0, [], ()
         self.lock = threading.RLock()
         self._held_s, self._moves, self._is_refused, self._under_way = 0, 0, False, deque()
         self._streams = self.is_px4  # ArduPilot must be asked
@@ -137,6 +137,10 @@ class Autopilot(Store):
         if item.command == mav.MAV_CMD_NAV_RETURN_TO_LAUNCH:
             self.mode = "return" if self.is_px4 else self.mode
             self._return()
+        elif item.command == mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST:
+            self.trigger_m, self.current = item.param1, self.current + 1
+            if item.param3:
+                self._fire()
         elif item.command not in MOVES:
             self.actions.append((item.command, item.param2, self.position, self.altitude_m))
             self.current += 1
@@ -159,7 +163,19 @@ class Autopilot(Store):
             self.position = SPHERE.fwd(*self.position, bearing, STRIDE_M)[:2]
         self.track.append(self.position)
         self.altitudes.append(self.altitude_m)
+        if self.trigger_m and distance_m(self.photos[-1], self.position) > self.trigger_m - 1:
+            self._fire()
         return is_there
+
+    def _fire(self):
+        number, (lon, lat) = len(self.photos), (round(each * 1e7) for each in self.position)
+        self.photos.append(self.position)
+        if number in self.unheard_photos:
+            return
+        if self.is_px4:
+            self.codec.camera_image_captured_send(0, 0, 1, lat, lon, 0, -1, [0] * 4, number, 1, b"")
+        else:
+            self.codec.camera_feedback_send(0, 0, 0, number, lat, lon, *[0] * 7)
 
     def _return(self):
         if self._move(self.launch_point, 0.0):
@@ -214,7 +230,7 @@ class Autopilot(Store):
         self.commands.append(command)
         if command.command == mav.MAV_CMD_COMPONENT_ARM_DISARM:
             accepted = self._arm(bool(command.param1))
-        elif command.command == MAV_CMD_BATTERY_RESET:
+        elif command.command == mav.MAV_CMD_BATTERY_RESET:
             self.miscount = int(command.param2) - self.battery
         elif command.command == mav.MAV_CMD_MISSION_START:
             accepted = self._enter("mission")

@@ -10,7 +10,7 @@ from scheduling.models import Task
 from tests.support.world import BASE, make_task
 
 
-def _waypoint(task, kind, at, via=()):
+def waypoint_for(task, kind, at, via=()):
     return missions.Waypoint(
         stop_id=uuid.uuid4(),
         task_id=task.pk,
@@ -26,12 +26,12 @@ def _waypoint(task, kind, at, via=()):
 
 
 def visit(app, at, via=(), **fields):
-    return _waypoint(make_task(app, at, status="scheduled", **fields), "visit", at, via)
+    return waypoint_for(make_task(app, at, status="scheduled", **fields), "visit", at, via)
 
 
 def delivery(app, at, dropoff, **fields):
     task = make_task(app, at, dropoff, status="scheduled", **fields)
-    return _waypoint(task, "pickup", at), _waypoint(task, "dropoff", dropoff)
+    return waypoint_for(task, "pickup", at), waypoint_for(task, "dropoff", dropoff)
 
 
 def issue(drone, *stops, origin=BASE, via_home=(), home=BASE, in_s=0, battery_needed=0.5, **more):

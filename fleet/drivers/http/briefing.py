@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fleet.missions import Corner, Leg, Waypoint, legs_of, remaining_waypoints
+from fleet.missions import Corner, Lane, Leg, Waypoint, legs_of, remaining_waypoints
 from fleet.models import Drone, Mission, Stop
 
 
@@ -37,7 +37,13 @@ def briefing(drone: Drone, mission: Mission) -> dict[str, Any]:
 
 
 def _via(way: list[Leg]) -> list[Any]:
-    return [corner.at for leg in way for corner in leg.corners[1:]][:-1]
+    return [corner.at for _, corners in _pieces(way) for corner in corners[1:]][:-1]
+
+
+def _pieces(way: list[Leg]) -> list[tuple[Leg, tuple[Corner, ...]]]:
+    """A closed lane is still the way to what follows it."""
+    *closed, last = way
+    return [*((leg, leg.with_lane) for leg in closed), (last, last.corners)]
 
 
 def _said(drone: Drone, name: str, way: list[Leg]) -> dict[str, Any]:
@@ -46,7 +52,7 @@ def _said(drone: Drone, name: str, way: list[Leg]) -> dict[str, Any]:
     def point(leg: Leg, number: int, corner: Corner) -> dict[str, Any]:
         return corner._asdict() | {"leave_at": None if number else leg.leave_at}
 
-    points = [point(leg, *numbered) for leg in way for numbered in enumerate(leg.corners)]
+    points = [point(leg, *each) for leg, corners in _pieces(way) for each in enumerate(corners)]
     return {name: points} if drone.declares_legs else {}
 
 
@@ -62,4 +68,9 @@ def _stop(waypoint: Waypoint) -> dict[str, Any]:
         "sensors": waypoint.sensors,
         "parcel": None if waypoint.kind == Stop.Kind.VISIT else waypoint.task_id,
         "load_kg": waypoint.load_kg,
-    }
+    } | (_lane(waypoint.lane) if waypoint.lane else {})
+
+
+def _lane(lane: Lane) -> dict[str, Any]:
+    points = [corner._asdict() for corner in lane.corners]
+    return {"kind": "lane", "lane": {"points": points, "photo_spacing_m": lane.photo_spacing_m}}

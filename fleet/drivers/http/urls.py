@@ -11,5 +11,6 @@ urlpatterns = [
     ),
     path("stops/<uuid:stop_id>/start/", views.StartView.as_view(), name="start"),
     path("stops/<uuid:stop_id>/result/", views.ResultView.as_view(), name="result"),
+    path("stops/<uuid:stop_id>/photos/", views.PhotoView.as_view(), name="photos"),
     path("stops/<uuid:stop_id>/failure/", views.FailureView.as_view(), name="failure"),
 ]

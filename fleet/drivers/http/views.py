@@ -18,6 +18,7 @@ from fleet.drivers.http.access import DroneKeyAuthentication, DroneThrottle, dro
 from fleet.drivers.http.briefing import briefing
 from fleet.missions import active_mission
 from fleet.models import Stop
+from fleet.shots import Shot
 from mobius_core import clock
 from mobius_core.api.forms import validated
 from mobius_core.api.parsers import SmallJSONParser
@@ -66,8 +67,10 @@ class TelemetryView(DroneView):
         """Report every 1 to 5 seconds, on the ground too. A landing ends the mission."""
         drone, telemetry = drone_of(request), validated(serializers.DroneTelemetry, request.data)
         notice = telemetry.pop("notice", drone.notice)
-        if (declares_legs := "legs" in telemetry.pop("understands")) != drone.declares_legs:
-            reports.report_understanding(drone=drone, legs=declares_legs)
+        understands = telemetry.pop("understands")
+        legs, lanes = "legs" in understands, "lanes" in understands
+        if (legs, lanes) != (drone.declares_legs, drone.declares_lanes):
+            reports.report_understanding(drone=drone, legs=legs, lanes=lanes)
         reports.report_telemetry(drone=drone, **telemetry)
         if notice != drone.notice:
             reports.report_notice(drone=drone, notice=notice)
@@ -107,12 +110,35 @@ class ResultView(DroneView):
     def post(self, request: Request, stop_id: UUID) -> Response:
         """The work is done. In a multipart body, `result` is JSON text."""
         outcome = validated(serializers.StopResultWithFiles, request.data)
-        # The first result is final, so none is taken that would leave data behind.
-        if strays := sorted(set(request.data) - set(outcome)):
-            message = "Unknown. Put values inside `result`, and send each file as `files`."
-            raise ValidationError({ascii(strays[0])[1:-1][:100]: message})
+        advice = "Put values inside `result`, and send each file as `files`."
+        _refuse_strays(request, outcome, advice)
         recorded = reports.report_done(drone=drone_of(request), stop_id=stop_id, **outcome)
         return Response({"recorded": recorded})
+
+
+class PhotoView(DroneView):
+    parser_classes = [SmallJSONParser, MultiPartParser]
+    bodies = {
+        "application/json": serializers.LanePhoto,
+        "multipart/form-data": serializers.LanePhotoWithFile,
+    }
+
+    @_documented("lane_photo", bodies, None)
+    def post(self, request: Request, stop_id: UUID) -> Response:
+        """One photo along a lane. Its `file` may follow later, in the same request sent again."""
+        drone = drone_of(request)
+        if drone.stops.get(pk=stop_id).end is None:
+            raise ValidationError("This stop is no lane. Send its files with its result.")
+        shot = validated(serializers.LanePhotoWithFile, request.data)
+        _refuse_strays(request, shot, "Send the image as `file`.")
+        reports.report_photos(drone=drone, stop_id=stop_id, shots=[Shot(**shot)])
+        return Response(status=204)
+
+
+def _refuse_strays(request: Request, understood: dict[str, Any], advice: str) -> None:
+    """The first report is final, so none is taken that would leave data behind."""
+    if strays := sorted(set(request.data) - set(understood)):
+        raise ValidationError({ascii(strays[0])[1:-1][:100]: f"Unknown. {advice}"})
 
 
 class FailureView(DroneView):

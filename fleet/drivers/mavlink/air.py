@@ -122,6 +122,8 @@ class Air:
             waits = mark.not_before is not None and current == mark.begins - 1
             if not (waits or mark.begins <= current <= mark.serves):
                 continue
+            if mark.photo_spacing_m and current > mark.begins:
+                continue  # a jump would leave the camera firing; the next mission stops it
             if UUID(mark.stop_id) not in orders.open_stops:
                 mark.skipped = True
                 self._tracker.remember()

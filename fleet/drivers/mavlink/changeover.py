@@ -53,10 +53,11 @@ class Changeover:
         """Whether what is left on board says the same, as after a change to a distant zone."""
         vehicle, memory, old = self._vehicle, self._tracker.memory, self._tracker.program
         new = self._cockpit.program(orders, mission, self._cockpit.route(orders, mission))
-        speed, *ahead = new.items[vehicle.firmware.first_seq :]
+        settings = new.items[vehicle.firmware.first_seq : new.sets_off]
+        ahead = new.items[new.sets_off :]
         waits = [until for seq, until in memory.waits if seq >= vehicle.current]
         return (
-            speed in old.items
+            all(setting in old.items for setting in settings)
             and ahead == old.items[vehicle.current :]
             and [until for _, until in new.waits] == waits
             and [(mark.stop_id, mark.not_before) for mark in new.marks]
@@ -71,7 +72,7 @@ class Changeover:
             try:
                 route = cockpit.route(orders, mission)
                 cockpit.require_within_limits(route)
-                cockpit.fencing.open_for(orders, [route.start, *(p.at for p in route.points)])
+                cockpit.fencing.open_for(orders, [route.start, *(c.at for c in route.corners)])
                 if vehicle.firmware.swaps_whole:
                     self._swap(orders, mission, is_ours)
                 else:
@@ -153,7 +154,7 @@ class Changeover:
     def _with_way_back(self, route: Route, drone: Drone) -> Route:
         """If the old mission carries it far off meanwhile, it comes back the way that it went."""
         vehicle, outline = self._vehicle, self._tracker.memory.outline
-        carried_m = drone.speed_mps * upload_s(vehicle, ITEMS_A_POINT * len(route.points))
+        carried_m = drone.speed_mps * upload_s(vehicle, ITEMS_A_POINT * len(route.corners))
         aim = next((item for item in outline[max(vehicle.current, 0) :] if item[1:]), None)
         is_same_way = aim and distance_m((aim[2] / 1e7, aim[1] / 1e7), route.points[0].at) < 1
         if carried_m <= ON_PATH_M or is_same_way:

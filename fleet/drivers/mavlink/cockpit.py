@@ -53,6 +53,7 @@ class Cockpit:
             now=orders.now,
             altitude_m=vehicle.altitude_m if airborne else None,
             launch_point=vehicle.launch_point if airborne else vehicle.position,
+            stops_camera=self.tracker.memory.was_sent_lanes,
         )
 
     @contextmanager

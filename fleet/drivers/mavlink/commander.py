@@ -9,7 +9,7 @@ from fleet.drivers.mavlink.cockpit import Cockpit
 from fleet.drivers.mavlink.ground import Ground
 from fleet.drivers.mavlink.link import NEVER
 from fleet.drivers.mavlink.mailbox import Mailbox, Orders
-from fleet.drivers.mavlink.records import store_changeover
+from fleet.drivers.mavlink.records import store_changeover, store_trigger
 from fleet.drivers.mavlink.tracker import Tracker
 from fleet.drivers.mavlink.vehicle import Failed, Vehicle
 
@@ -36,6 +36,7 @@ class Commander:
         elif orders:
             self._cockpit.inspection.go_on(orders)
             self._report_changeover(orders)
+            self._report_trigger(orders)
             self._step(orders)
 
     def _report_changeover(self, orders: Orders) -> None:
@@ -43,6 +44,12 @@ class Commander:
         if abs(seconds - self._changeover_s) > WORTH_REPORTING * seconds:
             self._changeover_s = seconds
             self._mailbox.post(store_changeover, seconds=round(seconds, 1))
+
+    def _report_trigger(self, orders: Orders) -> None:
+        inspection, mailbox = self._cockpit.inspection, self._mailbox
+        is_news = inspection.triggers_by_distance != orders.drone.declares_lanes
+        if is_news and inspection.is_done and mailbox.is_answered:
+            mailbox.post(store_trigger, by_distance=inspection.triggers_by_distance)
 
     def _step(self, orders: Orders) -> None:
         airborne = self._tracker.airborne

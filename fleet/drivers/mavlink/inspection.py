@@ -9,7 +9,6 @@ from fleet.drivers.mavlink.route import Route
 from fleet.drivers.mavlink.tracker import Tracker
 from fleet.drivers.mavlink.vehicle import Vehicle
 from fleet.geometry import distance_m, lon_lat
-from fleet.missions import Corner
 
 
 class Inspection:
@@ -22,6 +21,10 @@ class Inspection:
     @property
     def is_done(self) -> bool:
         return self._parameters.are_read
+
+    @property
+    def triggers_by_distance(self) -> bool:
+        return self._review.triggers_by_distance
 
     @property
     def concern(self) -> str:
@@ -54,8 +57,4 @@ class Inspection:
         """Empty if the route keeps within the autopilot's own limits."""
         vehicle = self._vehicle
         launch_point = vehicle.launch_point if self._tracker.airborne else vehicle.position
-        path = [
-            Corner(point.at, max(point.altitude_m, (point.stop and point.stop.altitude_m) or 0))
-            for point in route.points
-        ]
-        return self._review.why_not_fly(path, launch_point) if launch_point else ""
+        return self._review.why_not_fly(route.corners, launch_point) if launch_point else ""

@@ -9,7 +9,7 @@ from pymavlink.dialects.v20 import common as mav
 from fleet.drivers.mavlink.firmware import Firmware
 from fleet.drivers.mavlink.route import Point, Route
 from fleet.geometry import LonLat, distance_m
-from fleet.missions import Waypoint
+from fleet.missions import Lane, Waypoint
 from fleet.models import Mission, Stop
 from fleet.sensors import folded
 
@@ -20,6 +20,7 @@ AT_HOME_M = 25.0
 SHORTEST_HOLD_S = 1
 LONGEST_HOLD_S = 65_535
 GROUND_SPEED, SAME_THROTTLE, FIRST_GRIPPER = 1, -1, 1
+NO_DISTANCE, SAME_SHUTTER, ONE_NOW = 0, 0, 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +52,8 @@ class Mark:
     serves: int  # once past this one, the work is done
     onward: int  # the first that is no part of the work
     skipped: bool = False
+    photo_spacing_m: float | None = None  # only a lane has one
+    has_photos: bool = False
 
 
 @dataclass(slots=True)
@@ -60,6 +63,7 @@ class Program:
     items: list[Item] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     waits: list[tuple[int, float]] = field(default_factory=list)  # for traffic: seq, timestamp
+    sets_off: int = 0  # the first item after the take-off and the settings
 
 
 def build_program(
@@ -70,14 +74,21 @@ def build_program(
     now: datetime,
     altitude_m: float | None,
     launch_point: LonLat | None,
+    stops_camera: bool = False,
 ) -> Program:
-    """`altitude_m` is the drone's own, or None on the ground. Altitudes count from its launch."""
+    """`altitude_m` is the drone's own, or None on the ground. Altitudes count from its launch.
+
+    Use `stops_camera` where an interrupted lane may have left the camera firing.
+    """
     drone, builder = mission.drone, _Builder(mission, firmware, route, now)
     if firmware.first_seq:
         builder.place(mav.MAV_CMD_NAV_WAYPOINT, route.start, 0, frame=mav.MAV_FRAME_GLOBAL)
     if altitude_m is None:
         builder.place(mav.MAV_CMD_NAV_TAKEOFF, route.start, route.altitude_m)
     builder.do(mav.MAV_CMD_DO_CHANGE_SPEED, (GROUND_SPEED, drone.speed_mps, SAME_THROTTLE))
+    if stops_camera:
+        builder.do(mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST, (NO_DISTANCE,))
+    builder.program.sets_off = len(builder.program.items)
     is_level = altitude_m is None or abs(altitude_m - route.altitude_m) <= LEVEL_M
     if route.returns_to_start or not is_level:
         builder.fly_to(route.start, route.altitude_m)
@@ -117,10 +128,10 @@ class _Builder:
     def do(self, command: int, params: tuple[float, ...]) -> None:
         self._items.append(Item(command, mav.MAV_FRAME_MISSION, (*params, *[0] * 7)[:7]))
 
-    def fly_to(self, at: LonLat, altitude_m: float) -> None:
-        self._soonest += distance_m(self._here, at) / self._speed_mps
+    def fly_to(self, at: LonLat, altitude_m: float, hold_s: int = 0) -> None:
+        self._soonest += distance_m(self._here, at) / self._speed_mps + hold_s
         self._here, self._altitude_m = at, altitude_m
-        self.place(mav.MAV_CMD_NAV_WAYPOINT, at, altitude_m)
+        self.place(mav.MAV_CMD_NAV_WAYPOINT, at, altitude_m, hold_s)
 
     def visit(self, point: Point) -> None:
         is_there = (point.at, point.altitude_m) == (self._here, self._altitude_m)
@@ -144,12 +155,30 @@ class _Builder:
         if stop.altitude_m is not None:
             altitude_m = max(stop.altitude_m, self._lowest_m)
         begins = len(self._items)
-        if stop.kind == Stop.Kind.VISIT:
+        if stop.lane:
+            serves = self._photograph(stop.lane)
+        elif stop.kind == Stop.Kind.VISIT:
             serves = self._sense(stop, altitude_m)
         else:
             serves = self._work_gripper(stop, altitude_m)
         where = (stop.at, altitude_m, not_before, begins, serves, len(self._items))
-        self.program.marks.append(Mark(str(stop.stop_id), str(stop.kind), *where))
+        spacing_m = stop.lane.photo_spacing_m if stop.lane else None
+        mark = Mark(str(stop.stop_id), str(stop.kind), *where, photo_spacing_m=spacing_m)
+        self.program.marks.append(mark)
+
+    def _photograph(self, lane: Lane) -> int:
+        """Each photo comes a little late, so the last by distance would lie beyond the end.
+
+        The one at the end is therefore taken as the trigger is switched off.
+        """
+        first, *between, last = lane.corners
+        self._hold(first.altitude_m, SHORTEST_HOLD_S)
+        self.do(mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST, (lane.photo_spacing_m, SAME_SHUTTER, ONE_NOW))
+        for corner in between:
+            self.fly_to(*corner)
+        self.fly_to(*last, hold_s=SHORTEST_HOLD_S)  # or it would count as reached metres early
+        self.do(mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST, (NO_DISTANCE, SAME_SHUTTER, ONE_NOW))
+        return self._hold(last.altitude_m, SHORTEST_HOLD_S)
 
     def _sense(self, stop: Waypoint, altitude_m: float) -> int:
         if "camera" in folded(stop.sensors):

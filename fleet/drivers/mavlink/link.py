@@ -4,7 +4,7 @@ import time
 from collections import deque
 from typing import Any
 
-from pymavlink.dialects.v20 import common as mav
+from pymavlink.dialects.v20 import ardupilotmega as mav  # the common set, and CAMERA_FEEDBACK
 
 from fleet.drivers.mavlink import pace
 from fleet.drivers.mavlink.address import Address

@@ -21,6 +21,7 @@ class Memory:
     leftovers: Outline = field(default_factory=list)  # earlier items that it may hold until then
     held_near: LonLat | None = None  # while we hold it for a new mission
     needs_person: bool = False  # it has flown, and we did not see it land by its mission
+    was_sent_lanes: bool = False
     battery: Known | None = None
     fenced: list[str] = field(default_factory=list)  # the keys of the areas in its fence
     fence_summary: str = ""

@@ -13,6 +13,7 @@ from fleet.missions import Corner
 
 STRAIGHT = "can send it straight home, across zones and other drones' paths"
 CUTS_MOTORS = "stops the motors in flight"
+BY_DISTANCE_ON_COMMAND = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +44,7 @@ class Review:
     radius: Limit = Limit()
     height: Limit = Limit()
     scale: Scale | None = None
+    triggers_by_distance: bool = False  # a camera is set up that a mission can fire so
 
     def unsafe(self, parameter: str, text: str) -> None:
         self.findings.append(Finding(parameter, text, unsafe=True))
@@ -98,6 +100,7 @@ def _judge_ardupilot(review: Review, values: Values, needs: Needs) -> None:
     _judge_ardupilot_links(review, values)
     _judge_ardupilot_battery(review, values)
     _judge_ardupilot_fence(review, values)
+    review.triggers_by_distance = values.get("CAM1_TYPE", 0) > 0
     for suffix, metres in (("", 0.01), ("_M", 1.0)):  # 4.7 went from centimetres to metres
         _judge_return(review, f"RTL_ALT{suffix}", values.get(f"RTL_ALT{suffix}", 0) * metres, needs)
         if values.get(f"RTL_ALT_FINAL{suffix}"):
@@ -155,6 +158,7 @@ def _judge_ardupilot_fence(review: Review, values: Values) -> None:
 def _judge_px4(review: Review, values: Values, needs: Needs) -> None:
     _judge_px4_links(review, values)
     _judge_px4_fence(review, values)
+    review.triggers_by_distance = values.get("TRIG_MODE") == BY_DISTANCE_ON_COMMAND
     _judge_return(review, "RTL_RETURN_ALT", values["RTL_RETURN_ALT"], needs)
     if values["RTL_LAND_DELAY"] < 0:
         review.unsafe("RTL_LAND_DELAY", "ends a return in the air. Set it to 0.")
@@ -211,6 +215,7 @@ CHECKLISTS = {
         optional=(
             *("SYSID_MYGCS", "MAV_GCS_SYSID", "MAV_GCS_SYSID_HI"),
             *("RTL_ALT", "RTL_ALT_M", "RTL_ALT_FINAL", "RTL_ALT_FINAL_M"),
+            "CAM1_TYPE",
         ),
         judge=_judge_ardupilot,
     ),
@@ -223,6 +228,7 @@ CHECKLISTS = {
         optional=(
             *("COM_DLL_EXCEPT", "MIS_TKO_LAND_REQ", "MIS_DIST_1WP", "MIS_DIST_WPS"),
             *("BAT1_N_CELLS", "BAT1_V_EMPTY", "BAT1_V_CHARGED"),
+            "TRIG_MODE",
         ),
         judge=_judge_px4,
     ),

@@ -1,14 +1,13 @@
 """What is left to fly of a mission, from where the drone really is."""
 
-import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
 from uuid import UUID
 
-from fleet.geometry import SPHERE, LonLat, distance_m, lon_lat
-from fleet.missions import Waypoint, legs_of, waypoints_of
+from fleet.geometry import LonLat, distance_m, nearest_between
+from fleet.missions import Corner, Waypoint, legs_of, waypoints_of
 from fleet.models import Mission, Stop
 
 ON_PATH_M = 10.0
@@ -34,6 +33,16 @@ class Route:
     off_path_m: float
     refused: dict[UUID, str]  # stops that it flies past, and why
     returns_to_start: bool = False  # it will have moved on by the time that it gets the route
+
+    @property
+    def corners(self) -> list[Corner]:
+        """Of the way ahead and its lanes, each as high as the drone gets there."""
+        corners = []
+        for point in self.points:
+            work_m = (point.stop and point.stop.altitude_m) or 0
+            corners.append(Corner(point.at, max(point.altitude_m, work_m)))
+            corners += point.stop.lane_corners if point.stop else ()
+        return corners
 
 
 def whole_route(mission: Mission) -> Route:
@@ -72,19 +81,17 @@ def _path(mission: Mission, open_stops: Collection[UUID]) -> tuple[list[Point], 
         path.append(Point(*first, leave_at=leg.leave_at))
         path += [Point(*corner) for corner in between]
         path.append(Point(*last, stop=stop if serves else None))
+        if stop and not serves:
+            path += [Point(*corner) for corner in stop.lane_corners]
     return path, refused
 
 
 def _nearest(place: LonLat, a: Point, b: Point) -> Point:
-    leg_deg, _, leg_m = SPHERE.inv(*a.at, *b.at)
-    place_deg, _, place_m = SPHERE.inv(*a.at, *place)
-    along_m = place_m * math.cos(math.radians(place_deg - leg_deg))
-    if along_m >= leg_m or not leg_m:
+    at = nearest_between(place, a.at, b.at)
+    if at == b.at:
         return Point(b.at, b.altitude_m)
-    if along_m <= 0:
-        return Point(a.at, a.altitude_m)
-    altitude_m = a.altitude_m + (b.altitude_m - a.altitude_m) * along_m / leg_m
-    return Point(lon_lat(SPHERE.fwd(*a.at, leg_deg, along_m)), altitude_m)
+    part = distance_m(a.at, at) / distance_m(a.at, b.at)
+    return Point(at, a.altitude_m + (b.altitude_m - a.altitude_m) * part)
 
 
 def _refusals(stops: Sequence[Waypoint]) -> dict[UUID, str]:

@@ -13,6 +13,7 @@ from fleet.drivers.mavlink.link import NEVER, Message
 from fleet.drivers.mavlink.mailbox import Mailbox
 from fleet.drivers.mavlink.memory import Memory
 from fleet.drivers.mavlink.records import store_memory
+from fleet.drivers.mavlink.shutter import FEEDBACK, Shutter
 from fleet.drivers.mavlink.transfer import outline_of
 from fleet.drivers.mavlink.vehicle import Vehicle
 from fleet.geometry import distance_m
@@ -21,6 +22,7 @@ from fleet.models import Stop
 AT_STOP_M = 25.0
 HELD_WITHIN_M = 100.0  # it may brake unwatched; from further away, a pilot has flown it
 PASSED_BY = "The autopilot went past this stop without flying to it."
+NO_PHOTOS = "The autopilot reported no photo along this lane."
 
 
 class Tracker:
@@ -34,6 +36,7 @@ class Tracker:
         self.program = Program()  # the last that this gateway sent
         self.gauge = Gauge(memory.battery)
         self._vehicle, self._mailbox = vehicle, mailbox
+        self._shutter = Shutter(vehicle, mailbox)
         self._stored = memory.to_json()
         self._started: set[str] = set()
         self._seen: set[str] = set()
@@ -73,6 +76,7 @@ class Tracker:
         earlier = self.memory.leftovers + self.memory.outline
         self._start_over()
         self.program = program
+        self.memory.was_sent_lanes |= any(mark.photo_spacing_m for mark in program.marks)
         self.remember(
             mission_id=str(mission_id),
             outline=outline_of(program.items),
@@ -132,6 +136,8 @@ class Tracker:
                 self.remember(battery=self.gauge.known)
         elif kind == "MISSION_ITEM_REACHED" and self.ours:
             self._hear_reached(message.seq)
+        elif kind in FEEDBACK and self.ours is not False and self._vehicle.mode == Mode.MISSION:
+            self._hear_photo(message)
         if kind in ("HEARTBEAT", "GLOBAL_POSITION_INT") and not self._vehicle.problem:
             self._send_telemetry()
 
@@ -191,7 +197,18 @@ class Tracker:
                 self._finish(mark)
                 self._forget(mark)
 
+    def _hear_photo(self, feedback: Message) -> None:
+        """A lane's first photo may overtake the news that the drone has reached it."""
+        for mark in self.memory.marks:
+            is_here = mark.begins - 1 <= self._vehicle.current <= mark.serves
+            if mark.photo_spacing_m and is_here and self._shutter.hear(feedback, mark):
+                mark.has_photos = True
+                self.remember()
+
     def _finish(self, mark: Mark) -> None:
+        if mark.photo_spacing_m and not mark.has_photos:
+            self.fail(UUID(mark.stop_id), NO_PHOTOS)
+            return
         result: dict[str, Any] = {
             "altitude_m": mark.altitude_m,
             "position_confirmed": mark.stop_id in self._seen,

@@ -19,6 +19,7 @@ STREAM_INTERVALS_S = {
 }
 TROUBLED = (mav.MAV_STATE_CRITICAL, mav.MAV_STATE_EMERGENCY, mav.MAV_STATE_FLIGHT_TERMINATION)
 NO_VOLTAGE = (0, 65_535)
+NO_HEADING = 65_535
 LONGEST_ROUND_TRIP_S = 10.0
 
 
@@ -46,6 +47,7 @@ class Vehicle:
         self.on_ground = True
         self.position: LonLat = (0.0, 0.0)
         self.altitude_m = 0.0
+        self.heading_deg: float | None = None
         self.launch_point: LonLat | None = None
         self.battery: float | None = None  # as it claims: see `battery`
         self.volts: float | None = None
@@ -160,11 +162,12 @@ class Vehicle:
             self.troubled = message.system_status in TROUBLED
             self._ask_for_streams()
         elif kind == "GLOBAL_POSITION_INT":
-            if not (place := _place(message.lon, message.lat)):
+            if not (place := place_of(message.lon, message.lat)):
                 return
             self.position, self.altitude_m = place, message.relative_alt / 1000
+            self.heading_deg = None if message.hdg == NO_HEADING else message.hdg / 100
         elif kind == "HOME_POSITION":
-            self.launch_point = _place(message.longitude, message.latitude)
+            self.launch_point = place_of(message.longitude, message.latitude)
         elif kind == "EXTENDED_SYS_STATE":
             if message.landed_state == mav.MAV_LANDED_STATE_UNDEFINED:
                 return
@@ -202,7 +205,7 @@ def text_of(status_text: Message) -> str:
     return "".join(filter(str.isprintable, status_text.text))
 
 
-def _place(lon_e7: int, lat_e7: int) -> LonLat | None:
+def place_of(lon_e7: int, lat_e7: int) -> LonLat | None:
     """Without a fix an autopilot sends zeros, or the largest integer."""
     lon, lat = lon_e7 / 1e7, lat_e7 / 1e7
     return (lon, lat) if (lon or lat) and abs(lon) <= 180 and abs(lat) <= 90 else None

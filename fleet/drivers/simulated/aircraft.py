@@ -7,8 +7,9 @@ from itertools import pairwise
 from typing import Any, Protocol
 
 from fleet.drivers.simulated.conditions import Conditions
+from fleet.drivers.simulated.lanes import lane_steps
 from fleet.geometry import LonLat, bearing_deg, distance_m, is_at_base, lon_lat
-from fleet.missions import Leg, Waypoint, legs_of
+from fleet.missions import Corner, Lane, Leg, Waypoint, legs_of
 from fleet.models import Drone, Mission
 from fleet.terrain.heights import HeightModel
 
@@ -32,9 +33,11 @@ class State:
     ahead: list[dict[str, Any]] = field(default_factory=list)  # see `_steps`
     serving_until: float | None = None  # at the first stop ahead
     serves_in_vain: bool = False
+    lane: dict[str, Any] | None = None  # the stop whose lane it is on
 
     silent_until: float | None = None
     unsent: list[dict[str, Any]] = field(default_factory=list)
+    unsent_photos: list[dict[str, Any]] = field(default_factory=list)
     log: list[list[Any]] = field(default_factory=list)  # its track, until that can be sent
     parcels: list[int] = field(default_factory=list)
     draws: int = 0  # of random numbers, so that a run can be repeated
@@ -58,6 +61,8 @@ class Crew(Protocol):
 
     def begin(self, waypoint: Waypoint) -> bool: ...
 
+    def photograph(self, waypoint: Waypoint, number: int) -> None: ...
+
     def finish(self, waypoint: Waypoint) -> None: ...
 
 
@@ -69,13 +74,18 @@ class Aircraft:
     bases: Sequence[LonLat]
     ground: HeightModel | None = None
 
+    @property
+    def above_ground_m(self) -> float:
+        return self.state.altitude_m - self._ground_altitude_m()
+
     def load(self, mission: Mission) -> None:
         state, legs = self.state, legs_of(mission)
-        serving = state.ahead[0] if state.serving_until is not None else None
-        if serving and legs[0].stop and str(legs[0].stop.stop_id) == serving["stop"]["stop_id"]:
-            state.ahead, legs = [serving], legs[1:]
+        serving = state.ahead[0]["stop"] if state.serving_until is not None else state.lane
+        if serving and legs[0].stop and str(legs[0].stop.stop_id) == serving["stop_id"]:
+            rest_of_lane = [step for step in state.ahead if "photo" in step]
+            state.ahead, legs = rest_of_lane or state.ahead[:1], legs[1:]
         else:
-            state.ahead, state.serving_until = [], None
+            state.ahead, state.serving_until, state.lane = [], None, None
         state.ahead += [step for leg in legs for step in self._steps(leg)]
         state.mission = str(mission.pk)
         state.depart_at = mission.depart_at.timestamp()
@@ -86,14 +96,17 @@ class Aircraft:
         steps: list[dict[str, Any]] = [{"to": at, "altitude_m": up} for at, up in leg.corners]
         if leg.leave_at:
             steps[0]["leave_at"] = leg.leave_at.timestamp()
-        # The time that it would lose in gathering speed and braking is spent at the leg's end.
-        metres = sum(distance_m(one.at, other.at) for one, other in pairwise(leg.corners))
-        speed, acceleration = self.drone.speed_mps, self.drone.acceleration_mps2
-        top_speed = min(speed, math.sqrt(metres * acceleration))
-        steps[-1]["pause_s"] = top_speed / acceleration * (2 - top_speed / speed)
+        steps[-1]["pause_s"] = self._slowing_s(leg.corners)
         if leg.stop:
             steps[-1]["stop"] = leg.stop.to_json()
         return steps
+
+    def _slowing_s(self, corners: Sequence[Corner]) -> float:
+        """The time that it would lose in gathering speed and braking, to be spent at the end."""
+        metres = sum(distance_m(one.at, other.at) for one, other in pairwise(corners))
+        speed, acceleration = self.drone.speed_mps, self.drone.acceleration_mps2
+        top_speed = min(speed, math.sqrt(metres * acceleration))
+        return top_speed / acceleration * (2 - top_speed / speed)
 
     def advance(self, until: float, crew: Crew) -> None:
         while self.state.time < until:
@@ -132,7 +145,8 @@ class Aircraft:
 
     def _cruise(self, until: float, crew: Crew) -> None:
         step = self.state.ahead[0]
-        if self._move(lon_lat(step["to"]), step["altitude_m"], until):
+        is_there = self._move(lon_lat(step["to"]), step["altitude_m"], until)
+        if is_there and step.get("is_corner", True):
             crew.turned()
 
     def _move(self, there: LonLat, altitude_m: float, until: float) -> bool:
@@ -149,14 +163,18 @@ class Aircraft:
 
     def _work(self, until: float, crew: Crew) -> None:
         state, step = self.state, self.state.ahead[0]
+        if state.lane and step.get("photo") is not None:
+            crew.photograph(Waypoint.from_json(state.lane), step["photo"])
+            step["photo"] = None
         if pause_s := step.pop("pause_s", 0.0):
             step["leave_at"] = state.time + pause_s
         if state.time < step.get("leave_at", 0.0):
             self._hover(step["leave_at"], until, crew)
         elif "stop" in step:
             self._serve(Waypoint.from_json(step["stop"]), until, crew)
-        else:
-            state.ahead.pop(0)
+        elif state.ahead.pop(0).get("ends_lane") and state.lane:
+            waypoint, state.lane = Waypoint.from_json(state.lane), None
+            crew.finish(waypoint)
 
     def _serve(self, waypoint: Waypoint, until: float, crew: Crew) -> None:
         state = self.state
@@ -167,12 +185,21 @@ class Aircraft:
                 crew.finish(waypoint)
         elif waypoint.not_before and state.time < waypoint.not_before.timestamp():
             self._hover(waypoint.not_before.timestamp(), until, crew)
+        elif waypoint.lane:
+            self._enter(waypoint, waypoint.lane, is_wanted=crew.begin(waypoint))
         elif crew.begin(waypoint):
             work_m = state.altitude_m if waypoint.altitude_m is None else waypoint.altitude_m
             rise_m, state.ahead[0]["altitude_m"] = work_m - state.altitude_m, work_m
             state.serving_until = state.time + self._vertical_s(rise_m) + waypoint.service_s
         else:
             state.ahead.pop(0)
+
+    def _enter(self, waypoint: Waypoint, lane: Lane, *, is_wanted: bool) -> None:
+        """A lane that is no longer wanted is still the way to what follows."""
+        steps = lane_steps(lane)
+        steps[-1] |= {"pause_s": self._slowing_s(lane.corners), "ends_lane": True}
+        self.state.ahead[:1] = steps
+        self.state.lane = waypoint.to_json() if is_wanted else None
 
     def _hover(self, leaves_at: float, until: float, crew: Crew) -> bool:
         if over := self._stay_up(leaves_at - self.state.time, until) == 1:
@@ -204,5 +231,5 @@ class Aircraft:
         state = self.state
         crew.turned()
         state.airborne, state.ahead, state.serving_until = False, [], None
-        state.altitude_m = 0.0
+        state.altitude_m, state.lane = 0.0, None
         crew.took_off_or_landed()

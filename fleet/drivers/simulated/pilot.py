@@ -4,8 +4,12 @@ import logging
 import math
 import random
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
-from itertools import takewhile
+from functools import partial
+from itertools import groupby, takewhile
+from operator import itemgetter
 from typing import Any
 from uuid import UUID
 
@@ -13,12 +17,14 @@ from django.conf import settings
 from django.utils.module_loading import import_string
 
 from fleet import reports
+from fleet.cameras import USUAL_CAMERA
 from fleet.drivers.simulated.aircraft import Aircraft
 from fleet.drivers.simulated.camera import CAMERA, take_picture
-from fleet.geometry import to_point
+from fleet.geometry import bearing_deg, lon_lat, to_point
 from fleet.missions import Waypoint
 from fleet.models import Mission, Stop, Telemetry
 from fleet.sensors import folded
+from fleet.shots import Shot
 from mobius_core import clock
 
 logger = logging.getLogger(__name__)
@@ -53,6 +59,8 @@ class Pilot:
 
         if state.silent_until is not None and state.silent_until <= until:
             self._reconnect(missed=mission if is_new else None)
+        if self.linked:
+            self._send_photos()
         interval_s = reports.TRACK_INTERVAL.seconds
         if not self.drone.reported_at or until // interval_s != (until - elapsed_s) // interval_s:
             self.turned()
@@ -111,6 +119,19 @@ class Pilot:
         self.state.serves_in_vain = waypoint.kind != Stop.Kind.VISIT and not has_parcel
         return True
 
+    def photograph(self, waypoint: Waypoint, number: int) -> None:
+        state = self.state
+        camera, height_m = self.drone.camera_model or USUAL_CAMERA, self.aircraft.above_ground_m
+        picture = {
+            "at": state.position,
+            "time_s": state.time,
+            "name": f"simulated-{number:04}.jpg",
+            "width_m": camera.footprint_m(max(height_m, 1.0)).across_m,
+            "heading_deg": bearing_deg(waypoint.at, waypoint.end),
+        }
+        photo = {"stop": str(waypoint.stop_id), "number": number, "altitude_m": state.altitude_m}
+        state.unsent_photos.append(photo | {"picture": picture})
+
     def finish(self, waypoint: Waypoint) -> None:
         if self.state.serves_in_vain:
             return
@@ -128,12 +149,15 @@ class Pilot:
     def _measure(self, waypoint: Waypoint) -> dict[str, Any]:
         if waypoint.kind != Stop.Kind.VISIT:
             return {"delivered": True} if waypoint.kind == Stop.Kind.DROPOFF else {}
+        if waypoint.lane:
+            return {}
         measure = import_string(settings.SIMULATED_SENSORS)
         return dict(measure(waypoint.sensors, waypoint.at, self.state.time))
 
     def _pictures(self, waypoint: Waypoint) -> list[dict[str, Any]]:
         """The arguments of `take_picture` for each: they are drawn only when they are sent."""
-        if waypoint.kind != Stop.Kind.VISIT or CAMERA not in folded(waypoint.sensors):
+        is_hover = waypoint.kind == Stop.Kind.VISIT and not waypoint.lane
+        if not is_hover or CAMERA not in folded(waypoint.sensors):
             return []
         return [{"at": waypoint.at, "time_s": self.state.time}]
 
@@ -144,11 +168,26 @@ class Pilot:
             self.aircraft.load(missed)
         state.depart_at = max(state.depart_at, state.time + RECONNECT_S * clock.speed())
         self._send_outcomes()
+        if state.lane and self.drone.stops.filter(pk=state.lane["stop_id"]).exists():
+            reports.report_started(drone=self.drone, stop_id=UUID(state.lane["stop_id"]))
         self._send_telemetry()
         if missed and state.airborne:  # it starts from a place that the drone has left
             reports.report_off_course(drone=self.drone, mission_id=missed.pk)
 
+    def _send_photos(self) -> None:
+        unsent, self.state.unsent_photos = self.state.unsent_photos, []
+        for stop, photos in groupby(unsent, itemgetter("stop")):
+            shots = list(map(_shot, photos))
+            report = partial(reports.report_photos, drone=self.drone, stop_id=UUID(stop))
+            with suppress(Stop.DoesNotExist):
+                try:
+                    report(shots=shots)
+                except OSError as error:
+                    logger.warning("A simulated picture could not be stored: %s", error)
+                    report(shots=[replace(shot, file=None) for shot in shots])
+
     def _send_outcomes(self) -> None:
+        self._send_photos()
         known = self.drone.stops.filter(pk__in=[outcome["stop"] for outcome in self.state.unsent])
         known_ids = set(known.values_list("pk", flat=True))
         for outcome in self.state.unsent:
@@ -204,3 +243,9 @@ class Pilot:
         self.state.draws += 1
         dice = random.Random(f"{self.conditions.seed}/{self.drone.name}/{self.state.draws}")
         return dice.random() < chance
+
+
+def _shot(photo: dict[str, Any]) -> Shot:
+    picture = photo["picture"]
+    at, taken_at = lon_lat(picture["at"]), datetime.fromtimestamp(picture["time_s"], UTC)
+    return Shot(photo["number"], at, photo["altitude_m"], taken_at, file=take_picture(**picture))

@@ -26,7 +26,7 @@ from scheduling.rounds.dispatch import ask_for_round, command, refit
 from tenants.models import User
 
 LINK_FIELDS = {"driver", "mavlink_url"}
-REPORTED_FIELDS = (*LIVE_FIELDS, "notice", "changeover_s", "declares_legs")
+REPORTED_FIELDS = (*LIVE_FIELDS, "notice", "changeover_s", "declares_legs", "declares_lanes")
 
 
 def add_drone(*, region: Region, user: User | None, **values: Any) -> Drone:
