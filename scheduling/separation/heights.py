@@ -14,7 +14,7 @@ from scheduling.engine.problem import Point
 Array = NDArray[Any]
 
 LEEWAY_M = 20.0  # how far from its level a leg may be, so that it does not follow every bump
-LANE_LEEWAY = 0.02  # of a lane's height, on which the overlap of its photos depends
+LANE_LEEWAY = 0.04  # of a lane's height, and only upwards: lower, its photos would overlap less
 INSIDE_M = 5.0  # a bend lies this far inside what is allowed, which saves most further bends
 SPARE_M = 0.5  # inside the band
 CORNER_M = 20.0  # the ground this near decides the height at a leg's ends
@@ -78,7 +78,8 @@ class Terrain:
         """It follows the ground far more closely than a leg does."""
         if self.ground is None:
             return Line(((start, above_m), (end, above_m)), True)
-        line = _follow(self, start, end, above_m, LANE_LEEWAY * above_m)
+        half_m = LANE_LEEWAY * above_m / 2
+        line = _follow(self, start, end, above_m + half_m, half_m)
         return line or self._blind(start, end, above_m)
 
     def level(self, path: Sequence[Point], height_m: float) -> Line:

@@ -117,8 +117,8 @@ def test_a_lane_keeps_its_height_over_a_hill(sim, drone, app):
     assert photos_east_m(lane) == EVERY_20_M
     for photo in lane.photos.all():
         ground_m = hill(distance_m(near(), lon_lat(photo.position)), 0)
-        assert photo.altitude_m - ground_m == pytest.approx(50, abs=1.5)
-        assert photo.height_m == pytest.approx(50, abs=1.5)
+        assert photo.altitude_m - ground_m == pytest.approx(photo.height_m, abs=0.5)
+        assert 0.99 * 50 < photo.height_m < 1.05 * 50
 
 
 def test_drones_that_share_a_field_keep_apart(sim, app):
