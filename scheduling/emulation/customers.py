@@ -19,6 +19,7 @@ KINDS = (
     *("renewing", "once", "cycling", "periodic", "moving"),
     *("traffic", "air-quality", "deliveries", "trace"),
 )
+LANE_KINDS = ("renewing", "once", "cycling", "periodic")
 MAX_PLACES = 100_000
 MAX_MODELLED_PLACES = 2000
 _SENSOR_OF = {"traffic": "traffic", "air-quality": "pm25"}
@@ -47,6 +48,10 @@ def read_customers(table: Table, travel: Travel, folder: Path, seed: int) -> lis
         traces = data_files.read_trace(folder / table.text("file"), travel, template)
         in_order = sorted(traces, key=lambda part: (len(part), part))
         makers = {f"{name} {p}".strip(): partial(apps.Replay, traces[p]) for p in in_order}
+    elif "lanes" in table:
+        lanes = enumerate(_lanes(table, kind, travel), 1)
+        requests = [replace(template, key=f"{name}-{n}", at=at, end=end) for n, (at, end) in lanes]
+        makers = {name: _maker(table, kind, requests, travel, seed)}
     else:
         places = _places(table, travel, folder, random.Random(f"{seed} {name}"))
         requests = [replace(template, key=f"{name}-{n}", at=at) for n, at in enumerate(places, 1)]
@@ -114,6 +119,20 @@ def _places(table: Table, travel: Travel, folder: Path, chance: random.Random) -
     if not places:
         raise table.error("places", f"gives no place that {travel.kind} travel can use")
     return places
+
+
+def _lanes(table: Table, kind: str, travel: Travel) -> list[list[Place]]:
+    if kind not in LANE_KINDS:
+        raise table.error("lanes", f"need an app of the kind {' or '.join(LANE_KINDS)}")
+    given = table.get("lanes")
+    if not (isinstance(given, list) and given):
+        raise table.error("lanes", "must be a list of lanes")
+    lanes = []
+    for number, ends in enumerate(given):
+        if not isinstance(ends, list) or len(ends) != 2:
+            raise table.error(f"lanes[{number}]", "must be two places, its start and its end")
+        lanes.append([read_place(table, f"lanes[{number}]", at, travel) for at in ends])
+    return lanes
 
 
 def _offset(travel: Travel, near: Any, metres: Point) -> Point:

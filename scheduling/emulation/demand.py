@@ -151,4 +151,5 @@ def _task(task_id: str, app: str, request: Request) -> Task:
         dropoff_latest_s=math.inf if dropoff_by_s is None else dropoff_by_s,
         load=request.load_kg,
         priority=request.priority,
+        end=request.end,
     )

@@ -80,17 +80,19 @@ class Drone:
             if not committed_count([time_s - self._climb_s], until_s):
                 return
             leaving = stop.kind == "dropoff"
-            target = task.dropoff if leaving and task.dropoff is not None else task.at
+            target, *lane_end = places = places_of(stop, task)
             opens_s = max(0.0 if leaving else task.earliest_s, stop.held * (now_s + stop.start_s))
             leg_s = self._flying_s(self.place, *stop.via, target)
-            expected_s = max(time_s + leg_s, opens_s) + task.service_s
-            behind = expected_s > now_s + stop.start_s + task.service_s + ROUNDING_S
-            if behind and expected_s + self._flying_s(target, self.vehicle.start) > return_by_s:
+            work_s = task.service_s + self._flying_s(*places)
+            expected_s = max(time_s + leg_s, opens_s) + work_s
+            behind = expected_s > now_s + stop.start_s + work_s + ROUNDING_S
+            if behind and expected_s + self._flying_s(places[-1], self.vehicle.start) > return_by_s:
                 self.via_home = ()
                 break
             flight = self.flight or self._take_off(time_s - self._climb_s, return_by_s)
             starts_s = max(self._move(time_s, *stop.via, target), opens_s)
-            self.free_s = time_s = starts_s + task.service_s
+            time_s = self._move(starts_s, *lane_end) if lane_end else starts_s
+            self.free_s = time_s = time_s + task.service_s
             self.expected_s, self.via_home = expected_s, route.via_home
             if not (leaving or task.pinned) and starts_s > task.latest_s + LATE_S:
                 return  # the wind made it late, and the next round gives it another route
@@ -103,10 +105,15 @@ class Drone:
         total: Counter[str] = Counter()
         for flight in self.flights:
             visits = (each for each in flight.visits if each.starts_s < until_s)
-            stops = [(each.task.app, each.at, each.task.service_s) for each in visits]
+            stops = [(each.task.app, each.at, self._own_s(each, until_s)) for each in visits]
             airborne_s = min(flight.landed_s, until_s) - flight.took_off_s
             total.update(split_flight(airborne_s, self.vehicle.start, stops, self.travel))
         return total
+
+    def _own_s(self, visit: Visit, until_s: float) -> float:
+        """Flying a lane is the work itself."""
+        is_lane = visit.task.end is not None
+        return min(visit.ends_s, until_s) - visit.starts_s if is_lane else visit.task.service_s
 
     @property
     def _climb_s(self) -> float:

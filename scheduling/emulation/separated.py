@@ -14,7 +14,7 @@ from scheduling.engine.rules.battery import Battery
 from scheduling.engine.rules.promises import LATE_S
 from scheduling.separation.clearing import clear
 from scheduling.separation.traffic import Claim, Traffic, scale_at
-from scheduling.separation.trips import Airframe, Call, Trip, Via, levels_around
+from scheduling.separation.trips import Airframe, Call, Lane, Trip, Via, levels_around
 from scheduling.separation.volumes import Fix, Minima
 
 CRUISE_M, CEILING_M = 60.0, 120.0
@@ -87,7 +87,7 @@ class SeparatedDrone(Drone):
             self.place, self.free_s, self.expected_s = leg.fixes[-1].at, leg.ends_s, leg.ends_s
             if leg.call:
                 stop = stop_of[id(leg.call)]
-                visit = Visit(tasks[stop.task], stop.kind, self.place, leg.arrives_s, leg.ends_s)
+                visit = Visit(tasks[stop.task], stop.kind, leg.call.at, leg.arrives_s, leg.ends_s)
                 flight.visits.append(visit)
                 yield visit
             else:
@@ -123,11 +123,13 @@ class SeparatedDrone(Drone):
 def _call(stop: Stop, task: Task, now_s: float) -> Call:
     is_dropoff = stop.kind == "dropoff"
     may_be_late = is_dropoff or task.pinned
+    at, *lane_end = (cast(Point, place) for place in places_of(stop, task))
     return Call(
         task=task.id,
-        at=cast(Point, task.dropoff if is_dropoff else task.at),
+        at=at,
         service_s=task.service_s,
         opens_s=max(0.0 if is_dropoff else task.earliest_s, stop.held * (now_s + stop.start_s)),
         closes_s=math.inf if may_be_late else task.latest_s + LATE_S,
         binding=task.onboard,
+        lane=Lane(at, lane_end[0], CRUISE_M) if lane_end else None,
     )

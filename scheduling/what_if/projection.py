@@ -107,6 +107,7 @@ def _request(task: Task) -> Request:
         deadline_s=task.latest_s,
         dropoff_deadline_s=task.dropoff_latest_s,
         load_kg=task.load,
+        end=task.end,
     )
 
 

@@ -62,7 +62,18 @@ def _feature(request: Request, zero: float) -> dict[str, Any]:
     for name, time_s in times_s.items():
         if time_s is not None and time_s < math.inf:
             properties[name] = datetime.fromtimestamp(zero + time_s, UTC).isoformat()
-    return task(request.key, at, priority=request.priority, load_kg=request.load_kg, **properties)
+    feature = task(
+        request.key, at, priority=request.priority, load_kg=request.load_kg, **properties
+    )
+    return feature if request.end is None else _as_lane(feature, request)
+
+
+def _as_lane(feature: dict[str, Any], request: Request) -> dict[str, Any]:
+    lane = {"altitude_m": request.lane_height_m, "photo_spacing_m": request.photo_spacing_m}
+    return feature | {
+        "geometry": {"type": "LineString", "coordinates": [request.at, request.end]},
+        "properties": feature["properties"] | lane | {"service_s": 0},
+    }
 
 
 def _keep_running(

@@ -22,6 +22,9 @@ class Request:
     deadline_s: float | None = None
     dropoff_deadline_s: float | None = None
     load_kg: float = 1.0
+    end: Place | None = None  # makes it a lane, which is flown from `at` to here or back
+    lane_height_m: float = 60.0  # only a live platform needs this and the next
+    photo_spacing_m: float = 20.0
 
 
 @dataclass(frozen=True, slots=True)
