@@ -177,6 +177,20 @@ class Task(Terms):
     ended_seq = fields.IntegerField(allow_null=True, help_text="The event that ended it.")
 
 
+class Photo(Serializer[Any]):
+    position = Place()
+    height_m = fields.FloatField(help_text="Above the ground there.")
+    altitude_m = fields.FloatField(help_text="Above sea level; on flat ground, the launch.")
+    heading_deg = fields.FloatField(help_text="Where the top of the image points.")
+    taken_at = fields.DateTimeField()
+    simulated = fields.BooleanField()
+    file = fields.UUIDField(allow_null=True, help_text="Its image, once that has arrived.")
+
+
+class TaskWithPhotos(Task):
+    photos = Photo(many=True, help_text="Those of a lane, in the order taken.")
+
+
 class Event(Serializer[Any]):
     seq = fields.IntegerField()
     type = fields.CharField()

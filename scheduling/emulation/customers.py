@@ -129,7 +129,7 @@ def _lanes(table: Table, kind: str, travel: Travel) -> list[list[Place]]:
         raise table.error("lanes", "must be a list of lanes")
     lanes = []
     for number, ends in enumerate(given):
-        if not isinstance(ends, list) or len(ends) != 2:
+        if not isinstance(ends, list) or len(ends) != 2 or ends[0] == ends[1]:
             raise table.error(f"lanes[{number}]", "must be two places, its start and its end")
         lanes.append([read_place(table, f"lanes[{number}]", at, travel) for at in ends])
     return lanes

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from scheduling.engine.distances import travel_s
-from scheduling.engine.plan import Route, StopKind
+from scheduling.engine.plan import Route, Stop, StopKind
 from scheduling.engine.problem import Place, Point, Task, Travel, Vehicle
 from scheduling.engine.rules.battery import Battery, Sortie
 from scheduling.engine.rules.drone_time import split_flight
@@ -35,6 +35,13 @@ class Flight:
     return_by_s: float
     landed_s: float = math.inf
     visits: list[Visit] = field(default_factory=list)
+
+
+def places_of(stop: Stop, task: Task) -> tuple[Place, ...]:
+    """The place of a stop, or a lane's two ends in the order flown."""
+    if task.end is not None:
+        return (task.end, task.at) if stop.reversed else (task.at, task.end)
+    return (task.dropoff if stop.kind == "dropoff" and task.dropoff is not None else task.at,)
 
 
 class Drone:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import cast
 
-from scheduling.emulation.drone import Drone, Visit
+from scheduling.emulation.drone import Drone, Visit, places_of
 from scheduling.emulation.scenario import Scenario, ScenarioError
 from scheduling.engine.distances import great_circle_m
 from scheduling.engine.plan import Route, Stop

@@ -1,8 +1,9 @@
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from django.contrib.gis.db import models
 
 from scheduling.models.task import ResultFile, Task
+from tenants.events import wire_time
 from tenants.scoping import TenantManager
 
 
@@ -28,3 +29,11 @@ class Photo(models.Model):
         constraints = [
             models.UniqueConstraint(fields=["task", "stop_id", "number"], name="photo_once")
         ]
+
+    def to_wire(self) -> dict[str, Any]:
+        plain = ("height_m", "altitude_m", "heading_deg", "simulated")
+        return {name: getattr(self, name) for name in plain} | {
+            "position": [self.position.x, self.position.y],
+            "taken_at": wire_time(self.taken_at),
+            "file": self.file_id and str(self.file_id),
+        }

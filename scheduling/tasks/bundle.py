@@ -7,16 +7,17 @@ from collections.abc import Iterable, Iterator
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from django.db.models import Value
+from django.db.models import F, QuerySet, Value
 
 from mobius_core.bulk import in_parts
 from scheduling.jobs.progress import describe
-from scheduling.models import ResultFile
+from scheduling.models import Photo, ResultFile
 from scheduling.tasks import exports
 from tenants.events import wire_event
 from tenants.models import App
 
 JOB_BYTES = 100_000  # allowed for each, since a survey keeps its outline
+PHOTO_BYTES = 300
 
 
 def write_bundle(app: App, into: IO[bytes]) -> None:
@@ -24,6 +25,8 @@ def write_bundle(app: App, into: IO[bytes]) -> None:
         for kind in exports.CONTENT_TYPES:
             _write_text(archive, f"tasks.{kind}", exports.export(app.tasks.all(), kind))
         _write_text(archive, "jobs.jsonl", _job_lines(app))
+        if (photos := Photo.across_tenants.filter(task__app=app)).exists():
+            _write_text(archive, "photos.jsonl", _photo_lines(photos))
         _write_text(archive, "events.jsonl", _event_lines(app))
         files = ResultFile.across_tenants.filter(task__app=app).order_by("task_id", "pk")
         missing = [file.pk for file in files if not _write_file(archive, file)]
@@ -42,6 +45,13 @@ def _job_lines(app: App) -> Iterator[str]:
         jobs = list(part)
         for job, told in zip(jobs, describe(jobs), strict=True):
             yield json.dumps(told | {"survey": job.survey}) + "\n"
+
+
+def _photo_lines(photos: QuerySet[Photo]) -> Iterator[str]:
+    for part in in_parts(photos.annotate(size=Value(PHOTO_BYTES))):
+        for photo in part.annotate(key=F("task__key")):
+            whose = {"task": photo.task_id, "key": photo.key}
+            yield json.dumps(whose | photo.to_wire()) + "\n"
 
 
 def _event_lines(app: App) -> Iterator[str]:

@@ -54,6 +54,24 @@ def test_drones_keep_apart_if_the_scenario_asks(scenario):
     assert len(world.demand.completions) > 30
 
 
+LANES = "lanes = [[[100, 0], [500, 0]], [[100, 50], [500, 50]]]"
+
+
+@pytest.mark.parametrize("keeps_apart", [False, True])
+def test_lanes_are_flown_back_and_forth(tmp_path, keeps_apart):
+    text = SCENARIO.replace("vehicles = 6", "vehicles = 1").replace("renewing", "once")
+    (path := tmp_path / "lanes.toml").write_text(text[: text.index("service_s")] + LANES)
+    scenario = load_scenario(str(path))
+    world = World(scenario if keeps_apart else replace(scenario, separation=None))
+    world.play_round(0, "mobius")
+    [drone] = world.drones.values()
+    [flight] = drone.flights
+    assert [visit.at[0] for visit in flight.visits] == [100, 500]
+    assert [visit.ends_s - visit.starts_s for visit in flight.visits] == pytest.approx([40, 40])
+    flown_s = (100 + 400 + 50 + 400 + np.hypot(100, 50)) / 10
+    assert world.drone_time(300)["a"] == pytest.approx(20 + flown_s + 40)
+
+
 def test_separation_in_wind_is_refused(scenario):
     with pytest.raises(ScenarioError, match="no wind"):
         World(replace(scenario, wind=0.1))

@@ -58,7 +58,7 @@ def erase_tasks(tasks: QuerySet[Task]) -> Iterator[int]:
             still_free = free.filter(pk__in=batch).select_for_update(of=["self"], skip_locked=True)
             locked = list(still_free.values_list("pk", flat=True))
             bare = Task.across_tenants.filter(pk__in=locked, files=None)
-            count = bare.only("pk").delete()[0]
+            count = bare.only("pk").delete()[1].get(Task._meta.label, 0)
         yield count
 
 

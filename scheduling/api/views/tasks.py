@@ -15,7 +15,7 @@ from scheduling.api import queries, shapes
 from scheduling.api.access import AppView, FileView
 from scheduling.api.paging import PagedView
 from scheduling.downloads import export_download
-from scheduling.models import Task
+from scheduling.models import Photo, Task
 from scheduling.tasks import interest_map
 from scheduling.tasks.downtime import Downtime
 from scheduling.tasks.outlook import outlook
@@ -44,10 +44,12 @@ class TaskList(PagedView):
 
 @extend_schema(tags=["tasks"])
 class TaskDetail(AppView):
-    @extend_schema(operation_id="get_task", responses=shapes.Task)
+    @extend_schema(operation_id="get_task", responses=shapes.TaskWithPhotos)
     def get(self, request: Request, app_id: UUID, task_id: int) -> Response:
-        """One task."""
-        return Response(_one(self.app, task_id))
+        """One task, with the places of its photos if it is a lane."""
+        task = _one(self.app, task_id)
+        photos = Photo.objects.of(self.app.tenant).filter(task=task_id).order_by("taken_at", "pk")
+        return Response(task | {"photos": [photo.to_wire() for photo in photos]})
 
 
 @extend_schema(tags=["tasks"])
