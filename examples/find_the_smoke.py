@@ -2,13 +2,27 @@
 
 from itertools import islice
 
-from mobius_client import Client, task
+from mobius_client import Client, RefusedError, task
 
-lon, lat = -71.12, 42.356
+
+def can_be_flown(feature):
+    try:
+        return not client.jobs.preview([feature])["cannot_be_flown"]
+    except RefusedError:  # it lies outside the region
+        return False
+
+
 with Client() as client:
+    region = client.app()["region"]
+    lon, lat = region["bases"][0]["at"]
+    sensors = [name for name in region["sensors"] if name.lower() == "pm25"]
     for step in (0.004, 0.002, 0.001):
         corners = [(lon + x, lat + y) for x in (-step, step) for y in (-step, step)]
-        client.replace(task(f"{step}/{n}", at, sensors=["pm25"]) for n, at in enumerate(corners))
-        worst = max(islice(client.results(), 4), key=lambda result: result.values["pm25"])
+        tasks = [task(f"{step}/{n}", at, sensors=sensors) for n, at in enumerate(corners)]
+        if not (tasks := list(filter(can_be_flown, tasks))):
+            continue
+        client.replace(tasks)
+        results = islice(client.results(), len(tasks))
+        worst = max(results, key=lambda result: result.values.get("pm25", 0))
         lon, lat = worst.location
-        print(f"{worst.values['pm25']:.1f} µg/m³ at {lon:.3f}, {lat:.3f}")
+        print(f"{worst.values.get('pm25', 'unknown')} µg/m³ at {lon:.3f}, {lat:.3f}")

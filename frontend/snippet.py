@@ -1,11 +1,13 @@
 """Code that works on one app when pasted. It holds no user's text, so it needs no quoting."""
 
 import json
+import re
 
 from django.conf import settings
 
 from fleet.geometry import LonLat
 from scheduling.tasks.features import point_feature
+from scheduling.tasks.imports import carried_sensors
 from tenants.models import App
 
 NO_KEY = "paste-your-key-here"
@@ -14,7 +16,7 @@ AWAY_DEGREES = 0.001
 
 def shell_snippet(app: App, secret: str | None) -> str:
     at, dropoff = _places(app)
-    feature = point_feature("hello", at, {"dropoff": dropoff} if dropoff else {})
+    feature = point_feature("hello", at, {"dropoff": dropoff} if dropoff else _sensing(app))
     return f"""MOBIUS_KEY={secret or NO_KEY}
 APP={settings.MOBIUS_URL}/api/v1/apps/{app.pk}
 
@@ -29,6 +31,8 @@ curl "$APP/tasks/?key=hello" -H "Authorization: Bearer $MOBIUS_KEY"
 def python_snippet(app: App, secret: str | None) -> str:
     at, dropoff = _places(app)
     terms = f"dropoff={list(dropoff)}" if dropoff else "service_s=5"
+    if not dropoff and (sensing := _sensing(app)):
+        terms += f", sensors={json.dumps(sensing['sensors'])}"
     return f"""from mobius_client import Client, task
 
 URL = "{settings.MOBIUS_URL}"
@@ -37,11 +41,19 @@ KEY = "{secret or NO_KEY}"
 
 with Client(URL, APP, KEY) as client:
     client.patch([task("hello", {at}, {terms})])
+    if not client.app()["approved"]:
+        print("Waiting for an operator to approve your tenant. The task flies then.", flush=True)
     for result in client.results():
         print(result.key, result.values, f"{{result.simulated=}}")
         if result.key == "hello":
             break
 """
+
+
+def _sensing(app: App) -> dict[str, list[str]]:
+    """A sensor that the fleet carries, so that the result has something in it."""
+    plain = [name for name in carried_sensors(app) if re.fullmatch(r"[\w-]+", name, re.ASCII)]
+    return {"sensors": plain[:1]} if plain else {}
 
 
 def _places(app: App) -> tuple[LonLat, LonLat | None]:

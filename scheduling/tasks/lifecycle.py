@@ -31,7 +31,7 @@ def event_data(task: Task) -> dict[str, Any]:
         "key": task.key,
         "location": [task.location.x, task.location.y],
         "properties": task.properties,
-    }
+    } | ({"job": task.job_id} if task.job_id else {})
 
 
 def end_tasks(

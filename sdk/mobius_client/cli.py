@@ -40,6 +40,11 @@ def _run(client: Client, options: argparse.Namespace) -> Iterator[Any]:
     match options.command:
         case "app":
             yield client.app()
+        case "base":
+            bases = client.app()["region"]["bases"]
+            if not bases:
+                raise ValueError("The app's region has no base yet.")
+            yield from bases[0]["at"]
         case "map":
             yield {"type": "FeatureCollection", "features": client.interest_map()}
         case "tasks":
@@ -91,6 +96,7 @@ def _parser() -> argparse.ArgumentParser:
     command = parser.add_subparsers(dest="command", required=True, metavar="COMMAND").add_parser
 
     command("app", help="show the app, its counts and its share")
+    command("base", help="show the longitude and latitude of a place that drones can reach")
     command("map", help="show the interest map as GeoJSON")
     tasks = command("tasks", help="list tasks")
     tasks.add_argument("--status")

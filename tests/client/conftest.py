@@ -1,9 +1,11 @@
+import json
 from contextlib import ExitStack
 
 import pytest
 from django.db import transaction
 
 from mobius_client import Client
+from mobius_client.cli import main
 from scheduling.tasks.lifecycle import end_tasks
 from tenants.keys import create_key
 from tests.support.web import app  # noqa: F401  (a fixture)
@@ -32,3 +34,17 @@ def complete(app):  # noqa: F811
         end_tasks(app_id=app.pk, task_ids=task_ids, status="completed", details=details)
 
     return complete_task
+
+
+@pytest.fixture
+def run(web, app, monkeypatch, capsys):  # noqa: F811
+    monkeypatch.setenv("MOBIUS_URL", web.url)
+    monkeypatch.setenv("MOBIUS_APP", str(app.pk))
+    monkeypatch.setenv("MOBIUS_KEY", create_key(app=app)[1])
+
+    def run_command(*arguments, status=0):
+        assert main([str(argument) for argument in arguments]) == status
+        printed = capsys.readouterr()
+        return printed.err if status else [json.loads(line) for line in printed.out.splitlines()]
+
+    return run_command

@@ -3,27 +3,9 @@ import subprocess
 import sys
 import zipfile
 
-import pytest
-
-from mobius_client.cli import main
 from mobius_platform.local.ports import free_port
-from tenants.keys import create_key
 from tests.support.deployment import ROOT
 from tests.support.world import near
-
-
-@pytest.fixture
-def run(web, app, monkeypatch, capsys):
-    monkeypatch.setenv("MOBIUS_URL", web.url)
-    monkeypatch.setenv("MOBIUS_APP", str(app.pk))
-    monkeypatch.setenv("MOBIUS_KEY", create_key(app=app)[1])
-
-    def run_command(*arguments, status=0):
-        assert main([str(argument) for argument in arguments]) == status
-        printed = capsys.readouterr()
-        return printed.err if status else [json.loads(line) for line in printed.out.splitlines()]
-
-    return run_command
 
 
 def test_a_shell_can_ask_for_tasks_and_read_each_result_once(run, complete, tmp_path):

@@ -20,6 +20,7 @@ class Scripted(BaseHTTPRequestHandler):
     def answer(self):
         self.rfile.read(int(self.headers.get("Content-Length", 0)))
         self.server.heard.append((self.path.split("/", 5)[-1], time.monotonic()))
+        self.server.keys.add(self.headers["Idempotency-Key"])
         self.close_connection = True
         if step := self.server.script.pop(0):
             status, headers, body = step
@@ -38,7 +39,7 @@ class Scripted(BaseHTTPRequestHandler):
 @pytest.fixture
 def server():
     with HTTPServer(("127.0.0.1", 0), Scripted) as server:
-        server.heard = []
+        server.heard, server.keys = [], set()
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         url = f"http://127.0.0.1:{server.server_port}"
         with Client(url, uuid4(), "key", retry_for_s=60) as server.client:
@@ -70,6 +71,12 @@ def test_an_upload_that_may_have_been_stored_is_not_repeated(server):
     server.script = [APP, DROP]
     with pytest.raises(UnreachableError):
         server.client.upload(__file__)
+
+
+def test_an_order_is_repeated_under_one_key(server):
+    server.script = [APP, DROP, (503, {}, ""), (201, {}, {"id": 1})]
+    assert server.client.jobs.create("Roofs", []) == {"id": 1}
+    assert len(server.keys - {None}) == 1
 
 
 def test_the_socket_keeps_its_back_off_from_one_loop_to_the_next(server):

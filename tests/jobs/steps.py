@@ -10,7 +10,8 @@ def end(job, **statuses):
     """Ends the job's open task of each key."""
     for key, status in statuses.items():
         task = job.tasks.get(key=key, ended_at=None)
-        end_tasks(app_id=job.app_id, task_ids=[task.pk], status=status)
+        details = {"result": {}, "simulated": True} if status == "completed" else None
+        end_tasks(app_id=job.app_id, task_ids=[task.pk], status=status, details=details)
 
 
 def events_of(app, kind):

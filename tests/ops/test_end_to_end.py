@@ -72,7 +72,7 @@ def test_uploaded_tasks_and_a_follow_up_come_back_on_the_websocket(platform):
 def test_the_tutorial_gets_a_result_and_follows_the_worst_air(platform, tmp_path):
     with platform.api(sandbox_of(platform)) as api:
         since = {"after": api.get("").json()["last_seq"], "type": "task.completed"}
-        added, hello, *lines = tutorial.follow(platform, tmp_path)
+        added, hello, *lines = tutorial.follow(platform.folder, tmp_path)
         log = api.get("events/", params=since).json()["results"]
     assert (json.loads(added)["added"], json.loads(hello)) == (1, log[0])
     assert (len(log), len(lines)) == (13, 3)

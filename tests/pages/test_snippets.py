@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.support.deployment import wait_for
+from tenants.models import Tenant
 from tests.support.simulation import simulation
 from tests.support.web import PATIENCE_S
 from tests.support.world import make_app, make_drone, make_user
@@ -19,6 +19,7 @@ def sim(transactional_db, kernels):
 
 @pytest.fixture(params=["sensing", "delivery"])
 def app(request, sim):
+    make_drone(sim.region, sensors=["pm25", "a'\"b"])
     return make_app(sim.region, kind=request.param)
 
 
@@ -39,14 +40,16 @@ def test_the_shell_snippet_works_when_pasted(shown, app):
     assert (task.dropoff not in (None, task.location)) == (app.kind == "delivery")
 
 
-def test_the_python_snippet_works_when_pasted(shown, app, sim):
-    make_drone(sim.region)
+def test_the_python_snippet_says_that_it_waits_for_approval_and_then_works(shown, app, sim):
+    Tenant.objects.update(approved=False)
     command = [sys.executable, "-c", shown["python"]]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as program:
         try:
-            wait_for(app.tasks.exists, "the task")
+            assert "Waiting for an operator to approve" in program.stdout.readline()
+            Tenant.objects.update(approved=True)
             sim.run(300, until=app.tasks.filter(status="completed").exists)
             printed, _ = program.communicate(timeout=PATIENCE_S)
         finally:
             program.kill()
     assert printed == f"hello {app.tasks.get().result} result.simulated=True\n"
+    assert ("pm25" in printed) == (app.kind == "sensing")

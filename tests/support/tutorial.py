@@ -11,9 +11,9 @@ def blocks(language):
     return re.findall(f"```{language}\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S)
 
 
-def follow(platform, folder):
+def follow(data_folder, folder):
     """Runs its commands in `folder`, laid out as a checkout. Gives the lines that they print."""
-    links = {".venv": sys.prefix, "examples": ROOT / "examples", "data": platform.folder}
+    links = {".venv": sys.prefix, "examples": ROOT / "examples", "data": data_folder}
     for name, target in links.items():
         (folder / name).symlink_to(target)
     shell = subprocess.run(

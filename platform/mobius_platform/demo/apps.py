@@ -37,6 +37,8 @@ def run_live(app: App, client: Client, starts_s: float = 0.0) -> None:
             client.replace(_feature(request, zero) for request in wanted)
         sent, results, began = wanted, [], time.monotonic()
         for event in client.events(timeout=IDLE_S, types=ENDINGS):
+            if "job" in event.data:  # the app did not ask for it
+                continue
             time_s, completed = event.time.timestamp() - zero, event.type == "task.completed"
             values = event.data.get("result") or {}
             results.append(Result(event.data["key"], time_s, values, completed))
