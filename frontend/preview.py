@@ -38,6 +38,12 @@ class Preview:
         return any(self.inside)
 
     @property
+    def senses_nothing(self) -> bool:
+        features = self.draft.features
+        is_sensing = self.app.kind == App.Kind.SENSING
+        return is_sensing and not any(f["properties"].get("sensors") for f in features)
+
+    @property
     def completed_in_words(self) -> str:
         return self._in_words(self.completed)
 
