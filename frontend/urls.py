@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 from django.views.decorators.gzip import gzip_page
 
 from frontend import turns
@@ -34,6 +34,7 @@ urlpatterns = [
     path(APP + "export.zip", in_app(removal.export, MEMBERS, turns.file), name="app_zip"),
     path(APP + "keys/", in_app(apps.key_list, WRITERS), name="app_keys"),
     path(APP + "keys/<int:key_id>/revoke/", in_app(apps.revoke_key, WRITERS), name="key_revoke"),
+    path(APP, include("frontend.connection_urls")),
     path(APP + "upload/", in_app(upload.page, WRITERS, turns.upload), name="app_upload"),
     path(APP + "reaction/", in_app(tasks.reaction, MEMBERS, turns.map_form), name="app_reaction"),
     path(APP + "export.csv", export, {"kind": "csv"}, "app_csv"),

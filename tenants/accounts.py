@@ -7,6 +7,7 @@ from django.db import transaction
 
 from tenants import keys
 from tenants.models import App, Member, Role, Tenant, User
+from tenants.notices.news import tell_of_sign_up
 
 MAX_UNAPPROVED_TENANTS = 5
 
@@ -27,6 +28,7 @@ def create_tenant(*, owner: User, name: str) -> Tenant:
         )
     tenant = Tenant.objects.create(name=name)
     tenant.members.create(user=owner, role=Role.OWNER)
+    tell_of_sign_up(tenant, owner)
     return tenant
 
 

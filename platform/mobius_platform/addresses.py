@@ -1,5 +1,7 @@
-"""Reads the settings that are URLs."""
+"""Reads the settings that are addresses."""
 
+import re
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import Any
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
@@ -33,3 +35,19 @@ def file_storage(url: str) -> dict[str, Any]:
         "BACKEND": "mobius_platform.bucket.BucketStorage",
         "OPTIONS": {"bucket_name": parts.netloc, "location": parts.path.strip("/")},
     }
+
+
+def webhook_networks(entries: list[str]) -> list[tuple[IPv4Network | IPv6Network, int | None]]:
+    """Each with its one port, if it names one."""
+    networks = []
+    for entry in entries:
+        with_port = re.fullmatch(r"(\[.+\]|[^:]+):([0-9]+)", entry)
+        network, port = (with_port[1], int(with_port[2])) if with_port else (entry, None)
+        try:
+            networks.append((ip_network(network.strip("[]")), port))
+        except ValueError:
+            raise ImproperlyConfigured(
+                "MOBIUS_WEBHOOK_NETWORKS lists networks and addresses, such as 10.1.0.0/16 or "
+                f"127.0.0.1:9000, not {entry!r}."
+            ) from None
+    return networks

@@ -1,7 +1,8 @@
-"""One JSON object a line."""
+"""One JSON object a line, and no secret in it."""
 
 import json
 import logging
+import re
 from datetime import UTC, datetime
 
 _BUILT_IN = {*vars(logging.makeLogRecord({})), "message", "asctime", "color_message"}
@@ -25,3 +26,12 @@ class JsonFormatter(logging.Formatter):
         if record.exc_info:
             entry["exception"] = self.formatException(record.exc_info)
         return json.dumps(entry)
+
+
+class HideTickets(logging.Filter):
+    """uvicorn logs the whole address of each socket."""
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if "ticket=" in (message := record.getMessage()):
+            record.msg, record.args = re.sub(r'ticket=[^&"\s]*', "ticket=hidden", message), ()
+        return True

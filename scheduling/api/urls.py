@@ -2,7 +2,7 @@ from django.urls import path, re_path
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 from rest_framework.renderers import JSONRenderer
 
-from scheduling.api.views import apps, events, files, jobs, maps, results, tasks
+from scheduling.api.views import apps, events, files, jobs, maps, results, tasks, tickets
 from scheduling.api.views.unknown import unknown_route
 
 APP = "apps/<uuid:app_id>/"
@@ -36,5 +36,6 @@ urlpatterns = [
     path(APP + "files/<uuid:file_id>/", files.FileDownload.as_view()),
     path(APP + "files/<uuid:file_id>/thumbnail/", results.FileThumbnail.as_view()),
     path(APP + "events/", events.EventList.as_view()),
+    path(APP + "tickets/", tickets.SocketTickets.as_view()),
     re_path("", unknown_route),
 ]

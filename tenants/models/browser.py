@@ -18,6 +18,9 @@ class AllowedOrigin(models.Model):
         ordering = ["origin"]
         constraints = [models.UniqueConstraint(fields=["origin", "app"], name="origin_once")]
 
+    def __str__(self) -> str:
+        return self.origin
+
 
 class SocketTicket(models.Model):
     """Opens one socket in a key's name."""

@@ -4,6 +4,7 @@ from typing import ClassVar, Self
 from django.db import models
 from django.utils import timezone
 
+from tenants.models.event import Event
 from tenants.scoping import TenantManager
 
 
@@ -16,9 +17,11 @@ class Webhook(models.Model):
         GONE = "gone"  # the receiver answered 410
         GIVEN_UP = "given_up"
 
+    URL_LENGTH = 2000
+
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     app = models.ForeignKey("tenants.App", models.CASCADE, related_name="webhooks")
-    url = models.CharField(max_length=2000)
+    url = models.CharField(max_length=URL_LENGTH)
     types = models.JSONField(default=list)  # of events; none stands for all
     state = models.CharField(max_length=10, choices=State, default=State.ON)
     created_at = models.DateTimeField(auto_now_add=True)
@@ -43,6 +46,15 @@ class Webhook(models.Model):
 
     class Meta:
         ordering = ["created_at"]
+
+    @property
+    def old_secret_signs(self) -> bool:
+        return self.old_secret_until is not None and timezone.now() < self.old_secret_until
+
+    def events_ahead(self) -> models.QuerySet[Event]:
+        """Of the types that it wants, in order."""
+        ahead = Event.across_tenants.filter(app=self.app_id, seq__gt=self.cursor).order_by("seq")
+        return ahead.filter(type__in=self.types) if self.types else ahead
 
 
 class WebhookAttempt(models.Model):

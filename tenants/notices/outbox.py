@@ -2,7 +2,6 @@
 
 import logging
 import smtplib
-import textwrap
 from contextlib import suppress
 from datetime import timedelta
 from time import monotonic
@@ -13,7 +12,9 @@ from django.core.mail import EmailMessage, get_connection
 from django.core.mail.backends.base import BaseEmailBackend
 from django.db import transaction
 from django.db.models import QuerySet
+from django.urls import reverse
 from django.utils import timezone
+from django.utils.text import Truncator
 
 from tenants.models import Letter, User
 
@@ -27,7 +28,7 @@ SUBJECT_LENGTH = 150
 
 def post(*, user: User, subject: str, body: str) -> None:
     """In the caller's transaction."""
-    subject = textwrap.shorten(f"Mobius: {subject}", SUBJECT_LENGTH, placeholder=" …")
+    subject = Truncator(" ".join(["Mobius:", *subject.split()])).chars(SUBJECT_LENGTH)
     user.letters.create(subject=subject, body=body.strip())
 
 
@@ -76,7 +77,7 @@ def _send(letter: Letter, server: BaseEmailBackend) -> bool:
 
 
 def _message(letter: Letter) -> EmailMessage:
-    choices = settings.MOBIUS_URL + "/accounts/mail/"
+    choices = settings.MOBIUS_URL + reverse("mail_choices")
     headers = {
         # The same in every attempt, so that a mailbox can drop a second copy.
         "Message-ID": f"<{letter.pk}@{urlsplit(settings.MOBIUS_URL).hostname}>",

@@ -19,44 +19,21 @@ class Topic:
     name: str  # stored
     label: str
     default: Pace
-    one: str = ""  # a digest's heading
-    many: str = ""
+    heading: str = ""  # over several, with a place for their number
+    task_status: str = ""  # of the tasks that it tells of
     paces: tuple[Pace, ...] = tuple(Pace)
 
     def pace_of(self, reader: Member | User) -> Pace:
         return Pace(reader.mail_paces.get(self.name, self.default))
 
-    def heading(self, count: int) -> str:
-        return self.one if count == 1 else self.many.format(f"{count:,}")
 
-
-APPROVAL = Topic(
-    "approval",
-    "An operator approves or suspends the tenant",
-    Pace.AT_ONCE,
-    "an operator has decided",
-    "operators have decided {} times",
-)
-JOBS = Topic("jobs", "A job finishes", Pace.AT_ONCE, "a job has finished", "{} jobs have finished")
-FAILURES = Topic("failures", "Tasks fail", Pace.HOURLY, "a task failed", "{} tasks failed")
-EXPIRIES = Topic("expiries", "Tasks expire", Pace.DAILY, "a task expired", "{} tasks expired")
-WEBHOOKS = Topic(
-    "webhooks",
-    "A webhook stops or misses events",
-    Pace.AT_ONCE,
-    "a webhook needs attention",
-    "webhooks need attention",
-)
-SIGN_UPS = Topic(
-    "sign_ups",
-    "A new tenant awaits approval",
-    Pace.AT_ONCE,
-    "a new tenant awaits approval",
-    "{} new tenants await approval",
-)
-MATTERS = Topic(
-    "matters", "A serious matter needs attention", Pace.NEVER, paces=(Pace.AT_ONCE, Pace.NEVER)
-)
+APPROVAL = Topic("approval", "Approval", Pace.AT_ONCE, "{} decisions of operators")
+JOBS = Topic("jobs", "Finished jobs", Pace.AT_ONCE, "{} jobs have finished")
+FAILURES = Topic("failures", "Failed tasks", Pace.HOURLY, "{} tasks failed", "failed")
+EXPIRIES = Topic("expiries", "Expired tasks", Pace.DAILY, "{} tasks expired", "expired")
+WEBHOOKS = Topic("webhooks", "Webhook trouble", Pace.AT_ONCE, "{} warnings about webhooks")
+SIGN_UPS = Topic("sign_ups", "New tenants", Pace.AT_ONCE, "{} tenants have signed up")
+MATTERS = Topic("matters", "Serious matters", Pace.NEVER, paces=(Pace.AT_ONCE, Pace.NEVER))
 
 FOR_MEMBERS = (APPROVAL, JOBS, FAILURES, EXPIRIES, WEBHOOKS)
 FOR_OPERATORS = (SIGN_UPS, MATTERS)

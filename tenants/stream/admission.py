@@ -12,10 +12,12 @@ from django.db.models import Max, Min
 from django.http import HttpRequest, parse_cookie
 from django.http.request import split_domain_port, validate_host
 
+from tenants import origins
 from tenants.keys import find_key
 from tenants.models import App, Event, Member
 from tenants.stream.credentials import Credential, KeyCredential, LoginCredential
 from tenants.stream.refusals import Refusal
+from tenants.stream.tickets import use_ticket
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,13 @@ class Admission:
         return after
 
 
-def admit(app_id: UUID, headers: Mapping[str, str]) -> Admission:
-    by_key = "authorization" in headers
-    credential = _key(app_id, headers["authorization"]) if by_key else _login(app_id, headers)
+def admit(app_id: UUID, headers: Mapping[str, str], ticket: str | None = None) -> Admission:
+    if "authorization" in headers:
+        credential = _key(app_id, headers["authorization"])
+    elif ticket is not None:
+        credential = _ticket(app_id, ticket, headers)
+    else:
+        credential = _login(app_id, headers)
     log = Event.across_tenants.filter(app_id=app_id).aggregate(first=Min("seq"), last=Max("seq"))
     tenant_id = App.across_tenants.values_list("tenant", flat=True).get(pk=app_id)
     return Admission(app_id, tenant_id, credential, log["first"] or 1, log["last"] or 0)
@@ -59,6 +65,16 @@ def _key(app_id: UUID, authorization: str) -> Credential:
     if key.app_id != app_id:
         raise no_such_app()
     return KeyCredential(key.pk)
+
+
+def _ticket(app_id: UUID, secret: str, headers: Mapping[str, str]) -> Credential:
+    ticket = use_ticket(secret, app_id)
+    if ticket is None:
+        raise Refusal(401, "unauthenticated", "This ticket is unknown, used or too old.")
+    origin, host = headers.get("origin"), headers.get("host", "")
+    if origin and not (_is_our_page(origin, host) or origins.is_allowed(origin, app_id)):
+        raise Refusal(403, "forbidden", "This app does not allow the page's origin.")
+    return KeyCredential(ticket.key_id, ticket.read_only)
 
 
 def _login(app_id: UUID, headers: Mapping[str, str]) -> Credential:

@@ -50,15 +50,16 @@ async def _handshake(scope: Message) -> tuple[Admission, int | None]:
     if route is None:
         raise no_such_app()
     headers = {name.decode("latin-1"): value.decode("latin-1") for name, value in scope["headers"]}
+    query = parse_qs(scope["query_string"].decode("latin-1"), keep_blank_values=True)
+    ticket = query["ticket"][-1] if "ticket" in query else None
     try:
-        admission = await _handshakes.run(admit, UUID(route[1]), headers)
+        admission = await _handshakes.run(admit, UUID(route[1]), headers, ticket)
     except OperationalError as error:
         logger.warning("Could not admit a socket: %r", error)
         raise unavailable() from error
     if current_hub().count_followers(admission.app_id) >= MAX_SOCKETS:
         message = f"An app may keep {MAX_SOCKETS} sockets open."
         raise Refusal(429, "too_many_sockets", message, retry_after_s=10)
-    query = parse_qs(scope["query_string"].decode("latin-1"), keep_blank_values=True)
     if "after" not in query:
         return admission, None
     if not re.fullmatch(r"[0-9]{1,19}", query["after"][-1]):

@@ -13,6 +13,7 @@ from tenants.models import ApiKey, App, Member
 @dataclass(frozen=True)
 class KeyCredential:
     key_id: int
+    read_only: bool = False  # a ticket may allow less than its key
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,12 @@ Credential = KeyCredential | LoginCredential
 def still_valid(credentials: Collection[Credential]) -> dict[Credential, bool]:
     """Those that may still read, each with whether it may also write."""
     valid: dict[Credential, bool] = {}
-    if key_ids := [c.key_id for c in credentials if isinstance(c, KeyCredential)]:
-        keys = ApiKey.across_tenants.filter(pk__in=key_ids, revoked_at=None)
-        for key_id, read_only in keys.values_list("pk", "read_only"):
-            valid[KeyCredential(key_id)] = not read_only
+    if by_key := [c for c in credentials if isinstance(c, KeyCredential)]:
+        keys = ApiKey.across_tenants.filter(pk__in=[c.key_id for c in by_key], revoked_at=None)
+        read_only = dict(keys.values_list("pk", "read_only"))
+        for credential in by_key:
+            if credential.key_id in read_only:
+                valid[credential] = not (credential.read_only or read_only[credential.key_id])
     if logins := [c for c in credentials if isinstance(c, LoginCredential)]:
         active = Member.across_tenants.filter(user__is_active=True).select_related("user")
         members = active.in_bulk([login.member_id for login in logins])

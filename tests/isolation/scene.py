@@ -10,6 +10,7 @@ from fleet.reports import report_done, report_telemetry
 from scheduling.rounds.runner import run_round
 from tenants import invitations
 from tenants.keys import create_key
+from tenants.webhooks.editing import add_webhook
 from tests.isolation.table import MEMBERS
 from tests.support.terrain import give_terrain
 from tests.support.world import (
@@ -64,6 +65,9 @@ class Scene:
             "secret": link,
             "app_id": app.pk,
             "key_id": key.pk,
+            "origin_id": app.origins.create(origin=f"https://{PRIVATE}.test").pk,
+            "webhook_id": add_webhook(app=app, url=f"https://{PRIVATE}.test/").pk,
+            "seq": 1,
             "job_id": job.pk,
             "task_id": ahead.task_id,
             "file_id": app.tasks.get(pk=done.task_id).files.get().pk,

@@ -24,7 +24,9 @@ from mobius_operations.removal.deletion import delete_app
 from mobius_operations.removal.sweep import sweep
 from mobius_platform import retention
 from scheduling.models import ResultFile, Task
-from tenants.models import App, Tenant, User
+from tenants import events
+from tenants.models import App, Notice, Tenant, User
+from tenants.notices import news
 from tests.support import release_1
 from tests.support.simulation import Simulation
 from tests.support.world import PASSWORD
@@ -186,3 +188,11 @@ def test_stored_zones_close_from_the_ground_and_the_ground_is_flat():
         assert rules.model is None
         assert rules.closes(Volume.of(zone))
         assert rules.margin_m(Volume.of(zone)) >= 60  # the braking of a drone at 12 m/s
+
+
+def test_members_are_told_of_new_events_and_not_of_old_ones():
+    app = app_named("air")
+    assert app.events.filter(type__in=["task.failed", "task.expired"]).exists()
+    events.append(app.pk, [("task.failed", {"key": "new", "reason": "fog"})])
+    news.read_logs(60)
+    assert {(n.topic, n.count) for n in Notice.across_tenants.all()} == {("failures", 1)}

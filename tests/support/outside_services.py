@@ -56,7 +56,7 @@ def pgbouncer(folder, database_url):
 def redis_with_tls(folder, path):
     """Gives its port, and the file of its self-signed certificate, which is for `localhost`."""
     certificate, key, port = path / "redis.crt", path / "redis.key", free_port()
-    _make_certificate(certificate, key)
+    make_certificate(certificate, key)
     options = {
         "bind": LOOPBACK,
         "port": 0,
@@ -72,7 +72,7 @@ def redis_with_tls(folder, path):
         yield port, certificate
 
 
-def _make_certificate(certificate_path, key_path):
+def make_certificate(certificate_path, key_path):
     from cryptography import x509
     from cryptography.hazmat.primitives import hashes, serialization
     from cryptography.hazmat.primitives.asymmetric import ec

@@ -12,6 +12,7 @@ from scheduling.models import Reaction, Task
 from scheduling.rounds.dispatch import ask_for_round, command, refit
 from tenants import accounts, keys
 from tenants.models import ApiKey, App, Invitation, Role, Tenant, User
+from tenants.webhooks.editing import delete_webhooks
 
 
 def delete_app(*, app: App, user: User | None) -> None:
@@ -94,7 +95,11 @@ def _mark_deleted(app: App) -> bool:
     if not standing.update(deleted_at=timezone.now(), name="Deleted app"):
         return False
     names.keep_name_of_app(app)
+    list(app.keys.select_for_update())  # or one could get a ticket as it is being deleted
     app.keys.all().delete()
+    app.origins.all().delete()
+    delete_webhooks(app.webhooks.all())
+    app.notices.all().delete()
     app.file_choices.all().delete()
     app.calendars.all().delete()
     Reaction.across_tenants.filter(app=app).delete()

@@ -42,6 +42,7 @@ MIDDLEWARE = [
     "mobius_platform.web.content_policy.add_content_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "mobius_platform.monitoring.requests.record_requests",
+    "tenants.api.cross_origin.allow_origins",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -76,6 +77,7 @@ LOGGING = {
         "json": {"()": "mobius_platform.logs.JsonFormatter"},
         "text": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
     },
+    "filters": {"tickets": {"()": "mobius_platform.logs.HideTickets"}},
     "handlers": {
         "stderr": {
             "class": "logging.StreamHandler",
@@ -93,6 +95,7 @@ LOGGING = {
         "django.db.backends": {"level": "INFO"},
         "django.request": {"level": "ERROR"},  # `record_requests` logs the refusals
         "uvicorn": {"handlers": [], "propagate": True},
+        "uvicorn.error": {"filters": ["tickets"]},
         "uvicorn.access": {"propagate": False},  # it would log paths, which may hold a secret
         # At INFO these log every tick, several lines a second.
         "celery": {"level": "WARNING"},

@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
-from mobius_platform import environment
+from mobius_platform import addresses, environment
 
 SECRET_KEY = environment.text("MOBIUS_SECRET_KEY")  # Django refuses to use an empty one
 MOBIUS_METRICS_TOKEN = environment.text("MOBIUS_METRICS_TOKEN")
@@ -24,6 +24,9 @@ ALLOWED_HOSTS = [
     *environment.words("MOBIUS_ALLOWED_HOSTS"),
 ]
 CSRF_TRUSTED_ORIGINS = [MOBIUS_URL]
+
+# The private places that tenants' webhooks may reach.
+MOBIUS_WEBHOOK_NETWORKS = addresses.webhook_networks(environment.words("MOBIUS_WEBHOOK_NETWORKS"))
 
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _address.scheme == "https"
 SECURE_REDIRECT_EXEMPT = [r"^(livez|readyz|healthz|metrics)$"]  # asked from behind the proxy

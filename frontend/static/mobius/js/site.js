@@ -15,6 +15,12 @@ async function copy(button) {
   }
 }
 
+// On a phone the last tabs lie beyond the edge.
+for (const tab of document.querySelectorAll(".tabs [aria-current]")) {
+  const [own, bar] = [tab, tab.parentElement].map((each) => each.getBoundingClientRect());
+  tab.parentElement.scrollLeft = own.right - bar.right;
+}
+
 document.addEventListener("click", ({ target }) => {
   for (const menu of openMenus()) menu.open = menu.contains(target);
   if (target.dataset?.copy) copy(target);
