@@ -3,7 +3,7 @@ from django.views.decorators.gzip import gzip_page
 
 from frontend import turns
 from frontend.access import MEMBERS, OWNERS, WRITERS, in_app, in_tenant, signed_in
-from frontend.views import apps, calendars, jobs, live, removal, results, tasks, team, upload
+from frontend.views import apps, calendars, jobs, live, removal, results, tasks, team, upload, usage
 
 TENANT = "tenants/<uuid:tenant_id>/"
 MEMBER = TENANT + "members/<int:member_id>/"
@@ -13,6 +13,7 @@ TASK = APP + "tasks/<int:task_id>"
 JOB = APP + "jobs/<int:job_id>/"
 
 export = in_app(tasks.export, MEMBERS, turns.file)
+statement_file = in_tenant(usage.statement_file, MEMBERS)
 
 urlpatterns = [
     path("", apps.home, name="home"),
@@ -21,6 +22,9 @@ urlpatterns = [
     path(TENANT, in_tenant(team.page, MEMBERS), name="team"),
     path(TENANT + "rename/", in_tenant(team.rename, OWNERS), name="tenant_rename"),
     path(TENANT + "delete/", in_tenant(removal.delete_tenant, OWNERS), name="tenant_delete"),
+    path(TENANT + "usage/", in_tenant(usage.page, MEMBERS), name="tenant_usage"),
+    path(TENANT + "usage.csv", in_tenant(usage.usage_file, MEMBERS), name="tenant_usage_csv"),
+    path(TENANT + "statement.csv", statement_file, name="tenant_statement_csv"),
     path(MEMBER + "role/", in_tenant(team.change_role, OWNERS), name="member_role"),
     path(MEMBER + "remove/", in_tenant(team.remove_member, MEMBERS), name="member_remove"),
     path(INVITATION + "withdraw/", in_tenant(team.withdraw, OWNERS), name="invitation_withdraw"),

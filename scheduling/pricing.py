@@ -1,5 +1,6 @@
 """What tasks and drone time cost in money, where an operator has set prices."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
@@ -30,8 +31,20 @@ def today(region: Region) -> date:
 
 
 def prices_on(region: Region, day: date) -> PriceList | None:
-    prices = PriceList.objects.filter(region_id=region.pk, from_day__lte=day).last()
-    return None if prices is None or prices.is_free else prices
+    return in_force(PriceList.objects.filter(region_id=region.pk), day)
+
+
+def lists_ahead(region: Region) -> list[PriceList]:
+    """Today's, if there is one, and those that begin later."""
+    lists, day = list(PriceList.objects.filter(region_id=region.pk)), today(region)
+    current = in_force(lists, day)
+    return [prices for prices in lists if prices == current or prices.from_day > day]
+
+
+def in_force(lists: Iterable[PriceList], day: date) -> PriceList | None:
+    """Among one region's lists, oldest first."""
+    begun = [prices for prices in lists if prices.from_day <= day]
+    return begun[-1] if begun and not begun[-1].is_free else None
 
 
 def cost(prices: PriceList, *, tasks: int, drone_s: float) -> Money:

@@ -14,27 +14,25 @@ from django.db.models import Avg, Count, DateTimeField, F, Func, Max, Q, Sum, Va
 from fleet.models import Region
 from frontend.console.wording import duration
 from mobius_core import clock
+from mobius_operations.models import LoggedFlight
 from scheduling.models import Allocation, Round
 from scheduling.policies import policy_of
-from scheduling.rounds.supervision import LOST_AFTER_S
 from tenants.models import App
 
 POINTS = 60
 FAIRNESS_POINTS = 5  # a single round favours somebody by design; fairness shows over several
 NAMED_APPS = 9
 
-# A report stands until the next one, or until the drone would count as lost. It may span bins.
+# A flight may span bins. One that has not ended counts until its drone's last report.
 AIRBORNE_SECONDS = """
-    SELECT bin, sum(extract(epoch FROM least(until, bin + %(width)s) - greatest(time, bin)))
+    SELECT bin, sum(extract(epoch FROM least(until, bin + %(width)s) - greatest(took_off_at, bin)))
     FROM (
-        SELECT time, airborne, least(
-            lead(time, 1, %(now)s) OVER (PARTITION BY drone_id ORDER BY time), time + %(longest)s
-        ) AS until
-        FROM fleet_telemetry
-        WHERE time BETWEEN %(since)s AND %(now)s
-          AND drone_id IN (SELECT id FROM fleet_drone WHERE region_id = %(region)s)
-    ) AS reports, generate_series(date_bin(%(width)s, time, %(since)s), until, %(width)s) AS bin
-    WHERE airborne GROUP BY 1
+        SELECT flight.took_off_at, coalesce(flight.landed_at, drone.reported_at) AS until
+        FROM mobius_operations_loggedflight AS flight
+        LEFT JOIN fleet_drone AS drone ON drone.id = flight.drone_id
+        WHERE flight.region_id = %(region)s AND flight.took_off_at > %(since)s - interval '1 day'
+    ) AS flights, generate_series(date_bin(%(width)s, took_off_at, %(since)s), until, %(width)s) bin
+    GROUP BY 1
 """
 
 
@@ -68,7 +66,6 @@ def statistics(region: Region, span: timedelta) -> dict[str, Any]:
     since = now - span - timedelta(seconds=(now - span).timestamp() % width.total_seconds())
     periods = _periods(region, since, width)
     apps = region.apps.select_related("tenant").order_by("created_at").in_bulk()
-    airborne_s = _airborne_s(region, since, now, width)
 
     # A round counts what was completed since the round before, so the first is only a start.
     shown = periods[1:]
@@ -77,17 +74,13 @@ def statistics(region: Region, span: timedelta) -> dict[str, Any]:
         for before, period in pairwise(periods)
     ]
     return {
-        "times": [period.last_round_at for period in shown],
+        "times": [period.last_round_at.astimezone(region.zone) for period in shown],
         "throughput": _throughput(shown, hours, apps),
         "fairness": [
             _fairness(shown[max(end - FAIRNESS_POINTS, 0) : end], apps)
             for end in range(1, len(shown) + 1)
         ],
-        "in_the_air": [
-            airborne_s.get(period.begins_at, 0.0)
-            / max(min(width, now - period.begins_at).total_seconds(), 1.0)
-            for period in shown
-        ],
+        "in_the_air": _in_the_air(region, shown, since, width),
         "on_duty": [period.drones for period in shown],
         "open_tasks": [period.open_tasks for period in shown],
         "tenants": _tenants(shown, apps),
@@ -129,20 +122,24 @@ def _periods(region: Region, since: datetime, width: timedelta) -> list[Period]:
     return list(periods.values())
 
 
-def _airborne_s(
-    region: Region, since: datetime, now: datetime, width: timedelta
-) -> dict[datetime, float]:
-    longest = timedelta(seconds=LOST_AFTER_S * max(clock.speed(), 1))
-    values: dict[str, Any] = {
-        "region": region.pk,
-        "since": since,
-        "now": now,
-        "width": width,
-        "longest": longest,
-    }
+def _in_the_air(
+    region: Region, periods: list[Period], since: datetime, width: timedelta
+) -> list[float | None]:
+    """The mean number of drones. None before the log begins, if flights are older than it."""
+    values: dict[str, Any] = {"region": region.pk, "since": since, "width": width}
     with connection.cursor() as cursor:
         cursor.execute(AIRBORNE_SECONDS, values)
-        return {begins_at: float(seconds) for begins_at, seconds in cursor.fetchall()}
+        airborne_s = {begins_at: float(seconds) for begins_at, seconds in cursor.fetchall()}
+    flights = LoggedFlight.objects.filter(region_id=region.pk).order_by("took_off_at")
+    first = flights.only("recovered", "took_off_at").first()
+    known_from = first.took_off_at if first and first.recovered else since
+    return [
+        airborne_s.get(period.begins_at, 0.0)
+        / max(min(width, clock.now() - period.begins_at).total_seconds(), 1.0)
+        if period.begins_at + width > known_from
+        else None
+        for period in periods
+    ]
 
 
 def _throughput(

@@ -6,6 +6,7 @@ from frontend.console.views import (
     changes,
     charts,
     drones,
+    flights,
     hours,
     live,
     policy,
@@ -13,8 +14,10 @@ from frontend.console.views import (
     removal,
     rounds,
     separation,
+    service,
     tenants,
     terrain,
+    usage,
     users,
     zone_uploads,
     zones,
@@ -23,6 +26,7 @@ from frontend.console.views import (
 REGION = "regions/<uuid:region_id>/"
 BASE = REGION + "bases/<int:base_id>/"
 DRONE = REGION + "drones/<uuid:drone_id>/"
+FLIGHT = REGION + "flights/<int:flight_id>"
 ZONE = REGION + "zones/<int:zone_id>/"
 TENANT = "tenants/<uuid:tenant_id>/"
 USER = "users/<int:user_id>/"
@@ -35,6 +39,8 @@ ROUTES: list[tuple[str, View, str]] = [
     (TENANT, tenants.edit, "tenant"),
     (TENANT + "approval/", tenants.approval, "tenant_approval"),
     (TENANT + "members/<int:member_id>/owner/", tenants.make_owner, "tenant_owner"),
+    (TENANT + "statement/", usage.statement, "tenant_statement"),
+    (TENANT + "statement.csv", usage.statement_file, "tenant_statement_csv"),
     (TENANT + "delete/", removal.tenant, "tenant_delete"),
     ("apps/<uuid:app_id>/delete/", removal.app, "app_delete"),
     ("users/", users.index, "users"),
@@ -74,7 +80,18 @@ ROUTES: list[tuple[str, View, str]] = [
     (DRONE + "missions/<uuid:mission_id>/profile/", separation.mission, "mission"),
     (DRONE + "pad/", separation.pad, "drone_pad"),
     (REGION + "separation/", separation.distances, "fleet_separation"),
-    (REGION + "tracks.csv", separation.tracks_file, "tracks"),
+    (REGION + "service/", service.index, "fleet_service"),
+    (DRONE + "service/", service.edit, "drone_service"),
+    (DRONE + "serviced/", service.record, "drone_serviced"),
+    (REGION + "flights/", flights.index, "flights"),
+    (REGION + "flights.csv", flights.as_csv, "flights_csv"),
+    (REGION + "flights.gpx", flights.as_gpx, "flights_gpx"),
+    (FLIGHT + "/", flights.page, "flight"),
+    (FLIGHT + ".gpx", flights.one_as_gpx, "flight_gpx"),
+    (REGION + "tracks.csv", flights.tracks_file, "tracks"),
+    (REGION + "usage/", usage.page, "usage"),
+    (REGION + "usage.csv", usage.usage_file, "usage_csv"),
+    (REGION + "statements.csv", usage.statements_file, "statements_csv"),
     (REGION + "zones/", zones.index, "zones"),
     (REGION + "zones/new/", zones.edit, "zone_add"),
     (REGION + "zones/upload/", zone_uploads.preview, "zone_upload"),

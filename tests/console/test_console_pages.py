@@ -113,12 +113,11 @@ def test_charts_count_what_was_flown(sim):
     assert (jain_index([3, 3]), jain_index([6, 0]), jain_index([4])) == (1, 0.5, None)
 
 
-def test_sparse_reports_never_count_a_drone_twice(sim, monkeypatch):
+def test_the_fleets_use_outlives_its_telemetry(sim):
     make_task(make_app(sim.region), service_s=500)
     make_drone(sim.region)
     sim.run(620)
-    Telemetry.objects.filter(time__range=(sim.in_s(-420), sim.in_s(-200))).delete()
-    monkeypatch.setattr("frontend.console.statistics.LOST_AFTER_S", 600)
+    Telemetry.objects.all().delete()
     in_the_air = statistics(sim.region, timedelta(hours=1))["in_the_air"]
     assert in_the_air[:4] == pytest.approx([1] * 4)
 

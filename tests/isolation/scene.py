@@ -7,6 +7,7 @@ from django.test import Client
 from fleet.drivers.http.keys import issue_key
 from fleet.missions import active_mission, remaining_waypoints
 from fleet.reports import report_done, report_telemetry
+from mobius_operations.models import LoggedFlight
 from scheduling.rounds.runner import run_round
 from tenants import invitations
 from tenants.keys import create_key
@@ -78,6 +79,7 @@ class Scene:
             "tile_id": region.height_tiles.get().pk,
             "drone_id": drone.pk,
             "mission_id": mission.pk,
+            "flight_id": LoggedFlight.objects.get().pk,
             "stop_id": ahead.stop_id,
             "uidb36": "1",
             "key": "unknown",

@@ -1,14 +1,10 @@
-"""What keeps drones apart: the distances, pads, a mission's heights, and the tracks flown."""
+"""What keeps drones apart: the distances, pads, and a mission's heights."""
 
-from datetime import timedelta
 from uuid import UUID
 
 from django.contrib import messages
-from django.core.exceptions import BadRequest
 from django.http import HttpResponse
-from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
-from django.utils.text import slugify
 from django.views.decorators.http import require_safe
 
 from fleet import pads
@@ -17,13 +13,9 @@ from fleet.models import Drone
 from frontend.access import UserRequest
 from frontend.console.forms.separation import DistancesForm, PadForm
 from frontend.console.profile import profile_of
+from frontend.console.views.flights import TRACK_HOURS
 from frontend.console.views.responses import posted, region_or_404, show
-from mobius_core import clock
 from mobius_operations.editing import drones, regions
-from mobius_operations.records import tracks
-from scheduling.downloads import spooled
-
-TRACK_HOURS = {"1": "Last hour", "24": "Last 24 hours", "168": "Last 7 days"}
 
 
 def distances(request: UserRequest, region_id: UUID) -> HttpResponse:
@@ -34,19 +26,6 @@ def distances(request: UserRequest, region_id: UUID) -> HttpResponse:
         return redirect("console:fleet_separation", region.pk)
     conflicts = region.drones.exclude(conflict_at=None).order_by("-conflict_at")
     return show(request, "separation", region, form=form, conflicts=conflicts, hours=TRACK_HOURS)
-
-
-@require_safe
-def tracks_file(request: UserRequest, region_id: UUID) -> HttpResponseBase:
-    region = region_or_404(region_id)
-    if (hours := request.GET.get("hours", "24")) not in TRACK_HOURS:
-        raise BadRequest(f"`hours` must be one of {', '.join(TRACK_HOURS)}.")
-    return spooled(
-        tracks.as_csv([region], since=clock.now() - timedelta(hours=int(hours))),
-        content_type="text/csv; charset=utf-8",
-        as_attachment=True,
-        filename=f"{slugify(region.name) or 'region'}-tracks.csv",
-    )
 
 
 def pad(request: UserRequest, region_id: UUID, drone_id: UUID) -> HttpResponse:

@@ -34,7 +34,7 @@ function tenantRow({ name, completed, of_completed, drone_time, of_drone_time, o
   return element("tr", {}, element("td", {}, name), ...cells);
 }
 
-poll(charts.dataset.url, 10_000, (series) => {
+poll(charts.dataset.url, charts.dataset.restS * 1000, (series) => {
   charts.hidden = series.times.length === 0;
   byId("no-rounds").hidden = !charts.hidden;
   if (charts.hidden) return;

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.db.models import FloatField, Func, QuerySet
@@ -52,7 +52,7 @@ def track_of(flight: LoggedFlight) -> Track:
     )
 
 
-def with_places(reports: QuerySet[Telemetry]) -> QuerySet[Telemetry]:
+def with_places(reports: QuerySet[Telemetry]) -> QuerySet[Any]:
     """In order of time, with `lon` and `lat`, which are far quicker to read than a geometry."""
     return reports.order_by("time", "pk").annotate(
         lon=Func("position", function="ST_X", output_field=FloatField()),

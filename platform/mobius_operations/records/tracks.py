@@ -1,19 +1,18 @@
 """Where drones have been, as CSV, with heights in one datum for each region."""
 
-import csv
-import io
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from typing import Any
 
-from django.db.models import FloatField, Func, Q
+from django.db.models import Q
 
 from fleet.geometry import LonLat, lon_lat
 from fleet.models import Drone, Region
 from fleet.terrain.heights import HeightModel
 from fleet.terrain.store import height_model_of
+from mobius_operations.records.flown_track import with_places
+from mobius_operations.records.sheets import lines_of_cells
 from scheduling.tasks.exports import spreadsheet_cell
 
 COLUMNS = (
@@ -29,7 +28,7 @@ def as_csv(
     regions: Sequence[Region], since: datetime | None = None, until: datetime | None = None
 ) -> Iterator[str]:
     """Drone by drone, from `since` and before `until`."""
-    yield _lines([COLUMNS])
+    yield lines_of_cells([COLUMNS])
     drones = list(Drone.objects.filter(region__in=regions).select_related("region", "base"))
     names = Counter(drone.name for drone in drones)
     for drone in drones:
@@ -48,7 +47,7 @@ def as_csv(
                 heights = _metres(altitude_m), _metres(height_m - ground_m)
                 origin = texts[1], _flag(drone.simulated)
                 lines.append((texts[0], time.isoformat(), *place, *state, *heights, *origin))
-            yield _lines(lines)
+            yield lines_of_cells(lines)
 
 
 def _stood_at(drone: Drone, since: datetime | None) -> LonLat:
@@ -59,10 +58,7 @@ def _stood_at(drone: Drone, since: datetime | None) -> LonLat:
 
 
 def _batches(drone: Drone, since: datetime | None, until: datetime | None) -> Iterator[list[Row]]:
-    reports = drone.telemetry.order_by("time", "pk").annotate(
-        lon=Func("position", function="ST_X", output_field=FloatField()),
-        lat=Func("position", function="ST_Y", output_field=FloatField()),
-    )
+    reports = with_places(drone.telemetry.all())
     reports = reports.filter(time__lt=until) if until else reports
     rows = reports.values_list("pk", "time", "lon", "lat", "altitude_m", "airborne", "battery")
     after = Q(time__gte=since) if since else Q()
@@ -83,10 +79,3 @@ def _metres(metres: float) -> float | None:
 
 def _flag(value: bool) -> str:
     return "true" if value else "false"
-
-
-def _lines(rows: Sequence[Sequence[Any]]) -> str:
-    text = io.StringIO()
-    # With every text quoted, a semicolon or a tab in a name cannot begin a new cell.
-    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n").writerows(rows)
-    return text.getvalue()
