@@ -46,6 +46,10 @@ def whole_job(request: HttpRequest, app: App, page: Page) -> HttpResponseBase:
     return _in_turn(request, app.tenant, page, lambda: weight_of_changing(app, job_id))
 
 
+def heavy(request: HttpRequest, app: App, page: Page) -> HttpResponseBase:
+    return _in_turn(request, app.tenant, page, lambda: Weight.HEAVY)
+
+
 def upload(request: HttpRequest, app: App, page: Page) -> HttpResponseBase:
     return (file if request.method == "POST" else light)(request, app, page)
 
@@ -54,7 +58,7 @@ def file(request: HttpRequest, app: App, page: Page) -> HttpResponseBase:
     is_counted = turns.was_sent_apart(request)
     if not is_counted and (wait_s := throttle.wait_s(*throttle.file_allowance(app.pk))):
         return _refusal(request, "This app has had too many uploads and exports.", wait_s)
-    return _in_turn(request, app.tenant, page, lambda: Weight.HEAVY)
+    return heavy(request, app, page)
 
 
 def of_tenant(view: View) -> View:

@@ -3,7 +3,19 @@ from django.views.decorators.gzip import gzip_page
 
 from frontend import turns
 from frontend.access import MEMBERS, OWNERS, WRITERS, in_app, in_tenant, signed_in
-from frontend.views import apps, calendars, jobs, live, removal, results, tasks, team, upload, usage
+from frontend.views import (
+    apps,
+    calendars,
+    jobs,
+    live,
+    removal,
+    results,
+    surveys,
+    tasks,
+    team,
+    upload,
+    usage,
+)
 
 TENANT = "tenants/<uuid:tenant_id>/"
 MEMBER = TENANT + "members/<int:member_id>/"
@@ -48,6 +60,9 @@ urlpatterns = [
     path(TASK + ".json", in_app(tasks.popup, MEMBERS), name="task_popup"),
     path(TASK + "/runs/", in_app(results.across_runs, MEMBERS), name="task_runs"),
     path(TASK + "/cancel/", in_app(tasks.cancel, WRITERS), name="task_cancel"),
+    path(APP + "survey/", in_app(surveys.page, WRITERS, turns.upload), name="app_survey"),
+    path(JOB + "coverage.json", gzip_page(in_app(surveys.coverage, MEMBERS, turns.heavy))),
+    path(JOB + "gaps/", in_app(surveys.fly_gaps, WRITERS, turns.file), name="job_gaps"),
     path(APP + "jobs/", in_app(jobs.index, MEMBERS), name="app_jobs"),
     path(JOB, in_app(jobs.page, MEMBERS), name="job"),
     path(JOB + "dots.json", gzip_page(in_app(jobs.dots, MEMBERS, turns.dots)), name="job_dots"),

@@ -19,6 +19,7 @@ from scheduling.tasks.imports import Draft, read_file, sample
 from scheduling.uploads import limits
 from scheduling.uploads.columns import TERM_FIELDS
 from scheduling.uploads.fields.values import TITLES
+from scheduling.uploads.records import Shapes
 from tenants.events import wire_time
 from tenants.models import App
 
@@ -160,14 +161,16 @@ class UploadForm(PageForm, FileOptions):
     def _drawn(self, app: App, shape: dict[str, Any]) -> Draft:
         if shape.get("type") == "MultiPoint":
             try:
-                places = [(float(lon), float(lat)) for lon, lat in shape["coordinates"]]
+                drawn = Shapes([(float(lon), float(lat)) for lon, lat in shape["coordinates"]])
             except (KeyError, TypeError, ValueError, OverflowError):
                 raise ValidationError("The places on the map could not be read.") from None
         else:
-            places = sample(shape, self.cleaned_data["drawn_spacing_m"] or 100)
+            drawn = sample(shape, self.cleaned_data["drawn_spacing_m"] or 100)
+        places = drawn.points
         given = {name: self.cleaned_data[name] for name in ("service_s", "sensors", "load_kg")}
         if app.kind == App.Kind.SENSING:
-            return Draft([point_feature(_key(at), at, given) for at in dict.fromkeys(places)])
+            once = dict.fromkeys(places)
+            return Draft([point_feature(_key(at), at, given | drawn.mark(at)) for at in once])
         if len(places) % 2:
             raise ValidationError("Now click where that parcel is to be dropped off.")
         if due := self.cleaned_data["dropoff_deadline"]:

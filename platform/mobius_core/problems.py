@@ -19,3 +19,4 @@ class Problem(ValidationError):
         place += [field] if field else []
         super().__init__(f"{', '.join(place)}: {message}" if place else message, code)
         self.field, self.feature, self.key = field, feature, key
+        self.words = message  # without the place

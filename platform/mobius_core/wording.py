@@ -20,3 +20,7 @@ def plain(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.8g}"
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def area_in_words(area_m2: float) -> str:
+    return f"{area_m2:,.0f} m²" if area_m2 < 10_000 else f"{area_m2 / 10_000:,.1f} ha"

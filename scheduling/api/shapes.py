@@ -8,6 +8,7 @@ from rest_framework.serializers import Serializer
 
 from mobius_core.api.forms import Place
 from scheduling import models
+from scheduling.api.survey_shapes import Camera
 from scheduling.reactions import choice
 from scheduling.tasks import validation
 from scheduling.uploads import limits
@@ -226,6 +227,7 @@ class Region(Serializer[Any]):
     bases = Base(many=True)
     sensors = _keys("Those that its drones carry.")
     no_fly_zones = Zone(many=True)
+    camera = Camera(help_text="What a survey is laid out for, unless it names another.")
 
 
 class Storage(Serializer[Any]):

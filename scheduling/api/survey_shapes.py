@@ -44,6 +44,7 @@ class Survey(Serializer[Any]):
     relief_m = fields.FloatField(help_text="How much nearer the ground in a photo may be.")
     area_m2 = fields.IntegerField()
     short_m2 = fields.IntegerField(help_text="Kept from its overlap by zones or the region's edge.")
+    short = fields.DictField(help_text="That ground, as a GeoJSON MultiPolygon.")
     lanes = fields.IntegerField()
     photos = fields.IntegerField()
     flights = fields.IntegerField(allow_null=True, help_text="With the drones to itself.")
@@ -53,8 +54,8 @@ class Survey(Serializer[Any]):
 class Coverage(Serializer[Any]):
     photos = fields.IntegerField(help_text="Taken so far.")
     views = fields.IntegerField(help_text="How many photos must show each point.")
-    covered = fields.FloatField(help_text="The part of the area that so many show, from 0 to 1.")
-    area = fields.DictField(help_text="A GeoJSON MultiPolygon, as are the next two.")
+    part_covered = fields.FloatField(help_text="Of the area, from 0 to 1.")
+    covered = fields.DictField(help_text="A GeoJSON MultiPolygon, as are the next two.")
     thin = fields.DictField(help_text="Shown by too few photos.")
     unseen = fields.DictField(help_text="Shown by none.")
     gap_lanes = fields.IntegerField(help_text="That would fill the gaps; 0 while the job is open.")

@@ -2,7 +2,7 @@ from django.urls import path, re_path
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 from rest_framework.renderers import JSONRenderer
 
-from scheduling.api.views import apps, events, files, jobs, maps, results, tasks, tickets
+from scheduling.api.views import apps, events, files, jobs, maps, results, surveys, tasks, tickets
 from scheduling.api.views.unknown import unknown_route
 
 APP = "apps/<uuid:app_id>/"
@@ -30,6 +30,8 @@ urlpatterns = [
     path(JOB + "results.zip", results.JobResults.as_view()),
     path(JOB + "cancel/", jobs.JobCancellation.as_view()),
     path(JOB + "retry/", jobs.JobRetry.as_view()),
+    path(JOB + "coverage/", surveys.SurveyCoverage.as_view()),
+    path(JOB + "fly-gaps/", surveys.SurveyGaps.as_view()),
     path(JOB + "calendar/", jobs.JobCalendar.as_view()),
     path(APP + "export.csv", tasks.CsvExport.as_view()),
     path(APP + "export.geojson", tasks.GeoJsonExport.as_view()),

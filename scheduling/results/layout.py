@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 from uuid import UUID
 
-from scheduling.models import Job, ResultFile
+from scheduling.models import ResultFile
 from scheduling.results.names import safe_name, stem_and_suffix
 from scheduling.tasks.records import Record
 from scheduling.uploads.labels import label
@@ -30,7 +30,3 @@ class Layout:
     def other_files(self, paths: Mapping[UUID, str]) -> Mapping[str, Iterable[str]]:
         """Text files by their paths, given where each result's file went."""
         return {}
-
-
-def layout_of(job: Job) -> Layout:
-    return Layout()

@@ -4,7 +4,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import shapely
 from django.db.models import FloatField, Func, QuerySet
 
 from mobius_core.problems import Problem
@@ -23,7 +22,7 @@ POSITION_ERROR_M = 2.0  # of a photo's place by GPS; a narrower sliver is not he
 
 def photos_of(job: Job) -> QuerySet[Photo]:
     """With `lon` and `lat`."""
-    return Photo.across_tenants.filter(task__job=job).annotate(
+    return Photo.across_tenants.filter(task__job=job, task__superseded=False).annotate(
         lon=Func("position", function="ST_X", output_field=FloatField()),
         lat=Func("position", function="ST_Y", output_field=FloatField()),
     )
@@ -58,20 +57,17 @@ class Coverage:
         survey, views = self.survey, self._cells.views(self._taken.footprints())
         unseen = self._cells.outline(views == 0)
         thin = self._cells.outline((views > 0) & (views < survey.pattern.views))
+        full = self._cells.outline(views >= survey.pattern.views)
         return {
             "photos": len(self.places),
             "views": survey.pattern.views,
-            "covered": max(round(1 - (unseen.area + thin.area) / survey.area.area, 4), 0.0),
-            "area": self._geojson(survey.area),
-            "thin": self._geojson(thin),
-            "unseen": self._geojson(unseen),
+            "part_covered": round(full.area / survey.area.area, 4),
+            "covered": survey.geojson(full),
+            "thin": survey.geojson(thin),
+            "unseen": survey.geojson(unseen),
             "gap_lanes": len(self.gap_lanes),
             "gap_photos": count_photos(self.gap_lanes),
         }
-
-    def _geojson(self, shape: shapely.Geometry) -> dict[str, Any]:
-        polygons = shapely.MultiPolygon(list(shapely.get_parts(shape)))
-        return dict(self.survey.plane.on_earth(polygons.simplify(0.01)).__geo_interface__)
 
 
 def fly_gaps(*, job: Job) -> int:

@@ -12,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from fleet.cameras import SENSOR
 from fleet.models import Region
 from mobius_core.problems import Problem
+from mobius_core.wording import area_in_words
 from scheduling.surveys import site
 from scheduling.surveys.layout.areas import Terms, over_area
 from scheduling.surveys.layout.batteries import count_flights, cut_to_fit
@@ -66,6 +67,7 @@ class Layout:
         return {
             "area_m2": round(self.survey.area.area),
             "short_m2": round(self.short.area),
+            "short": self.survey.geojson(self.short),
             "lanes": len(self.lanes),
             "photos": count_photos(self.lanes),
             "flights": count_flights(self.lanes, self.ranges, self.pace) if self.drones else None,
@@ -139,7 +141,7 @@ def _specs(app: App, features: list[Feature]) -> list[Spec]:
     except ValidationError as error:
         first = error.error_list[0]
         if isinstance(first, Problem) and first.field in LANE_TERMS:  # every lane has that fault
-            raise refusal(first.field, first.message.partition(f"{first.field}: ")[2]) from None
+            raise refusal(first.field, first.words) from None
         raise
 
 
@@ -165,7 +167,3 @@ def _warnings(layout: Layout) -> list[str]:
             "Less front overlap or a coarser resolution gives it more time."
         )
     return warnings
-
-
-def area_in_words(area_m2: float) -> str:
-    return f"{area_m2:,.0f} m²" if area_m2 < 10_000 else f"{area_m2 / 10_000:,.1f} ha"

@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from shapely.geometry.base import BaseGeometry
 
 from fleet.cameras import USUAL_CAMERA, Camera
-from fleet.geometry import distance_m
+from fleet.geometry import SPHERE, distance_m
 from fleet.models import Drone, Region
 from fleet.shapes import MAX_CORNERS, checked_line, checked_polygon
 from mobius_core.problems import Problem
@@ -100,6 +100,8 @@ def _check_place(region: Region, geometry: BaseGeometry) -> None:
     west, south, east, north = geometry.bounds
     if east - west > 90 or distance_m((west, south), (east, north)) > MAX_EXTENT_M:
         raise refusal("geometry", f"A survey can be at most {MAX_EXTENT_M // 1000} km across.")
+    if not geometry.area and SPHERE.geometry_length(geometry) > MAX_EXTENT_M:
+        raise refusal("geometry", f"A corridor can be at most {MAX_EXTENT_M // 1000} km long.")
 
 
 def _camera(region: Region, given: Any) -> Camera:

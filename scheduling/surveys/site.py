@@ -46,7 +46,7 @@ def free_space(region: Region, survey: Survey) -> BaseGeometry:
 def pace_of(region: Region, drones: list[Drone]) -> Pace:
     """That of the slowest."""
     drone = min(drones, key=lambda drone: drone.speed_mps, default=Drone())
-    return Pace(_speed_mps(region, drone), drone.speed_mps / drone.acceleration_mps2)
+    return Pace(_speed_mps(region, drone), drone.acceleration_mps2)
 
 
 def ranges_of(region: Region, drones: list[Drone], survey: Survey) -> list[Range]:

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from fleet.cameras import Camera
 from scheduling.surveys.layout.corridors import corridor
 from scheduling.surveys.layout.overlap import Overlap, Pattern
-from scheduling.surveys.layout.plane import Plane
+from scheduling.surveys.layout.plane import Plane, polygons_of
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,11 @@ class Survey:
     def pattern(self) -> Pattern:
         across_m, along_m = self.camera.footprint_m(self.altitude_m - self.relief_m)
         return Pattern(Overlap(across_m, self.side_overlap), Overlap(along_m, self.front_overlap))
+
+    def geojson(self, ground: BaseGeometry) -> dict[str, Any]:
+        """Polygons in metres as a GeoJSON MultiPolygon."""
+        polygons = shapely.MultiPolygon(polygons_of(ground.simplify(0.01)))
+        return dict(self.plane.on_earth(polygons).__geo_interface__)
 
     def along_m(self, places: ArrayLike) -> list[float]:
         """How far along a corridor's line each place lies. Several lines count end to end."""

@@ -52,11 +52,15 @@ def as_csv(
     """
     columns = [*first_columns, *COLUMNS]
     columns += [*_own_columns(tasks, "properties"), *_own_columns(tasks, "result")]
+    yield from csv_lines(chain([[*columns, "other"]], (_row(r, columns) for r in rows)))
+
+
+def csv_lines(rows: Iterable[Sequence[Any]]) -> Iterator[str]:
     yield "\ufeff"  # or Excel would not read it as UTF-8
     text = io.StringIO()
     # With every text quoted, a semicolon or a tab in it cannot begin a new cell.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    for row in chain([[*columns, "other"]], (_row(r, columns) for r in rows)):
+    for row in rows:
         writer.writerow(map(spreadsheet_cell, row))
         yield text.getvalue()
         text.seek(0)

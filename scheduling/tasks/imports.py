@@ -8,7 +8,6 @@ from zoneinfo import ZoneInfo
 import shapely
 from django.db.models import QuerySet
 
-from fleet.geometry import LonLat
 from fleet.models import Drone
 from fleet.sensors import folded
 from mobius_core.bulk import in_parts
@@ -17,7 +16,9 @@ from scheduling.models import FileChoices, Task
 from scheduling.tasks import interest_map
 from scheduling.tasks.features import Feature
 from scheduling.uploads import Recipient, TaskFile, UploadError, read_tasks, remembered, sampling
+from scheduling.uploads.outlines import OutlineFile, read_outline
 from scheduling.uploads.recipient import headers_of
+from scheduling.uploads.records import Shapes
 from tenants.models import App
 
 Draft = TaskFile  # tasks that are not stored yet, whether read or drawn
@@ -89,9 +90,19 @@ def carried_sensors(app: App) -> list[str]:
     return list({name.casefold(): name for name in names}.values())
 
 
-def sample(geometry: dict[str, Any], spacing_m: float) -> list[LonLat]:
+def read_survey_file(
+    data: bytes, name: str, options: dict[str, Any], app: App, *, prefers_line: bool
+) -> OutlineFile:
+    recipient = _as_recipient(app, forget=True)
     try:
-        return list(sampling.sample(geometry, spacing_m))
+        return read_outline(data, name, options, recipient, prefers_line=prefers_line)
+    except UploadError as error:
+        raise UnreadableFile(error) from error
+
+
+def sample(geometry: dict[str, Any], spacing_m: float) -> Shapes:
+    try:
+        return sampling.sample(geometry, spacing_m)
     except ValueError as error:
         raise Problem(str(error)) from error
 

@@ -35,7 +35,7 @@ def with_places(reading: Reading) -> list[Record]:
             warn("Skipped for want of a place", record.where)
         elif (shapes.lines or shapes.areas) and sampler:
             with located(record.where):
-                shapes.points += sampler.places(shapes)
+                sampler.add_points(shapes)
         elif shapes.lines or shapes.areas:
             warn("Lines and areas were skipped. Give a spacing to sample them", record.where)
         if shapes.points == [(0, 0)]:
@@ -79,9 +79,16 @@ def as_features(
         for field, values in recognised.items():
             if field != "key" and values[index] is not None:
                 properties[field] = values[index]
-        for field, value in defaults.items():
+        for field, value in (*defaults.items(), *_mark(records[index], feature).items()):
             properties.setdefault(field, value)
     return features, {new: old for new, old in zip(keys, former or (), strict=False) if new != old}
+
+
+def _mark(record: Record, feature: Feature) -> dict[str, float]:
+    """Added once the key is made, which must not depend on it, and only if the task has room."""
+    mark = record.shapes.mark(tuple(feature["geometry"]["coordinates"]))
+    text = json.dumps(feature["properties"] | mark, ensure_ascii=False) if mark else ""
+    return mark if len(text.encode()) <= MAX_PROPERTIES_BYTES else {}
 
 
 def _keys(

@@ -29,9 +29,14 @@ class Shapes:
     points: list[LonLat] = field(default_factory=list)
     lines: list[Path] = field(default_factory=list)
     areas: list[list[Path]] = field(default_factory=list)  # each an outline and its holes
+    marks: dict[LonLat, dict[str, float]] | None = None  # for points that were sampled along a line
 
     def paths(self) -> list[Path]:
         return [self.points, *self.lines, *(ring for area in self.areas for ring in area)]
+
+    def mark(self, place: LonLat) -> dict[str, float]:
+        """Its order on the line and its distance along it, as properties. Empty for any other."""
+        return self.marks.get(place, {}) if self.marks else {}
 
 
 @dataclass(slots=True)

@@ -18,16 +18,16 @@ DECIMALS = 7  # about a centimetre
 MAX_EFFORT = 300_000  # in grid rows of a simple area
 
 
-def sample(geometry: dict[str, Any], spacing_m: float) -> list[LonLat]:
+def sample(geometry: dict[str, Any], spacing_m: float) -> Shapes:
     """From a GeoJSON geometry. Its points stay as they are."""
     shapes = from_geojson(geometry)
     if not all(in_degrees(*place) for path in shapes.paths() for place in path):
         raise UploadError("The shape's coordinates must be longitudes and latitudes.")
-    places = shapes.points + Sampler(checked_spacing(spacing_m)).places(shapes)
-    _check(len(places), MAX_TASKS)
-    if not places:
+    Sampler(checked_spacing(spacing_m)).add_points(shapes)
+    _check(len(shapes.points), MAX_TASKS)
+    if not shapes.points:
         raise UploadError("The shape is empty.")
-    return places
+    return shapes
 
 
 class Sampler:
@@ -36,18 +36,25 @@ class Sampler:
     def __init__(self, spacing_m: float) -> None:
         self._spacing_m, self._room, self._effort = spacing_m, MAX_TASKS, 0.0
 
-    def places(self, shapes: Shapes) -> list[LonLat]:
-        """Of the lines and areas."""
-        places: list[LonLat] = []
+    def add_points(self, shapes: Shapes) -> None:
+        """For its lines and areas. Several lines count end to end."""
+        places, along_m = list[LonLat](), list[float]()
         for line in shapes.lines:
-            places += _along(line, self._spacing_m, self._room - len(places))
+            found, metres = _along(line, self._spacing_m, self._room - len(places))
+            before_m = along_m[-1] if along_m else 0.0
+            places += found
+            along_m += [before_m + more_m for more_m in metres]
         for rings in shapes.areas:
             self._effort += _effort(rings, self._spacing_m)
             if self._effort > MAX_EFFORT:
                 raise UploadError("The area is too large for that spacing. Choose a wider spacing.")
             places += _over(rings, self._spacing_m, self._room - len(places))
         self._room -= len(places)
-        return list(dict.fromkeys((round(x, DECIMALS), round(y, DECIMALS)) for x, y in places))
+        places = [(round(x, DECIMALS), round(y, DECIMALS)) for x, y in places]
+        shapes.points += dict.fromkeys(places)
+        shapes.marks = marks = {}
+        for place, metres_in in zip(places, along_m, strict=False):
+            marks.setdefault(place, {"line_order": len(marks) + 1, "along_m": round(metres_in, 1)})
 
 
 def _effort(rings: list[Path], spacing_m: float) -> float:
@@ -58,10 +65,10 @@ def _effort(rings: list[Path], spacing_m: float) -> float:
     return degrees * _metres_a_degree(0)[1] / spacing_m
 
 
-def _along(line: Path, spacing_m: float, room: int) -> list[LonLat]:
-    """Both ends, and even steps of at most the spacing between them."""
+def _along(line: Path, spacing_m: float, room: int) -> tuple[list[LonLat], list[float]]:
+    """Both ends, and even steps of at most the spacing between them. With how far along each is."""
     if len(line) < 2:
-        return line
+        return line, [0.0] * len(line)
     lons, lats = np.array(line).T
     bearings, _, lengths = EARTH.inv(lons[:-1], lats[:-1], lons[1:], lats[1:])
     starts = np.concatenate([[0], np.cumsum(lengths)])
@@ -70,7 +77,7 @@ def _along(line: Path, spacing_m: float, room: int) -> list[LonLat]:
     marks = np.linspace(0, starts[-1], count)
     legs = np.searchsorted(starts[:-1], marks, side="right") - 1
     xs, ys, _ = EARTH.fwd(lons[legs], lats[legs], bearings[legs], marks - starts[legs])
-    return list(zip(np.ravel(xs).tolist(), np.ravel(ys).tolist(), strict=True))
+    return list(zip(np.ravel(xs).tolist(), np.ravel(ys).tolist(), strict=True)), marks.tolist()
 
 
 def _over(rings: list[Path], spacing_m: float, room: int) -> list[LonLat]:

@@ -39,9 +39,9 @@ def areas_of(record: Record, reading: Reading) -> list[list[Path]]:
         elif outline:
             reading.warnings.add("Areas without three corners were made 2 m wide", record.where)
             areas += [[ring] for ring in corridor(list(dict.fromkeys(outline)), HAIRLINE_M)]
-    paths = _joined(shapes.lines)
-    areas += [[path] for path in paths if _is_closed(path)]
-    rest = [[point] for point in shapes.points] + [path for path in paths if not _is_closed(path)]
+    paths = joined(shapes.lines)
+    areas += [[path] for path in paths if is_closed(path)]
+    rest = [[point] for point in shapes.points] + [path for path in paths if not is_closed(path)]
     if rest and (radius_m := _radius_m(record, reading)):
         _check_circles(sum(map(len, rest)))
         areas += [[ring] for path in rest for ring in corridor(path, radius_m)]
@@ -70,7 +70,7 @@ def _check_circles(count: int) -> None:
     check_count(count * CIRCLE_SIDES, MAX_CORNERS, "points and corners")
 
 
-def _joined(lines: list[Path]) -> list[Path]:
+def joined(lines: list[Path]) -> list[Path]:
     """A boundary may come as several lines, end to end."""
     lines = [line for line in lines if line]
     pieces = [line for line in lines if line[0] != line[-1]]
@@ -81,7 +81,7 @@ def _joined(lines: list[Path]) -> list[Path]:
     return closed + [[(x, y) for x, y in line.coords] for line in merged]
 
 
-def _is_closed(path: Path) -> bool:
+def is_closed(path: Path) -> bool:
     """A path that was drawn by hand ends near its start."""
     if len(set(path)) < 3:
         return False

@@ -9,10 +9,12 @@ from fleet.missions import active_mission, remaining_waypoints
 from fleet.reports import report_done, report_telemetry
 from mobius_operations.models import LoggedFlight
 from scheduling.rounds.runner import run_round
+from scheduling.surveys.planning import propose
 from tenants import invitations
 from tenants.keys import create_key
 from tenants.webhooks.editing import add_webhook
 from tests.isolation.table import MEMBERS
+from tests.support.surveys import field
 from tests.support.terrain import give_terrain
 from tests.support.world import (
     BASE,
@@ -35,6 +37,7 @@ class Scene:
         other = make_app(region)
         drone, other_drone = make_drone(region, driver="http"), make_drone(region, driver="http")
         job = make_job(app, [f"{PRIVATE}-0", f"{PRIVATE}-1"], name=PRIVATE, note=PRIVATE)
+        app.jobs.update(survey=propose(app, field()).to_wire())
         report_telemetry(drone=drone, position=BASE, airborne=False, battery=1)
         round_, mission = run_round(region.pk, iterations=10), active_mission(drone)
         done, ahead = remaining_waypoints(mission)

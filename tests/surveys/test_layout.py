@@ -18,7 +18,7 @@ from tests.surveys import photographs
 
 SEEDS = range(int(os.environ.get("SURVEY_SEEDS", 25)))
 OVERLAPS = [0, 0.3, 0.5, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85]
-PACE = Pace(12, 8)
+PACE = Pace(12, 1.5)
 OPEN_SKY = shapely.box(-1e6, -1e6, 1e6, 1e6)
 USUAL = Pattern(Overlap(82.08, 0.7), Overlap(54.72, 0.7))
 

@@ -39,7 +39,7 @@ def test_a_preview_stores_nothing_and_an_order_stores_its_lanes(api, app):
     shown = preview(api, field(camera=CAMERA, front_overlap=0.7, side_overlap=0.7, priority=3))
     assert (shown["warnings"], shown["cannot_be_flown"], app.tasks.count()) == ([], {}, 0)
     figures = {name: shown["survey"][name] for name in ("altitude_m", "lanes", "photos", "flights")}
-    assert figures == {"altitude_m": 54.72, "lanes": 8, "photos": 8 * 15, "flights": 1}
+    assert figures == {"altitude_m": 54.72, "lanes": 8, "photos": 8 * 14, "flights": 1}
 
     job = api.send("POST", "jobs/", {"name": "Field", "survey": field(priority=3)}).json()
     assert (job["counts"]["pending"], job["survey"]) == (8, shown["survey"])
@@ -93,9 +93,11 @@ def test_the_regions_own_camera_is_the_one_that_most_drones_carry(api, app):
     for _ in range(2):
         make_drone(app.region, sensors=["camera"], camera=NARROW)
     assert preview(api, field(gsd_cm=1))["survey"]["camera"] == NARROW
+    assert api.get().json()["region"]["camera"] == NARROW
 
     shown = preview(api, field(camera=CAMERA | {"focal_length_mm": 5}))
     assert "No drone has such a camera" in shown["warnings"][0]
+    assert len(shown["cannot_be_flown"]) == len(shown["features"])
 
 
 def test_the_ceiling_betters_a_coarse_resolution(api):

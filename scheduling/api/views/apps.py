@@ -19,6 +19,7 @@ from scheduling import reactions
 from scheduling.api import shapes
 from scheduling.api.access import AppView
 from scheduling.models import Task
+from scheduling.surveys.reading import camera_of
 from scheduling.tasks.downtime import Downtime
 from scheduling.tasks.imports import carried_sensors
 from tenants import events, storage
@@ -106,6 +107,7 @@ def _region(region: Region) -> dict[str, Any]:
         "closure": _closure(region),
         "area": _geometry(region.area),
         "bases": [{"name": base.name, "at": lon_lat(base.location)} for base in region.bases.all()],
+        "camera": camera_of(region).to_wire(),
         "no_fly_zones": [
             {"name": zone.name, "area": _geometry(zone.area)}
             | {"starts_at": zone.starts_at, "ends_at": zone.ends_at}

@@ -21,8 +21,8 @@ from scheduling.surveys.layout.plane import Array, joined, polygons_of, spans_in
 
 ANGLE_STEP_DEG = 5
 LONGEST_EDGES = 12  # whose directions are tried too
-EFFORT = 5_000_000  # in corners looked at, which bounds the search for a direction to seconds
-CORNERS_A_CUT = 300  # cutting out a lane's strip costs as much as this many more corners
+EFFORT = 20_000_000  # in corners looked at, which bounds the search for a direction to seconds
+CORNERS_A_LANE = 1_000  # a lane costs as much as this many more corners
 SHORTEST_LANE_M = 2.0
 
 
@@ -76,7 +76,7 @@ def _quickest(area: BaseGeometry, terms: Terms, effort: float) -> list[Lane]:
         return []
     hull = shapely.get_coordinates(area.convex_hull)
     widths_m = {angle: float(np.ptp(turned(hull, -angle)[:, 1])) for angle in _directions(area)}
-    corners = shapely.get_num_coordinates(area) + CORNERS_A_CUT
+    corners = shapely.get_num_coordinates(area) + CORNERS_A_LANE
     best, best_s = list[Lane](), math.inf
     for angle in sorted(widths_m, key=widths_m.__getitem__):
         rows = _lanes_across(widths_m[angle], terms.pattern.side)
@@ -84,7 +84,7 @@ def _quickest(area: BaseGeometry, terms: Terms, effort: float) -> list[Lane]:
         if best and (effort < 0 or rows > MAX_LANES):
             break
         lanes = parallel_lanes(area, angle, terms)
-        effort -= len(lanes) * CORNERS_A_CUT
+        effort -= len(lanes) * CORNERS_A_LANE
         if not lanes or terms.pace.on_lanes_s(lanes) >= best_s:
             continue
         if len(lanes) > MAX_LANES:  # too many to put in order, and refused unless others are fewer

@@ -48,10 +48,10 @@ def _pieces(lane: Lane, ranges: Sequence[Range]) -> Iterator[Lane]:
 
 
 def _lanes_in_one_flight(lanes: Sequence[Lane], reach: Range, pace: Pace) -> int:
-    flown_m, here = 0.0, reach.base
+    flown_s, here = 0.0, reach.base
     for count, lane in enumerate(lanes):
-        flown_m += math.dist(here, lane.start) + pace.on_lanes_s([lane]) * pace.speed_mps
+        flown_s += pace.leg_s(here, lane.start) + pace.leg_s(lane.start, lane.end)
         here = lane.end
-        if flown_m + math.dist(here, reach.base) > reach.metres:
+        if (flown_s + pace.leg_s(here, reach.base)) * pace.speed_mps > reach.metres:
             return count
     return len(lanes)

@@ -20,6 +20,7 @@ from scheduling.surveys.layout.lanes import (
 )
 from scheduling.surveys.layout.plane import Array, turned
 
+POINTS_A_PIECE = 32
 QUARTER_SIDES = 8
 ROUND = 1 / math.cos(math.pi / 2 / QUARTER_SIDES)  # so that the sides of an arc stay outside it
 # How far the line may stray from a straight stretch, in lane spacings. More of it means fewer
@@ -28,8 +29,16 @@ STRAYS = (2.0, 1.0, 0.5, 0.25, 0.1, 0.02)
 
 
 def corridor(line: BaseGeometry, width_m: float) -> BaseGeometry:
-    """All ground within half the width of the line."""
-    return line.buffer(ROUND * width_m / 2, quad_segs=QUARTER_SIDES)
+    """All ground within half the width of the line.
+
+    It is made piece by piece, since a track that tangles would take minutes in one.
+    """
+    pieces = [
+        shapely.LineString(points[first : first + POINTS_A_PIECE + 1])
+        for points in map(shapely.get_coordinates, shapely.get_parts(line))
+        for first in range(0, len(points) - 1, POINTS_A_PIECE)
+    ]
+    return shapely.union_all(shapely.buffer(pieces, ROUND * width_m / 2, quad_segs=QUARTER_SIDES))
 
 
 def along_line(line: shapely.LineString, width_m: float, terms: Terms) -> list[Lane]:

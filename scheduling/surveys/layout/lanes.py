@@ -56,15 +56,21 @@ class Lane(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Pace:
     speed_mps: float
-    turn_s: float  # lost at each lane, in braking and gathering speed
+    acceleration_mps2: float
+
+    def leg_s(self, start: XY, end: XY) -> float:
+        """From a halt to a halt, as a drone makes one at each end of a lane."""
+        metres = math.dist(start, end)
+        if metres * self.acceleration_mps2 < self.speed_mps**2:
+            return 2 * math.sqrt(metres / self.acceleration_mps2)
+        return metres / self.speed_mps + self.speed_mps / self.acceleration_mps2
 
     def on_lanes_s(self, lanes: Sequence[Lane]) -> float:
-        return sum(lane.length_m / self.speed_mps + self.turn_s for lane in lanes)
+        return sum(self.leg_s(lane.start, lane.end) for lane in lanes)
 
     def flying_s(self, lanes: Sequence[Lane]) -> float:
         """In their order, with the way from each to the next."""
-        ways = (math.dist(a.end, b.start) for a, b in pairwise(lanes))
-        return self.on_lanes_s(lanes) + sum(ways) / self.speed_mps
+        return self.on_lanes_s(lanes) + sum(self.leg_s(a.end, b.start) for a, b in pairwise(lanes))
 
 
 def back_and_forth(lanes: Sequence[Lane]) -> list[Lane]:

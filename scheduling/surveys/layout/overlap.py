@@ -7,7 +7,9 @@ three photos of each of three lanes. A survey gives that to every point, those o
 import math
 from dataclasses import dataclass
 
-SPARE = 0.01  # of a photo's side is not counted on: cameras and maps differ by that much
+# Rounding must not cost a point one of its photos, so these parts are not counted on.
+STEP_SPARE = 0.002
+EDGE_SPARE = 0.01  # of a photo's side, which also covers the sides that stand for an arc
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +21,7 @@ class Overlap:
 
     @property
     def step_m(self) -> float:
-        return (1 - SPARE) * self.photo_m * (1 - self.part)
+        return (1 - STEP_SPARE) * self.photo_m * (1 - self.part)
 
     @property
     def views(self) -> int:
@@ -29,8 +31,8 @@ class Overlap:
     @property
     def overhang_m(self) -> float:
         """How far beyond an edge the last photo must be taken. With little overlap, inside it."""
-        beyond_m = (self.views - 1) * self.step_m - (1 - SPARE) * self.photo_m / 2
-        return max(beyond_m, -self.step_m / 2)
+        beyond_m = (self.views - 1) * self.step_m - (1 - EDGE_SPARE) * self.photo_m / 2
+        return max(beyond_m, -(1 - EDGE_SPARE) * self.step_m / 2)
 
 
 @dataclass(frozen=True, slots=True)

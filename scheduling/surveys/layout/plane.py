@@ -1,6 +1,6 @@
 """True metres round a place: x runs east and y north."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -53,25 +53,30 @@ def polygons_of(shape: BaseGeometry) -> list[shapely.Polygon]:
     return [part for part in parts if isinstance(part, shapely.Polygon) and part.area > 0]
 
 
-def spans_in_bands(area: BaseGeometry, lows: Array, highs: Array) -> list[list[list[float]]]:
-    """For each band between two values of y, the ranges of x that the area has in it, in order."""
-    west, _, east, _ = area.bounds
-    cuts = shapely.intersection(area, shapely.box([west - 1], lows, [east + 1], highs))
-    parts, bands = shapely.get_parts(cuts, return_index=True)
-    is_solid = shapely.area(parts) > 0
-    spans: list[list[list[float]]] = [[] for _ in lows]
-    ranges = shapely.bounds(parts[is_solid])[:, ::2].tolist()
-    for band, span in sorted(zip(bands[is_solid].tolist(), ranges, strict=True)):
-        spans[band].append(span)
-    return spans
+def spans_in_bands(area: BaseGeometry, lows: Array, highs: Array) -> Iterator[list[list[float]]]:
+    """For each band between two values of y, the ranges of x that the area has in it, in order.
+
+    At any such x, either an edge passes through the band, or the band's middle is in the area.
+    """
+    corners, rings = shapely.get_coordinates(
+        shapely.get_rings(polygons_of(area)), return_index=True
+    )
+    edges = np.hstack([corners[:-1], corners[1:]])[rings[:-1] == rings[1:]]
+    bottoms, tops = edges[:, 1::2].min(axis=1), edges[:, 1::2].max(axis=1)
+    for low, high in zip(lows, highs, strict=True):
+        x0, y0, x1, y1 = edges[(bottoms < high) & (tops > low)].T
+        slope = (x1 - x0) / np.where(y0 == y1, 1.0, y1 - y0)
+        ends = [x + slope * (y.clip(low, high) - y) for x, y in ((x0, y0), (x1, y1))]
+        middle = (low + high) / 2
+        crossings = np.sort((x0 + slope * (middle - y0))[(y0 > middle) != (y1 > middle)])
+        yield joined(np.vstack([np.sort(np.column_stack(ends)), crossings.reshape(-1, 2)]), 1e-6)
 
 
-def joined(spans: Sequence[Sequence[float]], gap: float) -> list[list[float]]:
+def joined(spans: ArrayLike, gap: float) -> list[list[float]]:
     """Ranges that overlap, or lie no more than `gap` apart, become one."""
-    found: list[list[float]] = []
-    for low, high in sorted(map(tuple, spans)):
-        if found and low <= found[-1][1] + gap:
-            found[-1][1] = max(found[-1][1], high)
-        else:
-            found.append([low, high])
-    return found
+    ranges = np.reshape(spans, (-1, 2))
+    lows, highs = ranges[ranges[:, 0].argsort()].T
+    reached = np.maximum.accumulate(highs)
+    breaks = np.flatnonzero(lows[1:] > reached[:-1] + gap)
+    found = np.r_[lows[:1], lows[breaks + 1]], np.r_[reached[breaks], reached[-1:]]
+    return list(np.column_stack(found).tolist())

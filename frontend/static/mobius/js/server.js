@@ -20,6 +20,19 @@ export async function read(address, signal) {
 
 export const readJson = async (address, signal) => JSON.parse(await read(address, signal));
 
+/** Post a form to its own page, as if the button `action` was pressed, for an answer in JSON. */
+export async function sendForm(form, action, signal) {
+  const body = new FormData(form);
+  body.set("action", action);
+  const headers = { Accept: "application/json" };
+  const response = await fetch(location.pathname, { method: "POST", body, headers, signal });
+  if (response.redirected) throw new Error("you are signed out");
+  if (response.status === 413) throw new Error("the file is too large");
+  if (response.status === 429) throw new Error("too many uploads: wait a moment");
+  if (!response.ok) throw new Error(`error ${response.status}`);
+  return response.json();
+}
+
 export function reportFailure(error) {
   if (error.name === "AbortError") return;
   showConnected(false);

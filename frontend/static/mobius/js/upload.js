@@ -5,7 +5,7 @@ import { Dots } from "./dots.js";
 import { onDrop, takeCarried } from "./drop.js";
 import { createMap, fit, groundLayer } from "./map.js";
 import { redraw } from "./redraw.js";
-import { takingTurns } from "./server.js";
+import { sendForm, takingTurns } from "./server.js";
 import { Sketch } from "./sketch.js";
 
 const COLOURS = { inside: "#0b6b70", outside: "#d0342c", dropoff: STATUS.dropoff[0] };
@@ -29,18 +29,6 @@ function allowStoring(allowed) {
   for (const button of form.querySelectorAll("[name=action]")) button.disabled = !allowed;
 }
 
-async function post(action, signal) {
-  const body = new FormData(form);
-  body.set("action", action);
-  const headers = { Accept: "application/json" };
-  const response = await fetch(location.pathname, { method: "POST", body, headers, signal });
-  if (response.redirected) throw new Error("you are signed out");
-  if (response.status === 413) throw new Error("the file is too large");
-  if (response.status === 429) throw new Error("too many uploads: wait a moment");
-  if (!response.ok) throw new Error(`error ${response.status}`);
-  return response.json();
-}
-
 async function send(action) {
   if (isStoring || (!file.value && !shape.value)) return;
   const signal = nextTurn();
@@ -50,7 +38,7 @@ async function send(action) {
   // Leaving a field asks for a preview, which must not disable the button that is being pressed.
   if (isStoring) allowStoring(false);
   try {
-    const answer = await post(action, signal);
+    const answer = await sendForm(form, action, signal);
     if (answer.next) return location.assign(answer.next);
     await show(answer, signal);
   } catch (error) {
