@@ -11,6 +11,8 @@ from tenants.notices.topics import Pace, Topic
 
 EVENT_TYPES = (
     "job.finished",
+    "job.started",
+    "job.skipped",
     "task.completed",
     "task.failed",
     "task.expired",

@@ -68,6 +68,10 @@ def _run(seen: Calendar) -> None:
             return
         recurrence, zone = Recurrence.of(calendar), calendar.app.region.zone
         slot = recurrence.last_by(now, zone)  # after an outage, only the latest is made up for
+        if slot.day > calendar.next_day:  # by itself, since telling takes the app's lock
+            missed = _skip(calendar, next_slot(calendar), "missed")
+            stored.update(next_day=slot.day, retry_at=None, **missed)
+            return
         try:
             outcome = _take_slot(calendar, slot)
         except ValidationError as error:

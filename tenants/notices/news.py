@@ -83,6 +83,14 @@ def _job_finished(app: App, data: dict[str, Any]) -> Line:
     return Line(f"The job “{name}” {how}: {ended}", page)
 
 
+def _run_skipped(app: App, data: dict[str, Any]) -> Line:
+    why = (
+        "the last is unfinished" if data["reason"] == "unfinished" else "it could not start in time"
+    )
+    page = reverse("job", args=[app.pk, data["job"]])
+    return Line(f"A run of the job “{data['name']}” was skipped, as {why}", page)
+
+
 def _task_failed(app: App, data: dict[str, Any]) -> Line:
     return Line(f"The task “{data['key']}” failed: {data.get('reason', 'no reason was given')}")
 
@@ -93,6 +101,7 @@ def _task_expired(app: App, data: dict[str, Any]) -> Line:
 
 _TOLD: dict[str, tuple[topics.Topic, Callable[[App, dict[str, Any]], Line]]] = {
     "job.finished": (topics.JOBS, _job_finished),
+    "job.skipped": (topics.SKIPS, _run_skipped),
     "task.failed": (topics.FAILURES, _task_failed),
     "task.expired": (topics.EXPIRIES, _task_expired),
 }

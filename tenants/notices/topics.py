@@ -29,12 +29,13 @@ class Topic:
 
 APPROVAL = Topic("approval", "Approval", Pace.AT_ONCE, "{} decisions of operators")
 JOBS = Topic("jobs", "Finished jobs", Pace.AT_ONCE, "{} jobs have finished")
+SKIPS = Topic("skips", "Skipped runs", Pace.AT_ONCE, "{} runs of jobs were skipped")
 FAILURES = Topic("failures", "Failed tasks", Pace.HOURLY, "{} tasks failed", "failed")
 EXPIRIES = Topic("expiries", "Expired tasks", Pace.DAILY, "{} tasks expired", "expired")
 WEBHOOKS = Topic("webhooks", "Webhook trouble", Pace.AT_ONCE, "{} warnings about webhooks")
 SIGN_UPS = Topic("sign_ups", "New tenants", Pace.AT_ONCE, "{} tenants have signed up")
 MATTERS = Topic("matters", "Serious matters", Pace.NEVER, paces=(Pace.AT_ONCE, Pace.NEVER))
 
-FOR_MEMBERS = (APPROVAL, JOBS, FAILURES, EXPIRIES, WEBHOOKS)
+FOR_MEMBERS = (APPROVAL, JOBS, SKIPS, FAILURES, EXPIRIES, WEBHOOKS)
 FOR_OPERATORS = (SIGN_UPS, MATTERS)
 BY_NAME = {topic.name: topic for topic in (*FOR_OPERATORS, *FOR_MEMBERS)}

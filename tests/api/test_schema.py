@@ -1,6 +1,7 @@
 """The schema is valid, and the routes answer as it says, whatever they are sent."""
 
 import os
+from io import BytesIO
 
 import pytest
 import schemathesis
@@ -8,6 +9,7 @@ from django.contrib.gis.geos import Polygon
 from django.core.handlers.wsgi import WSGIHandler
 from django.core.management import call_command
 from hypothesis import HealthCheck, Phase, given, settings
+from PIL import Image
 from playwright.sync_api import expect
 from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
@@ -18,9 +20,10 @@ from schemathesis.specs.openapi.checks import (
 )
 
 from fleet.drivers.http.keys import issue_key
-from tests.api.calls import Api, complete, make_file, wish
+from tests.api.calls import Api, complete, wish
 from tests.support.browser import chromium, page  # noqa: F401
-from tests.support.world import make_drone, near
+from tests.support.results import attach
+from tests.support.world import make_drone, make_job, make_task, near
 
 EXAMPLES = int(os.environ.get("API_EXAMPLES", 6))  # for each route, valid and invalid
 CHECKS = [
@@ -44,8 +47,10 @@ def ids(app, api):
     api.send("PATCH", "interest-map/", {"features": [timed, wish("done", floor=2)]})
     complete(app, "done", pm=7)
     app.region.zones.create(name="park", area=app.region.area)
-    file = make_file(app)
-    return {"app_id": str(app.pk), "task_id": file.task_id, "file_id": str(file.pk)}
+    Image.new("RGB", (4, 3)).save(photo := BytesIO(), "JPEG")
+    file = attach(make_task(app), "roof.jpg", photo.getvalue())
+    own = {"app_id": str(app.pk), "task_id": file.task_id, "file_id": str(file.pk)}
+    return own | {"job_id": make_job(app).pk}
 
 
 def test_the_schema_is_valid(tmp_path):
@@ -55,7 +60,12 @@ def test_the_schema_is_valid(tmp_path):
 def test_each_route_of_an_app_succeeds_as_the_schema_says(schema, api, ids):
     lon, lat = near()
     file = {"file": f"id,lat,lon\na,{lat},{lon}\n".encode()}
+    mondays = {"days": ["monday"], "at": "08:00"}
+    order = {"name": "Roofs", "features": [wish("a")], "calendar": mondays}
     bodies = {
+        "create_job": order,
+        "preview_job": order,
+        "set_calendar": mondays,
         "replace_interest_map": {"features": [wish("a")]},
         "patch_interest_map": {"features": [wish("b")], "cancel": ["c"]},
         "set_reaction": {"kind": "repeat", "minutes": 5},
@@ -71,7 +81,7 @@ def test_each_route_of_an_app_succeeds_as_the_schema_says(schema, api, ids):
             **({"body": body, "media_type": media_type} if body else {}),
         )
         answer = case.call_and_validate(headers=bearer(api.secret), checks=CHECKS)
-        assert answer.status_code == 200, (operation.label, answer.text)
+        assert answer.status_code in (200, 201), (operation.label, answer.text)
 
 
 @pytest.mark.parametrize("mode", list(GenerationMode))

@@ -11,10 +11,11 @@ from scheduling.jobs import runs
 from scheduling.jobs.changing import add_tasks
 from scheduling.jobs.recurrence import Recurrence
 from scheduling.tasks.validation import read_features
+from tenants.background import send_mail
 from tenants.models import Tenant
 from tests.api.calls import wish
 from tests.jobs.steps import end, events_of, together
-from tests.support.world import box, near
+from tests.support.world import box, make_user, near
 
 pytestmark = pytest.mark.usefixtures("time")  # Wednesday 1 May 2030, 08:00 in New York
 
@@ -88,11 +89,14 @@ def test_an_unfinished_run_is_replaced_even_at_the_quota(app, order, go_to):
     assert [data["job"] for data in events_of(app, "job.finished")] == [first.pk]
 
 
-def test_or_the_new_run_is_skipped_and_that_is_told(api, app, order, go_to):
+def test_or_the_new_run_is_skipped_and_that_is_told(api, app, order, go_to, mailoutbox):
+    make_user(app.tenant)
     first = order(MONDAYS | {"if_unfinished": "skip"})
     assert go_to(MONDAY) == 1
     assert "6 May 2030, 08:00 EDT was skipped" in told(api, first)["note"]
     assert [data["reason"] for data in events_of(app, "job.skipped")] == ["unfinished"]
+    send_mail()
+    assert "“Roofs” was skipped, as the last is unfinished" in mailoutbox[0].subject
     end(first, a="completed", b="completed")
     assert (go_to(MONDAY + timedelta(hours=1)), go_to(MONDAY + WEEK)) == (1, 2)
     assert told(api, first)["note"] == ""
@@ -103,7 +107,8 @@ def test_after_an_outage_only_a_run_that_is_not_overdue_is_made_up_for(app, orde
     assert go_to(MONDAY + 3 * WEEK + timedelta(hours=2)) == 2
     assert first.runs.last().tasks.first().earliest == MONDAY + 3 * WEEK
     assert go_to(MONDAY + 4 * WEEK + timedelta(hours=10)) == 2
-    assert [data["reason"] for data in events_of(app, "job.skipped")] == ["missed"]
+    skipped = [(data["reason"], data["at"][:10]) for data in events_of(app, "job.skipped")]
+    assert skipped == [("missed", "2030-05-06"), ("missed", "2030-06-03")]
 
 
 def test_a_full_quota_is_told_and_tried_again(api, order, go_to):

@@ -5,6 +5,7 @@ import os
 import re
 from datetime import datetime
 from io import TextIOWrapper
+from urllib.parse import urlsplit
 from zipfile import ZipFile
 from zoneinfo import ZoneInfo
 
@@ -18,6 +19,8 @@ from scheduling.background import tend_jobs
 from scheduling.models import Job, PriceList
 from scheduling.rounds.runner import run_round
 from scheduling.rounds.supervision import supervise
+from tenants.background import send_mail
+from tenants.models import User
 from tests.support.world import PASSWORD, make_drone, make_region, near
 
 EMAIL = "office@roofs.example"
@@ -40,7 +43,11 @@ def test_from_sign_up_to_the_zip_and_the_next_mondays_run(me, kernels, mailoutbo
     sign_up(me)
     job = order_the_roofs(me)
     be_approved(me, job)
+    read_the_mail(me, mailoutbox, "is approved")
+    me.page.goto(f"/apps/{job.app_id}/jobs/{job.pk}/")
     follow_it_to_the_end(me, job)
+    read_the_mail(me, mailoutbox, "“Pearl Street” has finished: 58 completed, 2 expired")
+    fly_the_expired_again(me, job)
     collect_the_results(me)
     ask_for_mondays(me)
     come_back_on_monday(me, job)
@@ -101,15 +108,26 @@ def be_approved(me, job):
     set_approved(tenant=job.app.tenant, approved=True, user=None)
 
 
+def read_the_mail(me, mailoutbox, words):
+    """And follow its first link."""
+    User.objects.update(last_digest_at=None)  # the pause between two mails goes by real time
+    send_mail()
+    mail = mailoutbox.pop()
+    assert mail.to == [EMAIL] and words in mail.subject
+    me.page.goto(urlsplit(re.search(r"http\S+", mail.body)[0]).path)
+
+
 def follow_it_to_the_end(me, job):
-    region, still_open = job.app.region, job.tasks.filter(ended_at=None)
-    fly(me, region, until=job.tasks.filter(status="completed").exists)
+    fly(me, job.app.region, until=job.tasks.filter(status="completed").exists)
     expect(me.page.locator("#count-expired")).to_have_text("2 expired")
     fits(me)
-    fly(me, region, until=lambda: not still_open.exists())
+    fly(me, job.app.region, until=job.runs.exclude(finished_at=None).exists)
+
+
+def fly_the_expired_again(me, job):
     expect(me.page.locator("#completed")).to_have_text("58 of 60 completed")
     me.submit("Fly 2 again")
-    fly(me, region, until=lambda: not still_open.exists())
+    fly(me, job.app.region, until=job.runs.exclude(finished_at=None).exists)
     expect(me.page.locator("#completed")).to_have_text("60 of 60 completed")
     expect(me.page.locator("#progress .status")).to_have_text(re.compile(r"simulated\s+finished"))
 
