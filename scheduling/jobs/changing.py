@@ -90,9 +90,10 @@ def add_tasks(*, job: Job, specs: Sequence[Spec]) -> None:
         old = job.tasks.filter(id_in(replaced), superseded=False)
         stops = Stop.objects.filter(task_id=OuterRef("pk"))
         old.filter(~Exists(stops), carrier=None).update(superseded=True)
+        reachable = list(old.values_list("pk", flat=True))
 
         events.lock_apps([job.app_id])
-        old.update(superseded=True)
+        Task.across_tenants.filter(id_in(reachable)).update(superseded=True)
         job.refresh_from_db()
         job.ended = dict(Counter(job.ended) - Counter(status for _, status in replaced.values()))
         job.finished_at = job.cancelled_at = None

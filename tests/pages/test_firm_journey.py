@@ -1,7 +1,6 @@
 """A roof-inspection firm, from signing up to the next Monday's run."""
 
 import csv
-import os
 import re
 from datetime import datetime
 from io import TextIOWrapper
@@ -56,9 +55,6 @@ def test_from_sign_up_to_the_zip_and_the_next_mondays_run(me, kernels, mailoutbo
 def fits(me):
     width = me.page.viewport_size["width"]
     assert me.page.evaluate("document.documentElement.scrollWidth") <= width, me.page.url
-    if folder := os.environ.get("SHOTS"):
-        fits.n = getattr(fits, "n", 0) + 1
-        me.page.screenshot(path=f"{folder}/{width}-{fits.n:02}.png", full_page=True)
 
 
 def fly(me, region, until):
