@@ -36,7 +36,7 @@ class SurveyForm(PageForm, FileOptions):
     shape = forms.JSONField(required=False, widget=forms.HiddenInput)
     kind = forms.CharField(initial="Polygon", required=False, widget=forms.HiddenInput)
     width_m = forms.FloatField(label="Corridor width (m)", initial=30, required=False)
-    gsd_cm = forms.FloatField(label="Resolution (cm a pixel)")
+    gsd_cm = forms.FloatField(label="Resolution (cm)")
     front_overlap = _overlap("Front overlap (%)", "Between photos in a lane.")
     side_overlap = _overlap("Side overlap (%)", "Between lanes.")
     earliest = LocalTimeField(label="Not before", required=False)
@@ -49,7 +49,7 @@ class SurveyForm(PageForm, FileOptions):
         finest_cm = math.ceil(100 * self.camera.gsd_cm(app.region.min_height_m)) / 100
         coarsest_cm = math.floor(100 * self.camera.gsd_cm(app.region.ceiling_m)) / 100
         self.initial["gsd_cm"] = min(max(USUAL_GSD_CM, finest_cm), coarsest_cm)
-        self.fields["gsd_cm"].help_text = f"From {finest_cm:g} to {coarsest_cm:g} here."
+        self.fields["gsd_cm"].help_text = f"Ground in a pixel: {finest_cm:g} to {coarsest_cm:g}."
 
     def survey(self) -> dict[str, Any]:
         """As the API takes it."""

@@ -4,6 +4,7 @@ from collections import Counter
 from pathlib import PurePath
 from typing import Any
 
+import shapely
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import Http404, HttpResponse, JsonResponse
@@ -96,9 +97,10 @@ def _described(app: App, order: orders.Order) -> dict[str, Any]:
 def _drawn(order: orders.Order) -> dict[str, Any]:
     assert order.survey
     survey = Survey.from_wire(order.survey)
+    short = survey.plane.flattened(shapely.geometry.shape(order.survey["short"]))
     return {
         "kind": "LineString" if survey.width_m else "Polygon",
-        "area": survey.geojson(survey.area),
+        "area": survey.geojson(survey.area.difference(short.buffer(0.05))),
         "thin": order.survey["short"],
         "lanes": [_ends(spec) for spec in order.specs],
     }

@@ -50,7 +50,10 @@ class Coverage:
         if not self.job.finished_at:
             return []
         region, survey = self.job.app.region, self.survey
-        lanes = Layout(region, survey, site.free_space(region, survey)).lanes
+        try:
+            lanes = Layout(region, survey, site.free_space(region, survey)).lanes
+        except Problem:  # new zones have cut it into more lanes than a survey may have
+            return []
         return lanes_to_fill(self._cells, lanes, survey.pattern, self._taken)
 
     def to_wire(self) -> dict[str, Any]:

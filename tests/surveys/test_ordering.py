@@ -1,10 +1,12 @@
 """Surveys through the API."""
 
+import httpx
 import numpy as np
 import pytest
 import shapely
 
 from fleet.terrain.store import height_model_of
+from tenants import storage
 from tests.api.calls import Api
 from tests.support.surveys import CAMERA, field, power_line
 from tests.support.terrain import give_terrain
@@ -169,3 +171,20 @@ def test_a_refusal_names_the_field(api, app, survey, name, words):
 def test_a_delivery_app_orders_no_survey(app):
     api = Api(make_app(app.region, kind="delivery"))
     assert "sensing app" in api.send("POST", "jobs/preview/", {"survey": field()}).text
+
+
+def test_an_outline_counts_as_stored_until_its_job_is_erased(api, app):
+    outline = shapely.Point(near(300, 300)).buffer(0.0003, quad_segs=1000)
+    api.send("POST", "jobs/", {"name": "Pond", "survey": field(geometry=outline.__geo_interface__)})
+    assert storage.use_of(app.tenant).tasks > 4000 * 30
+    app.tasks.all().delete()
+    app.jobs.all().delete()
+    assert storage.use_of(app.tenant).tasks == 0
+
+
+def test_the_real_server_takes_a_survey(transactional_db, web, app):
+    """It runs in a process of its own, which must be sent the body that was looked into."""
+    headers = {"Authorization": f"Bearer {Api(app).secret}"}
+    address, order = f"{web.url}/api/v1/apps/{app.pk}/jobs/", {"name": "Field", "survey": field()}
+    answer = httpx.post(address, json=order, headers=headers, timeout=90, trust_env=False)
+    assert (answer.status_code, answer.json()["counts"]["pending"]) == (201, 8)

@@ -25,6 +25,7 @@ IDLE_S = 2.0  # of real time; apps that go by the clock are asked at least this 
 ENDINGS = ("task.completed", "task.expired", "task.failed")
 SHOPS = ((-71.1040, 42.3650), (-71.1190, 42.3730), (-71.1100, 42.3570), (-71.1220, 42.3510))
 ROOF_STARTS_S = 600.0
+PARK = ((-71.1165, 42.3555), (-71.1140, 42.3540), (-71.1120, 42.3553), (-71.1150, 42.3568))
 
 
 def run_live(app: App, client: Client, starts_s: float = 0.0) -> None:
@@ -90,6 +91,16 @@ def _keep_running(
             time.sleep(10)
 
 
+def _order_survey(connect: Callable[[], Client]) -> None:
+    """Once, however often the demo is started."""
+    survey = {"geometry": {"type": "Polygon", "coordinates": [[*PARK, PARK[0]]]}, "gsd_cm": 2}
+    try:
+        with connect() as client:
+            client.jobs.create("Survey of the park", survey=survey, idempotency_key="park")
+    except MobiusError as error:
+        logger.warning("The example survey was not ordered: %s", error)
+
+
 def main(argv: Sequence[str]) -> None:
     demo = json.loads(Path(argv[0]).read_text())
     shops = [Request("", at, service_s=20, patience_s=3600) for at in SHOPS]
@@ -102,6 +113,8 @@ def main(argv: Sequence[str]) -> None:
             arguments = name, makers[name], connect, ROOF_STARTS_S if name == "roof" else 0.0
             threads.append(threading.Thread(target=_keep_running, args=arguments, daemon=True))
             threads[-1].start()
+            if name == "roof":
+                _order_survey(connect)
     for thread in threads:
         thread.join()
 
