@@ -57,6 +57,23 @@ def merge(
     return periods
 
 
+def worst_of(periods: Sequence[Period]) -> Period:
+    """Several that follow one another, as one."""
+
+    def values(measure: str) -> list[float]:
+        return [value for period in periods if (value := getattr(period, measure)) is not None]
+
+    return Period(
+        starts_at=periods[0].starts_at,
+        ends_at=periods[-1].ends_at,
+        winds=tuple(wind for period in periods for wind in period.winds),
+        gust_mps=max(values("gust_mps"), default=None),
+        rain_mm_h=max(values("rain_mm_h"), default=None),
+        visibility_m=min(values("visibility_m"), default=None),
+        sources=tuple(sorted({source for period in periods for source in period.sources})),
+    )
+
+
 def _period(
     start: datetime, end: datetime, covering: list[WeatherReport], fresh: list[WeatherReport]
 ) -> Period:

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.exceptions import FieldDoesNotExist
 
-from fleet.models import Drone, NoFlyZone, Region
+from fleet.models import Drone, NoFlyZone, Region, RegionWeather, WeatherReport
 from scheduling.models import Policy
 
 FLIGHT_LEVEL_M = 30.48
@@ -15,6 +15,10 @@ def duration(seconds: float) -> str:
         if seconds >= size * (2 if unit == "days" else 1):
             return f"{round(seconds / size, 1 if seconds < 10 * size else 0):g} {unit}"
     return f"{max(round(seconds), 0)} s"
+
+
+def marked_name(drone: Drone) -> str:
+    return f"{drone} (simulated)" if drone.simulated else drone.name
 
 
 def height(metres: float, datum: str) -> str:
@@ -33,7 +37,7 @@ def weight(fraction: float) -> str:
 
 def field_label(name: str) -> str:
     """For a field in the change log, which keeps names and no models."""
-    for model in (Policy, Drone, NoFlyZone, Region):
+    for model in (Policy, Drone, NoFlyZone, Region, RegionWeather, WeatherReport):
         try:
             return str(getattr(model._meta.get_field(name), "verbose_name", name))
         except FieldDoesNotExist:

@@ -8,6 +8,7 @@ urlpatterns = [
     path("healthz", monitoring.healthy),
     path("metrics", monitoring.metrics),
     path("api/v1/drone/", include("fleet.drivers.http.urls")),
+    path("api/v1/station/", include("fleet.weather.api")),
     path("api/v1/", include("scheduling.api.urls")),
     path("accounts/", include("frontend.account_urls")),
     path("operator/", include("frontend.console.urls")),

@@ -140,7 +140,7 @@ def _open(round_: Round) -> Snapshot:
         Round.objects.filter(pk=round_.pk).update(
             policy=round_.policy,
             open_tasks=len(backlog),
-            drones=sum(flight.can_work for flight in fleet.flights),
+            drones=sum(flight.may_fly for flight in fleet.flights),
             lease_until=F("lease_until") + timedelta(seconds=LEASE_S_PER_TASK * len(backlog)),
         )
     return take_snapshot(fleet, backlog, accounts)

@@ -64,7 +64,7 @@ def _look(region_id: UUID, seen: glance.Glance) -> None:
     with command(region_id) as region:
         fleet = read_fleet(region)
         if fitted_to and fleet.digest() != schedule_of(region_id).airspace:
-            ask_for_round(region_id, "the airspace or the fleet changed")
+            ask_for_round(region_id, "the airspace, the wind or the fleet changed")
         for flight in fleet.flights:
             if _is_silent(flight):
                 _give_up_on(flight)
@@ -73,6 +73,8 @@ def _look(region_id: UUID, seen: glance.Glance) -> None:
                 ground(region, flight.drone, "did not take off", notice)
             elif flight.can_work and flight.drone.airborne and flight.mission is None:
                 ask_for_round(region_id, "a drone is back in touch")
+            else:
+                _note_closing(flight)
         _adrift(region).update(state=Stop.State.DROPPED)
         refit(region)
 
@@ -146,12 +148,24 @@ def _notice_first_tasks(region: Region) -> None:
 
 def _notice_opening(fleet: Fleet) -> None:
     """Drones do not wait out the interval after a closure."""
-    free = (flight for flight in fleet.flights if flight.may_fly)
+    free = [flight for flight in fleet.flights if flight.may_fly]
     ends = [
         each.ends_at for flight in free for each in flight.closures if each.ends_at <= fleet.now
     ]
-    if not ends or fleet.region.paused:
+    if not free or fleet.region.paused:
         return
-    last = fleet.region.rounds.order_by("-number").values("started_at", "open_tasks").first()
-    if last and last["open_tasks"] and last["started_at"] < max(ends):
+    last = (
+        fleet.region.rounds.order_by("-number").only("started_at", "open_tasks", "drones").first()
+    )
+    if last is None or not last.open_tasks:
+        return
+    # A new report of the weather can lift a closure, and then leaves no trace of it.
+    if not last.drones or any(last.started_at < end for end in ends):
         ask_for_round(fleet.region.pk, "drones may fly again")
+
+
+def _note_closing(flight: Flight) -> None:
+    """For the flight log, if a closure that its mission did not foresee cuts it short."""
+    mission, closure = flight.mission, flight.closures.next_from(flight.now)
+    if closure and mission and flight.errands and closure.starts_at < mission.lands_at:
+        note_incident(flight.drone, Trouble.RECALLED, f"Its flight was cut short. {closure.why}")

@@ -124,7 +124,7 @@ def watch_and_recall(me, region):
     me.go("Simulator")
     me.fill(wind_mps=4)
     me.submit("Save conditions")
-    me.sees("stronger than the 0 m/s")
+    me.sees("planned for still air, and this wind is beyond that")
 
 
 def connect_a_real_drone(me):

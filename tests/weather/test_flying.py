@@ -5,8 +5,10 @@ import pytest
 from fleet.geometry import distance_m
 from fleet.missions import active_mission
 from fleet.weather.reports import store_reading
+from frontend.console.attention import matters
 from mobius_core import clock
 from mobius_operations.editing.weather import change_drone_limits, change_weather
+from mobius_operations.models import LoggedFlight
 from scheduling.tasks.features import point_feature
 from scheduling.tasks.prospects import unflyable
 from scheduling.tasks.validation import read_features
@@ -123,3 +125,25 @@ def test_a_restless_station_does_not_keep_changing_missions(sim, drone, app):
     measure(sim, wind_mps=4, wind_from_deg=90)
     sim.supervise()
     assert drone.missions.count() == 2
+
+
+def test_rain_that_is_called_off_does_not_make_drones_wait_for_the_next_round(sim, drone, app):
+    change_weather(region=sim.region, user=None, max_rain_mm_h=0)
+    bring_weather(sim.region, rain_mm_h=2)
+    make_task(app, near(500, 0))
+    sim.run(20)
+    assert not active_mission(drone)
+    bring_weather(sim.region)
+    assert sim.plan().cause == "drones may fly again" and active_mission(drone)
+
+
+def test_a_sudden_storm_is_a_serious_matter_and_goes_into_the_flight_log(sim, drone, app):
+    make_task(app, near(500, 0), service_s=300)
+    sim.run(60, step_s=60)
+    bring_weather(sim.region, wind_mps=8.5)
+    assert [(matter.level, matter.title) for matter in matters()] == [
+        ("error", f"{drone} (simulated) is in the air in weather beyond its limits"),
+        ("warning", "The weather keeps the fleet on the ground"),
+    ]
+    why = "Its flight was cut short. Bad weather: wind of 8.5 m/s (limit 8)."
+    assert [incident.text for incident in LoggedFlight.objects.get().incidents.all()] == [why]

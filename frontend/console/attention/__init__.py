@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from django.db.models import OuterRef, Subquery
 
 from fleet.models import Region
-from frontend.console.attention import drones, flight_log, service
+from frontend.console.attention import drones, flight_log, service, weather
 from frontend.console.attention.matter import Matter
 from scheduling.models import Round
 
@@ -15,6 +15,7 @@ REGION_CHECKS: list[Callable[[Region], Iterable[Matter]]] = [
     drones.troubles,
     flight_log.breached_reserves,
     flight_log.services,
+    weather.troubles,
 ]
 
 

@@ -9,10 +9,9 @@ from django.urls import reverse
 from fleet.geometry import is_at_base, lon_lat
 from fleet.models import Drone, Region
 from frontend.console.attention.matter import Matter
-from frontend.console.wording import duration
+from frontend.console.wording import duration, marked_name
 from mobius_core import clock
 from scheduling.rounds.clearance import NO_WAY
-from scheduling.rounds.flights import SLOWEST_MPS
 
 CONFLICT_SHOWN = timedelta(minutes=10)
 
@@ -39,7 +38,7 @@ def _drone(region: Region, drone: Drone) -> Iterator[Matter]:
     if drone.duty == Drone.Duty.RETIRED:
         return
     url = reverse("console:drone", args=[region.pk, drone.pk])
-    name = f"{drone} (simulated)" if drone.simulated else drone.name
+    name = marked_name(drone)
 
     def matter(level: Literal["error", "warning"], trouble: str, advice: str) -> Matter:
         return Matter(level, f"{name} {trouble}", advice, url, region)
@@ -59,5 +58,3 @@ def _drone(region: Region, drone: Drone) -> Iterator[Matter]:
         yield matter("warning", "is down away from a base", "It cannot charge there. Fetch it.")
     if drone.notice:
         yield matter("warning", "has a notice", drone.notice)
-    if drone.duty == Drone.Duty.ACTIVE and drone.speed_mps - region.max_wind_mps <= SLOWEST_MPS:
-        yield matter("warning", "is too slow for the wind", "It gets no work in this region.")

@@ -19,6 +19,7 @@ from scheduling.uploads.zone_heights import GROUND
 
 AREA_HELP = "Draw it on the map, type “longitude, latitude” on each line, or paste GeoJSON."
 NO_AREA = {"required": "Draw the area on the map, or type its corners."}
+WIND_HELP = "Nothing flies in a stronger one. While the wind is unknown, legs are timed into it."
 MARGIN_HELP = "Drones keep this far from the outline, or further if they need that to brake."
 
 
@@ -26,7 +27,7 @@ class RegionForm(Editor):
     name = field_of(Region, "name")
     area = AreaField(label="Corners", help_text=AREA_HELP, error_messages=NO_AREA)
     time_zone = TimeZoneField()
-    max_wind_mps = field_of(Region, "max_wind_mps")
+    max_wind_mps = field_of(Region, "max_wind_mps", help_text=WIND_HELP)
 
 
 class BaseForm(Editor):
@@ -77,7 +78,12 @@ class ZoneChoiceForm(Editor):
 
 
 class ConditionsForm(Editor):
-    wind_mps = forms.FloatField(label="Wind (m/s)", min_value=0, max_value=40)
+    wind_mps = forms.FloatField(
+        label="Wind (m/s)",
+        min_value=0,
+        max_value=40,
+        help_text="With 0 they feel the wind that the Weather page reports.",
+    )
     wind_from_deg = forms.FloatField(
         label="Wind from (°)", min_value=0, max_value=360, help_text="0 is north, 270 west."
     )

@@ -11,10 +11,12 @@ from django.views.decorators.http import require_POST, require_safe
 
 from fleet.drivers.simulated import Conditions
 from fleet.models import Drone, Region
+from fleet.weather.wind import Wind
 from frontend.access import UserRequest
 from frontend.console.attention import matters
 from frontend.console.forms.places import ConditionsForm, RegionForm
 from frontend.console.views.responses import attempt, back, fragment, posted, region_or_404, show
+from frontend.console.weather import planned_wind, planned_words
 from mobius_operations import commands
 from mobius_operations.editing import regions
 from scheduling.models import Task
@@ -90,7 +92,13 @@ def simulator(request: UserRequest, region_id: UUID) -> HttpResponse:
         regions.change_conditions(region=region, user=request.user, **form.values())
         messages.success(request, "Simulated drones meet these conditions from now on.")
         return redirect("console:simulator", region.pk)
-    return show(request, "simulator", region, form=form, conditions=conditions)
+    planned, felt = (
+        planned_wind(region),
+        Wind.blowing(conditions.wind_mps, conditions.wind_from_deg),
+    )
+    is_unforeseen = bool(conditions.wind_mps) and not planned.covers(felt)
+    context = {"is_unforeseen": is_unforeseen, "planned": planned_words(planned)}
+    return show(request, "simulator", region, form=form, **context)
 
 
 @require_POST

@@ -19,7 +19,7 @@ Source = RegionWeather.Source
 LONGEST_ENTRY = timedelta(days=14)
 
 
-def change_weather(*, region: Region, user: User | None, **values: Any) -> None:
+def change_weather(*, region: Region, user: User | None, **values: Any) -> RegionWeather:
     """`values` are fields of `RegionWeather`, and the region's own `max_wind_mps`."""
     with editing(region.pk) as locked:
         wind = {"max_wind_mps": values.pop("max_wind_mps", locked.max_wind_mps)}
@@ -31,6 +31,7 @@ def change_weather(*, region: Region, user: User | None, **values: Any) -> None:
         store(settings, edits, kind="weather", region=locked, user=user)
         if "source" in edits:
             _begin_source(locked, settings.source)
+    return settings
 
 
 def _begin_source(region: Region, source: str) -> None:
@@ -44,13 +45,14 @@ def _begin_source(region: Region, source: str) -> None:
     )
 
 
-def change_drone_limits(*, drone: Drone, user: User | None, **values: float | None) -> None:
+def change_drone_limits(*, drone: Drone, user: User | None, **values: Any) -> DroneWeatherLimits:
     with editing(drone.region_id) as region:
         limits, _ = DroneWeatherLimits.objects.get_or_create(
             drone=reread(region.drones.all(), drone)
         )
         store(limits, assign(limits, values), kind="weather limits", region=region, user=user)
         reports.note_change(region)
+    return limits
 
 
 def enter_conditions(*, region: Region, user: User | None, **values: Any) -> WeatherReport:

@@ -8,7 +8,8 @@ from django.contrib.gis.geos import Polygon
 from django.db import transaction
 
 from fleet.geometry import to_point
-from fleet.models import Region
+from fleet.models import Region, RegionWeather
+from mobius_core import clock
 from scheduling.emulation.sensors import SENSORS
 from scheduling.policies import change_policy
 from tenants.keys import create_key, find_key
@@ -82,6 +83,15 @@ def _region(known_apps: list[str]) -> Region:
             payload_kg=2,
             sensors=sorted({"camera", *SENSORS}),
         )
+    RegionWeather.objects.create(
+        region=region,
+        source=RegionWeather.Source.SIMULATED,
+        source_since=clock.now(),
+        wind_error_mps=1.5,
+        max_gust_mps=12,
+        max_rain_mm_h=2,
+        min_visibility_m=3000,
+    )
     change_policy(region=region, user=None, interval_s=120, horizon_s=600, budget_s=0.5)
     return region
 

@@ -46,5 +46,6 @@ SPECTACULAR_SETTINGS = {
         {"name": "tasks", "description": "Open and ended tasks, with their results."},
         {"name": "events"},
         {"name": "drone", "description": "For a drone's companion computer, with its own key."},
+        {"name": "station", "description": "For a region's weather station, with its own key."},
     ],
 }
