@@ -46,7 +46,7 @@ class Outlook:
     def objection(self, period: Period, limits: Limits) -> str:
         """One sentence that says why nothing with these limits flies then, or else nothing."""
         if breaches := list(limits.breaches(period)):
-            weather = "simulated weather" if period.is_simulated else "weather"
+            weather = "weather (simulated)" if period.is_simulated else "weather"
             return f"Bad {weather}: {get_text_list([*breaches], 'and')}."
         if self.must_be_known and (untold := list(limits.untold(period))):
             what = get_text_list([*untold], "or") if period.sources else "weather"

@@ -34,7 +34,7 @@ class Spell:
 
     @property
     def sources(self) -> str:
-        return ", ".join(WeatherReport.Source(source).label for source in self.period.sources)
+        return ", ".join(WeatherReport.Source(each).label for each in self.period.sources).lower()
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,11 @@ def _configuration() -> dict[str, Any]:
                 "schedule": 10.0,
                 "options": {"expires": 10},
             },
+            "forecasts": {
+                "task": "fleet.background.look_for_due_forecasts",
+                "schedule": 20.0,
+                "options": {"expires": 20},
+            },
             "erase": {
                 "task": "mobius_platform.background.erase",
                 "schedule": 10.0,

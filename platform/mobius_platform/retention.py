@@ -8,7 +8,7 @@ from django.contrib.sessions.models import Session
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from fleet.models import Mission, Stop, Telemetry
+from fleet.models import Mission, Stop, Telemetry, WeatherReport
 from mobius_core import clock
 from mobius_operations.models import FlownStop, LoggedFlight
 from mobius_operations.records import upkeep
@@ -26,6 +26,7 @@ def prune() -> dict[str, int]:
     if before := _cutoff(settings.MOBIUS_KEEP_TELEMETRY_DAYS):
         upkeep.keep_up()  # flights take their tracks from it
         counts["telemetry"] = _delete(Telemetry.objects.filter(time__lt=before))
+        counts["weather reports"] = _delete(WeatherReport.objects.filter(ends_at__lt=before))
     if before := _cutoff(settings.MOBIUS_KEEP_FLIGHT_TRACKS_DAYS):
         counts["flights' tracks"] = _forget_tracks(before)
     if before := _cutoff(settings.MOBIUS_KEEP_ROUND_DETAILS_DAYS):

@@ -11,7 +11,6 @@ def test_an_operator_sets_limits_enters_a_storm_and_connects_a_station(me, opera
         make_drone(region, name=name)
     me.sign_in(operator, then=f"/operator/regions/{region.pk}/weather/")
     me.sees("Nothing is known of the weather")
-    me.page.screenshot(path="/tmp/weather/0.png", full_page=True)  # SHOT
 
     me.page.select_option("#id_source", "hand")
     me.submit("Save weather settings")
@@ -21,7 +20,6 @@ def test_an_operator_sets_limits_enters_a_storm_and_connects_a_station(me, opera
     me.sees("Nothing flies. There is no current report of the weather.")
 
     me.go("Enter the weather")
-    me.page.screenshot(path="/tmp/weather/1.png", full_page=True)  # SHOT
     me.enter(ends_at="2026-06-01T20:00", wind_mps=4, wind_from_deg=315, rain_mm_h=0.5)
     me.sees("Legs are timed for 4.0 m/s from the north-west, give or take 3.5 m/s.")
     me.go("Enter the weather")
@@ -35,13 +33,8 @@ def test_an_operator_sets_limits_enters_a_storm_and_connects_a_station(me, opera
     me.sees("Held on the ground: Swift. Bad weather: rain of 0.5 mm/h (limit 0).")
     me.press("Make a key")
     assert find_region(me.page.inner_text("#secret")) == region
-    me.page.screenshot(path="/tmp/weather/2.png", full_page=True)  # SHOT
 
     me.submit("Withdraw")
     me.sees("Nothing flies.")
     me.go("Live")
     me.sees("Missing weather reports keep the fleet on the ground")
-    from mobius_operations.editing.weather import change_weather  # SHOT
-    change_weather(region=region, user=None, source="simulated")  # SHOT
-    me.go("Live"); me.page.screenshot(path="/tmp/weather/3.png")  # SHOT
-    me.page.set_viewport_size({"width": 390, "height": 800}); me.go("Weather"); me.page.screenshot(path="/tmp/weather/4.png", full_page=True)  # SHOT

@@ -45,7 +45,7 @@ def test_the_planned_wind_covers_a_turn_ahead_but_not_a_storm(sim, drone):
 
 def test_simulated_weather_says_so_and_is_felt_with_an_error(sim, drone):
     weather.change_weather(region=sim.region, user=None, source="simulated")
-    assert grounded(drone)[0] == (340, 360, "Bad simulated weather: wind of 13 m/s (limit 8).")
+    assert grounded(drone)[0] == (340, 360, "Bad weather (simulated): wind of 13 m/s (limit 8).")
     planned, felt = planned_wind(sim.region), felt_wind(sim.region, clock.now(), usually_from_deg=0)
     assert planned.covers(felt) and not Wind.blowing(2, 250).widened(0.9).covers(felt)
 
