@@ -7,6 +7,7 @@ from django.test import Client
 from fleet.drivers.http.keys import issue_key
 from fleet.missions import active_mission, remaining_waypoints
 from fleet.reports import report_done, report_telemetry
+from fleet.weather import station
 from mobius_operations.models import LoggedFlight
 from scheduling.rounds.runner import run_round
 from scheduling.surveys.planning import propose
@@ -16,6 +17,7 @@ from tenants.webhooks.editing import add_webhook
 from tests.isolation.table import MEMBERS
 from tests.support.surveys import field
 from tests.support.terrain import give_terrain
+from tests.support.weather import bring_weather
 from tests.support.world import (
     BASE,
     box,
@@ -53,6 +55,7 @@ class Scene:
             "other app's key": create_key(app=other)[1],
             "drone key": issue_key(drone=drone),
             "other drone's key": issue_key(drone=other_drone),
+            "station key": station.issue_key(region),
         }
         self.headers = {"anonymous": {}}
         self.headers |= {name: {"Cookie": _cookie(user)} for name, user in users.items()}
@@ -80,6 +83,7 @@ class Scene:
             "base_id": drone.base_id,
             "zone_id": region.zones.create(name="zone", area=box(2000, 2000, 2100, 2100)).pk,
             "tile_id": region.height_tiles.get().pk,
+            "entry_id": bring_weather(region).pk,
             "drone_id": drone.pk,
             "mission_id": mission.pk,
             "flight_id": LoggedFlight.objects.get().pk,

@@ -7,7 +7,7 @@ MEMBERS = ("viewer", "developer", "owner")
 LOGINS = ("outsider", *MEMBERS, "operator")
 APP_KEYS = ("app key", "read-only key", "other app's key")
 DRONE_KEYS = ("drone key", "other drone's key")
-CALLERS = ("anonymous", *LOGINS, *APP_KEYS, *DRONE_KEYS)
+CALLERS = ("anonymous", *LOGINS, *APP_KEYS, *DRONE_KEYS, "station key")
 
 
 def rule(admitted, otherwise, exceptions=None):
@@ -35,6 +35,7 @@ WRITING_KEY = READING_KEY | {"read-only key": 403}
 KEY_OR_MEMBER = READING_KEY | dict.fromkeys(LOGINS, 404) | dict.fromkeys(MEMBERS, ADMITTED)
 ANY_DRONE = rule(DRONE_KEYS, 401)
 ITS_DRONE = rule(["drone key"], 401, {"other drone's key": 404})
+STATION = rule(["station key"], 401)
 
 TENANT = "tenants/{tenant_id}/"
 APP = "apps/{app_id}/"
@@ -173,6 +174,7 @@ ROUTES = [
     (DRONE_API + "stops/{stop_id}/result/", ITS_DRONE, {"POST": 200}),
     (DRONE_API + "stops/{stop_id}/photos/", ITS_DRONE, {"POST": 400}),  # its stop is no lane
     (DRONE_API + "stops/{stop_id}/failure/", ITS_DRONE, {"POST": 200}),
+    ("api/v1/station/readings/", STATION, {"POST": 400}),
     # The operator's console
     ("operator/", OPERATOR, {"GET": 302}),
     ("operator/attention/", OPERATOR, {"GET": 200}),
@@ -202,6 +204,12 @@ ROUTES = [
     (REGION + "delete/", OPERATOR, {"POST": 302}),
     (REGION + "simulator/", OPERATOR, {"GET": 200, "POST": 200}),
     (REGION + "hours/", OPERATOR, {"GET": 200, "POST": 302}),
+    (REGION + "weather/", OPERATOR, {"GET": 200, "POST": 200}),
+    (REGION + "weather/entries/new/", OPERATOR, {"GET": 200, "POST": 200}),
+    (REGION + "weather/entries/{entry_id}/withdraw/", OPERATOR, {"POST": 302}),
+    (REGION + "weather/key/", OPERATOR, {"POST": 200}),
+    (REGION + "weather/key/revoke/", OPERATOR, {"POST": 302}),
+    (DRONE + "weather/", OPERATOR, {"GET": 200, "POST": 302}),
     (REGION + "policy/", OPERATOR, {"GET": 200, "POST": 200}),
     (REGION + "policy/what-if/", OPERATOR, {"GET": 200}),
     (REGION + "charts/", OPERATOR, {"GET": 200}),

@@ -11,7 +11,7 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from tests.isolation.scene import PRIVATE, Scene
-from tests.isolation.table import ADMITTED, CALLERS, LOGIN, ROUTES, SOCKET
+from tests.isolation.table import ADMITTED, CALLERS, DRONE_KEYS, LOGIN, ROUTES, SOCKET
 from tests.support.web import PATIENCE_S
 from tests.support.world import BASE
 
@@ -20,7 +20,7 @@ CASES = [
     for path, rule, statuses in ROUTES
     for method, status in statuses.items()
 ]
-STRANGERS = ["anonymous", "outsider", "other app's key", "drone key", "other drone's key"]
+STRANGERS = ["anonymous", "outsider", "other app's key", *DRONE_KEYS, "station key"]
 JSON_BODIES = {
     "telemetry/": {"position": BASE, "airborne": False},
     "result/": {"result": {}},
