@@ -12,6 +12,8 @@ from django.utils.text import slugify
 
 from frontend.access import MemberRequest, UserRequest
 from frontend.forms.accounts import ConfirmationForm, PasswordForm
+from mobius_operations.models import Usage
+from mobius_operations.records import usage
 from mobius_operations.removal import deletion
 from scheduling.downloads import Download
 from scheduling.tasks.bundle import write_bundle
@@ -21,7 +23,8 @@ from tenants.models import App, Tenant, User
 
 def export(request: MemberRequest, app: App) -> HttpResponseBase:
     file = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
-    write_bundle(app, file)
+    flown = Usage.objects.of(app.tenant).filter(app_id=app.pk)
+    write_bundle(app, file, {"usage.csv": usage.as_csv(flown)})
     file.seek(0)
     return Download(file, as_attachment=True, filename=f"{slugify(app.name) or 'app'}.zip")
 

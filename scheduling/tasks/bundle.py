@@ -3,7 +3,7 @@
 import json
 import re
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import IO
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
@@ -20,7 +20,10 @@ JOB_BYTES = 100_000  # allowed for each, since a survey keeps its outline
 PHOTO_BYTES = 300
 
 
-def write_bundle(app: App, into: IO[bytes]) -> None:
+def write_bundle(
+    app: App, into: IO[bytes], more: Mapping[str, Iterable[str]] | None = None
+) -> None:
+    """`more` has further texts, by their files' names."""
     with ZipFile(into, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         for kind in exports.CONTENT_TYPES:
             _write_text(archive, f"tasks.{kind}", exports.export(app.tasks.all(), kind))
@@ -28,6 +31,8 @@ def write_bundle(app: App, into: IO[bytes]) -> None:
         if (photos := Photo.across_tenants.filter(task__app=app)).exists():
             _write_text(archive, "photos.jsonl", _photo_lines(photos))
         _write_text(archive, "events.jsonl", _event_lines(app))
+        for name, pieces in (more or {}).items():
+            _write_text(archive, name, pieces)
         files = ResultFile.across_tenants.filter(task__app=app).order_by("task_id", "pk")
         missing = [file.pk for file in files if not _write_file(archive, file)]
         if missing:

@@ -1,6 +1,6 @@
 """Choosing flights from the log, and the log as CSV."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
 from typing import Any
@@ -9,7 +9,7 @@ from django.db.models import Q, QuerySet
 
 from fleet.models import Drone
 from mobius_core import clock
-from mobius_operations.models import LoggedFlight
+from mobius_operations.models import Incident, LoggedFlight
 from mobius_operations.records.flown_track import track_of
 from mobius_operations.records.names import names_of
 from mobius_operations.records.sheets import csv_lines
@@ -61,16 +61,21 @@ def as_csv(flights: QuerySet[LoggedFlight]) -> Iterator[str]:
     drones = list(flights.order_by().values_list("region_id", "drone_name").distinct())
     regions = names_of({region_id for region_id, _ in drones})
     uses = Counter(name for _, name in drones)
-    for batch in in_batches(flights.defer("track").prefetch_related("incidents")):
-        yield csv_lines(
-            _row(flight, regions.get(flight.region_id, ""), uses[flight.drone_name] > 1)
-            for flight in batch
-        )
+    for batch in in_batches(flights.defer("track")):
+        incidents = defaultdict(list)
+        for each in Incident.objects.filter(flight__in=[flight.pk for flight in batch]):
+            incidents[each.flight_id].append(f"{each.get_kind_display()}: {each.text}")
+        rows = []
+        for flight in batch:
+            name, region = flight.drone_name, regions.get(flight.region_id, "")
+            name = f"{region}/{name}" if uses[name] > 1 else name
+            rows.append(_row(flight, name, region, incidents[flight.pk]))
+        yield csv_lines(rows)
 
 
-def _row(flight: LoggedFlight, region: str, shares_name: bool) -> tuple[Any, ...]:
+def _row(flight: LoggedFlight, drone: str, region: str, incidents: list[str]) -> tuple[Any, ...]:
     return (
-        f"{region}/{flight.drone_name}" if shares_name else flight.drone_name,
+        drone,
         flight.took_off_at.astimezone(UTC).isoformat(),
         flight.landed_at and flight.landed_at.astimezone(UTC).isoformat(),
         round(flight.airborne_s or 0.0, 3),
@@ -80,7 +85,7 @@ def _row(flight: LoggedFlight, region: str, shares_name: bool) -> tuple[Any, ...
         flight.simulated,
         round(flight.first_battery, 4),
         flight.reserve,
-        " | ".join(f"{each.get_kind_display()}: {each.text}" for each in flight.incidents.all()),
+        " | ".join(incidents),
         flight.day.isoformat(),
         region,
         flight.recovered,

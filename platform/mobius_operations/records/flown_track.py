@@ -5,7 +5,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from django.db.models import FloatField, Func, QuerySet
+from django.db.models import FloatField, Func, Q, QuerySet
 from numpy.typing import NDArray
 
 from fleet.geometry import SPHERE
@@ -14,6 +14,7 @@ from fleet.terrain.store import height_model_of
 from mobius_operations.models import LoggedFlight
 
 MOST_POINTS = 500
+DECIMALS = (1, 7, 7, 1, 4)  # of a point's fields
 METRES_A_DEGREE = 111_195.0
 
 
@@ -37,15 +38,17 @@ def track_of(flight: LoggedFlight) -> Track:
     if flight.distance_m is not None:
         points = [Point(*point) for point in flight.track or ()]
         return Track(points, flight.distance_m, flight.least_battery, flight.launch_ground_m)
-    reports = Telemetry.objects.filter(drone=flight.drone_id, time__gte=flight.took_off_at)
+    since = Q(time__gt=flight.took_off_at) | Q(time=flight.took_off_at, airborne=True)
+    reports = Telemetry.objects.filter(since, drone=flight.drone_id)
     reports = reports.filter(time__lte=flight.landed_at) if flight.landed_at else reports
     rows = with_places(reports).values_list("time", "lon", "lat", "altitude_m", "battery")
     points = [Point((time - flight.took_off_at).total_seconds(), *rest) for time, *rest in rows]
     if not points:
         return Track([], 0.0, flight.least_battery, None)
     _, longitudes, latitudes, _, batteries = zip(*points, strict=True)
+    rounded = (Point(*map(round, point, DECIMALS)) for point in thinned(points))
     return Track(
-        [Point(*map(round, point, (1, 7, 7, 1, 4))) for point in thinned(points)],
+        list({point.after_s: point for point in rounded}.values()),  # one for each moment
         float(SPHERE.line_length(longitudes, latitudes)),
         min(flight.least_battery, *batteries),
         _ground_m(flight, points[0]),

@@ -14,8 +14,9 @@ UNKNOWN = "Deleted"
 def names_of(ids: Collection[UUID | None]) -> dict[UUID | None, str]:
     """For ids of all three kinds. None, which stands for nobody, has an empty name."""
     names: dict[UUID | None, str] = dict.fromkeys(ids, UNKNOWN) | {None: ""}
+    known = list(filter(None, ids))
     for rows in (App.across_tenants, Tenant.objects, Region.objects, FormerName.objects):
-        names.update(rows.filter(pk__in=ids).values_list("pk", "name"))
+        names.update(rows.filter(pk__in=known).values_list("pk", "name"))
     return names
 
 

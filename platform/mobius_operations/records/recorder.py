@@ -79,7 +79,7 @@ class Recorder:
 
 
 def check_reserve(flight: LoggedFlight) -> None:
-    """For a flight that has ended."""
+    assert flight.landed_at
     if flight.least_battery < flight.reserve - HALF_A_PERCENT:
         text = (
             f"Its battery fell to {flight.least_battery:.0%}, "

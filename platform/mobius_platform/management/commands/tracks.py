@@ -14,4 +14,5 @@ class Command(RecordCommand):
         self, region_id: UUID | None, since: date | None, until: date | None
     ) -> Iterable[str]:
         regions = Region.objects.filter(pk=region_id) if region_id else Region.objects.all()
-        return tracks.as_csv(list(regions), since and as_time(since), until and as_time(until))
+        times = (as_time(bound) if bound else None for bound in (since, until))
+        return tracks.as_csv(list(regions), *times)
