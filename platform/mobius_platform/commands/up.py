@@ -16,6 +16,7 @@ from django.db import DatabaseError, connection
 
 from mobius_platform import environment, processes
 from mobius_platform.commands import arguments
+from mobius_platform.demo.receiver import start_receiver
 from mobius_platform.errors import SetupError
 from mobius_platform.local import ports, services
 from mobius_platform.local.child import Child, stop
@@ -39,6 +40,7 @@ def main(argv: list[str]) -> None:
         port = _choose_port(options.port)
         os.environ["MOBIUS_URL"] = environment.text("MOBIUS_URL", f"http://{ports.LOOPBACK}:{port}")
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        options.receiver_url = start_receiver() if options.demo else None
         _say(f"Starting Mobius in {folder.path} ...")
         with services.own_services(folder) as servers:
             _prepare(folder)
@@ -113,7 +115,7 @@ def _run(folder: DataFolder, servers: list[Child], port: int, options: argparse.
         for name, worker in workers.items():
             worker.wait_until(partial(_answers, name))
         if options.demo:
-            children.append(_start_demo(folder))
+            children.append(_start_demo(folder, options.receiver_url))
         _say(_greeting(folder, options))
         connection.close()
         Supervisor([*servers, *children]).run_forever()
@@ -152,10 +154,13 @@ def _answers(worker_name: str) -> bool:
         raise SetupError(f"Redis does not answer at REDIS_URL: {error}") from error
 
 
-def _start_demo(folder: DataFolder) -> Child:
+def _start_demo(folder: DataFolder, receiver_url: str) -> Child:
+    from mobius_platform.demo.connections import connect_demo
     from mobius_platform.demo.seed import seed_demo
 
-    logins = json.dumps(seed_demo(settings.MOBIUS_URL, folder.read_json(KEPT_LOGINS)), indent=2)
+    seeded = seed_demo(settings.MOBIUS_URL, folder.read_json(KEPT_LOGINS))
+    connect_demo(seeded, receiver_url)
+    logins = json.dumps(seeded, indent=2)
     folder.write(KEPT_LOGINS, logins)
     published = folder.write("demo.json", logins)
     command = [*processes.PYTHON, "-m", "mobius_platform.demo.apps", str(published)]
