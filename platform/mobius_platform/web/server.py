@@ -13,10 +13,11 @@ SWITCH_INTERVAL_S = 0.001
 
 def application() -> Application:
     from mobius_platform import asgi  # first, since it sets up Django
+    from mobius_platform.web.intake import pace_large_bodies
     from mobius_platform.web.visits import with_visits
 
     sys.setswitchinterval(SWITCH_INTERVAL_S)
-    return with_visits(asgi.application)
+    return with_visits(pace_large_bodies(asgi.application))
 
 
 def serve(host: str, port: int, *, reload: bool = False) -> None:
