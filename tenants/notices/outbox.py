@@ -34,6 +34,8 @@ def post(*, user: User, subject: str, body: str) -> None:
 
 def send_due(seconds: float) -> int:
     """Gives the number that the server took. It begins no letter after `seconds`."""
+    if not _due().exists():
+        return 0
     count, deadline = 0, monotonic() + seconds
     server = get_connection()
     try:

@@ -1,4 +1,6 @@
+import html
 import json
+import re
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
@@ -13,10 +15,11 @@ from websockets.sync.client import connect
 from tenants.keys import create_key, revoke_key
 from tenants.origins import allow_origin
 from tests.api.calls import complete
+from tests.support.accounts import signed_in
 from tests.support.browser import chromium  # noqa: F401
 from tests.support.deployment import ROOT
 from tests.support.web import PATIENCE_S, log, receive
-from tests.support.world import make_app
+from tests.support.world import make_app, make_user
 
 
 def ask(web, app, secret, **body):
@@ -95,7 +98,7 @@ window.WebSocket = class extends WebSocket {
 """
 
 
-def test_the_example_runs_on_another_site(chromium, web, app, site):  # noqa: F811
+def test_the_example_runs_on_another_site(chromium, web, app, site, settings):  # noqa: F811
     key, secret = create_key(app=app)
     with chromium.new_context() as context:
         context.add_init_script(KEEP_SOCKETS)
@@ -126,5 +129,13 @@ def test_the_example_runs_on_another_site(chromium, web, app, site):  # noqa: F8
         export = [f"{web.url}/api/v1/apps/{app.pk}/export.csv", f"Bearer {secret}"]
         read = "([url, key]) => fetch(url, {headers: {Authorization: key}}).then((a) => a.text())"
         assert task in page.evaluate(read, export)
+
+        settings.MOBIUS_URL = web.url
+        shown = signed_in(make_user(app.tenant)).get(f"/apps/{app.pk}/origins/").text
+        snippet = html.unescape(re.search(r"<pre.*?>(.*)</pre>", shown, re.S)[1])
+        with page.expect_console_message(lambda line: "task.expired" in line.text):
+            page.evaluate(f"async () => {{ {snippet.replace('YOUR_KEY', secret)} }}")
+            log(app, kind="task.expired")
+
         revoke_key(key=key)
         expect(status).to_contain_text("The key was revoked")
