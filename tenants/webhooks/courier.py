@@ -8,11 +8,14 @@ import asyncio
 import logging
 import os
 import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
 from time import monotonic
+from uuid import UUID
+from weakref import WeakValueDictionary
 
-from tenants.stream.threads import Lane
+from tenants.stream.threads import Answer, Lane
 from tenants.webhooks import posting, progress
 from tenants.webhooks.progress import Lease
 
@@ -28,6 +31,7 @@ class Courier:
         # Threads are made as needed. A look-up that hangs keeps one, and must not keep the last.
         self._lookups = ThreadPoolExecutor(2 * progress.MOST_AT_ONCE, "look-up")
         self._turns: dict[asyncio.Task[None], Lease] = {}
+        self._tenants: WeakValueDictionary[UUID, asyncio.Lock] = WeakValueDictionary()
 
     async def run(self) -> None:
         while True:
@@ -48,7 +52,7 @@ class Courier:
     async def _take_turn(self, lease: Lease) -> None:
         try:
             await self._send_messages(lease)
-            await self._database.run(progress.release, lease)
+            await self._step(progress.release, lease)
         except Exception:
             logger.exception("Webhook %s rests until its lease runs out", lease.webhook_id)
 
@@ -56,12 +60,17 @@ class Courier:
         ends = monotonic() + TURN_S
         async with posting.connection(self._lookups) as connection:
             while (asked := monotonic()) < ends:
-                message = await self._database.run(progress.next_message, lease)
+                message = await self._step(progress.next_message, lease)
                 # After a stall, the request could outlast the lease and overtake another's.
                 if message is None or monotonic() - asked > progress.LEASE_S - posting.DEADLINE_S:
                     return
                 outcome = await posting.post(connection, message)
-                await self._database.run(progress.record, lease, message, outcome)
+                await self._step(partial(progress.record, message=message, outcome=outcome), lease)
+
+    async def _step(self, step: Callable[[Lease], Answer], lease: Lease) -> Answer:
+        """However many webhooks a tenant has, it takes one database thread at a time."""
+        async with self._tenants.setdefault(lease.tenant_id, asyncio.Lock()):
+            return await self._database.run(step, lease)
 
 
 def keep_running() -> None:
