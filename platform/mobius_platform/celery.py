@@ -68,6 +68,11 @@ def _configuration() -> dict[str, Any]:
                 "schedule": 10.0,
                 "options": {"expires": 10},
             },
+            "webhooks": {
+                "task": "tenants.background.start_courier",
+                "schedule": 5.0,
+                "options": {"expires": 5},
+            },
             "mail": {
                 "task": "tenants.background.send_mail",
                 "schedule": 5.0,

@@ -16,6 +16,7 @@ from mobius_operations.removal import ageing
 from mobius_operations.removal.remains import drop_remains
 from scheduling.models import Round, WhatIf
 from tenants import storage
+from tenants.models import SocketTicket
 
 BATCH = 5000  # keeps each transaction short
 
@@ -23,6 +24,7 @@ BATCH = 5000  # keeps each transaction short
 def prune() -> dict[str, int]:
     """Gives the number of rows removed or thinned, by kind."""
     counts = {"sessions": _delete(Session.objects.filter(expire_date__lt=timezone.now()))}
+    counts["tickets"] = _delete(SocketTicket.across_tenants.filter(expires_at__lt=timezone.now()))
     if before := _cutoff(settings.MOBIUS_KEEP_TELEMETRY_DAYS):
         upkeep.keep_up()  # flights take their tracks from it
         counts["telemetry"] = _delete(Telemetry.objects.filter(time__lt=before))
