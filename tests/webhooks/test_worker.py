@@ -14,6 +14,12 @@ from tests.support.world import make_user
 from tests.webhooks.couriers import end_waits
 
 
+def do_other_work():
+    outbox.post(user=make_user(), subject="Meanwhile", body="")
+    background.send_mail.delay()
+    wait_for(lambda: not Letter.objects.exists(), "other work on the worker's one process")
+
+
 def test_a_real_worker_is_not_held_up_and_can_be_killed(
     app, receiver, data_folder, service_environment, kernels
 ):
@@ -31,11 +37,10 @@ def test_a_real_worker_is_not_held_up_and_can_be_killed(
     assert {background.start_courier.name, background.send_mail.name} <= scheduled
     worker.start()
     try:
+        do_other_work()  # the first time, it loads modules
         background.start_courier.delay()
         wait_for(lambda: (len(quick.seqs), len(stuck.seqs)) == (6, 3), "the first deliveries")
-        outbox.post(user=make_user(), subject="Meanwhile", body="")
-        background.send_mail.delay()
-        wait_for(lambda: not Letter.objects.exists(), "other work on the worker's one process")
+        do_other_work()
         assert dripping.seqs == [1] and not webhooks[0].attempts.exists()
 
         [process] = psutil.Process(worker.process.pid).children()
