@@ -80,7 +80,7 @@ def _geometry(given: Any) -> BaseGeometry:
             raise ValidationError("Must be a GeoJSON Polygon or LineString, or several of either.")
     if len(parts) > MAX_PARTS:
         raise ValidationError(f"A survey can have at most {MAX_PARTS} parts.")
-    shapes, corners = list[Any](), 0
+    shapes, corners = list[BaseGeometry](), 0
     for part in parts:
         shape = checked_polygon(part) if "Polygon" in kind else checked_line(part)
         shapes.append(shapely.from_wkb(bytes(shape.wkb)))
@@ -88,7 +88,9 @@ def _geometry(given: Any) -> BaseGeometry:
             raise ValidationError(f"A survey can have at most {MAX_CORNERS:,} corners.")
     if len(shapes) == 1:
         return shapes[0]
-    return shapely.union_all(shapes) if "Polygon" in kind else shapely.MultiLineString(shapes)
+    if "Polygon" in kind:
+        return shapely.union_all(shapes)
+    return shapely.MultiLineString([shapely.get_coordinates(line) for line in shapes])
 
 
 def _check_place(region: Region, geometry: BaseGeometry) -> None:

@@ -32,6 +32,9 @@ def read_outline(
     shapes = [record.shapes for record in reading.records if record.periods is None]
     if len(shapes) < len(reading.records):
         reading.warnings.add("No-fly zones and fences in the file were skipped")
+    for record in reading.records:
+        if not any(record.shapes.paths()):
+            reading.warnings.add("Skipped for want of a place", record.where)
     areas = [rings for each in shapes for rings in each.areas if rings]
     lines = joined([line for each in shapes for line in each.lines if len(set(line)) > 1])
     points = [point for each in shapes for point in each.points]

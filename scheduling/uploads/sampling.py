@@ -52,7 +52,7 @@ class Sampler:
         self._room -= len(places)
         places = [(round(x, DECIMALS), round(y, DECIMALS)) for x, y in places]
         shapes.points += dict.fromkeys(places)
-        shapes.marks = marks = {}
+        shapes.marks = marks = dict[LonLat, dict[str, float]]()
         for place, metres_in in zip(places, along_m, strict=False):
             marks.setdefault(place, {"line_order": len(marks) + 1, "along_m": round(metres_in, 1)})
 

@@ -90,6 +90,16 @@ def test_a_long_corridor_is_cut_to_fit_the_battery_and_counts_its_metres(api, ap
     assert len(shown["features"]) > 12
 
 
+def test_several_fields_or_lines_make_one_survey(api):
+    fields = [field(east, 0, east + 200, 150)["geometry"]["coordinates"] for east in (100, 900)]
+    shown = preview(api, field(geometry={"type": "MultiPolygon", "coordinates": fields}))
+    assert shown["survey"]["lanes"] == 16
+    lines = [[near(0, north), near(300, north)] for north in (100, 900)]
+    shown = preview(api, power_line(geometry={"type": "MultiLineString", "coordinates": lines}))
+    assert len(marks := [f["properties"]["end_along_m"] for f in shown["features"]]) == 6
+    assert max(marks) == pytest.approx(600, rel=0.004)
+
+
 def test_the_regions_own_camera_is_the_one_that_most_drones_carry(api, app):
     app.region.drones.update(camera=CAMERA)
     for _ in range(2):

@@ -73,6 +73,11 @@ def test_a_refusal_is_in_the_words_of_the_page(send, app, file, values, words):
     assert words in answer["preview"] and "<b>" not in answer["preview"] and not answer["ready"]
 
 
+def test_a_corner_without_a_place_is_not_dropped_in_silence(send):
+    name, text = table(CORNERS)
+    assert "want of a place (row 6)" in send(name, f"{text}42.35,\n")["preview"]
+
+
 def test_a_field_is_drawn_ordered_and_its_gaps_are_flown(me):
     region = make_region(area=box(-700, -500, 700, 500))
     region.zones.create(name="mast", area=box(420, 250, 450, 280))

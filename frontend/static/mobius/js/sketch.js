@@ -19,6 +19,14 @@ export class Sketch {
     });
   }
 
+  /** Each of `tools` is a button that names a type of geometry in `data-draw`. */
+  obey(tools, undo) {
+    for (const tool of tools) {
+      tool.addEventListener("click", () => this.set(this.points, tool.dataset.draw));
+    }
+    undo.addEventListener("click", () => this.set(this.points.slice(0, -1)));
+  }
+
   set(points, type = this.type) {
     [this.points, this.type] = [points, type];
     const corners = points.map(latLng);

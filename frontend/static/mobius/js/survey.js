@@ -70,10 +70,7 @@ function useFile() {
   sketch.set([]);
 }
 
-for (const tool of tools) {
-  tool.addEventListener("click", () => sketch.set(sketch.points, tool.dataset.draw));
-}
-byId("undo").addEventListener("click", () => sketch.set(sketch.points.slice(0, -1)));
+sketch.obey(tools, byId("undo"));
 byId("clear").addEventListener("click", () => {
   file.value = "";
   useFile();
