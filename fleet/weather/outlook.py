@@ -40,9 +40,6 @@ class Outlook:
             for drone in drones
         }
 
-    def at(self, time: datetime) -> Period:
-        return next(period for period in self.periods if time < period.ends_at)
-
     def objection(self, period: Period, limits: Limits) -> str:
         """One sentence that says why nothing with these limits flies then, or else nothing."""
         if breaches := list(limits.breaches(period)):

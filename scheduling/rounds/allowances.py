@@ -3,6 +3,7 @@
 It knows straight legs at one speed. Real ones also take slowing at stops, climbing and waiting.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -17,6 +18,7 @@ from scheduling.rounds.flights import SLOWEST_MPS, Fleet, Flight
 from scheduling.rounds.lane_crews import LaneCrews
 from scheduling.rounds.trips import ABOVE_GROUND, airframe_of
 from scheduling.separation.heights import ABOVE_CEILING, BELOW_GROUND, FLAT
+from scheduling.separation.trips import Airframe
 
 # Planned but never promised: for waits, and so that a late report does not cut a mission short.
 CUSHION = 0.02  # of the battery
@@ -110,10 +112,11 @@ class Allowances:
     def _speed_mps(self, flight: Flight) -> float:
         """Through the air, with the climbs of this region's legs spread over their length."""
         airframe = self._airframes[flight.drone.pk]
+        level_mps = _airspeed_mps(airframe)
         if not (self._slopes and airframe.follows_legs):
-            return airframe.slowest_mps
+            return level_mps
         seconds = sum(
-            max(metres / airframe.slowest_mps, airframe.vertical_s(0.0, rise_m))
+            max(metres / level_mps, airframe.vertical_s(0.0, rise_m))
             for metres, rise_m in self._slopes
         )
         speed_mps = sum(metres for metres, _ in self._slopes) / seconds
@@ -169,3 +172,15 @@ class Allowances:
                 metres = great_circle_m(start, end)
                 slopes += [(metres, end_m - start_m), (metres, start_m - end_m)] if metres else []
         return slopes
+
+
+def _airspeed_mps(airframe: Airframe) -> float:
+    """The planner takes all the help of a tailwind, and a mission only up to the drone's speed.
+
+    At this airspeed the way down the wind and back takes the planner as long as the mission.
+    """
+    sure_mps, wind_mps = airframe.slowest_mps, math.hypot(*airframe.wind_mps)
+    if sure_mps + wind_mps <= airframe.speed_mps:
+        return sure_mps
+    s_per_m = 1 / airframe.speed_mps + 1 / (sure_mps - wind_mps)
+    return (1 + math.hypot(1, s_per_m * wind_mps)) / s_per_m

@@ -44,7 +44,8 @@ class Airframe:
                 return CRAWL_MPS
             return max(behind + math.sqrt(airspeed_mps**2 - across**2), CRAWL_MPS)
 
-        return made_good(self.slowest_mps), made_good(self.fastest_mps)
+        # An autopilot holds its speed over the ground if it can, however the wind pushes.
+        return min(made_good(self.slowest_mps), self.speed_mps), made_good(self.fastest_mps)
 
     def vertical_s(self, from_m: float, to_m: float) -> float:
         return max((to_m - from_m) * self.climb_s_per_m, (from_m - to_m) * self.descent_s_per_m)

@@ -20,6 +20,7 @@ from schemathesis.specs.openapi.checks import (
 )
 
 from fleet.drivers.http.keys import issue_key
+from fleet.weather import station
 from tests.api.calls import Api, complete, wish
 from tests.support.browser import chromium, page  # noqa: F401
 from tests.support.results import attach
@@ -73,7 +74,8 @@ def test_each_route_of_an_app_succeeds_as_the_schema_says(schema, api, ids):
         "preview_file": file,
         "preview_import": file,
     }
-    for operation in (found.ok() for found in schema.exclude(tag="drone").get_all_operations()):
+    of_an_app = schema.exclude(tag=["drone", "station"])
+    for operation in (found.ok() for found in of_an_app.get_all_operations()):
         body = bodies.get(operation.definition.raw["operationId"])
         media_type = "multipart/form-data" if body is file else "application/json"
         case = operation.Case(
@@ -86,10 +88,13 @@ def test_each_route_of_an_app_succeeds_as_the_schema_says(schema, api, ids):
 
 @pytest.mark.parametrize("mode", list(GenerationMode))
 def test_generated_requests_get_no_server_error_and_no_surprise(schema, app, api, ids, mode):
-    drone_key = issue_key(drone=make_drone(app.region, driver="http"))
+    keys = {
+        "drone": issue_key(drone=make_drone(app.region, driver="http")),
+        "station": station.issue_key(app.region),
+    }
     for found in schema.get_all_operations():
         operation = found.ok()
-        fuzz(operation, mode, ids, drone_key if "/drone/" in operation.path else api.secret)
+        fuzz(operation, mode, ids, keys.get(operation.path.split("/")[3], api.secret))
 
 
 def fuzz(operation, mode, ids, secret):

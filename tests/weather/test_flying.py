@@ -9,6 +9,8 @@ from frontend.console.attention import matters
 from mobius_core import clock
 from mobius_operations.editing.weather import change_drone_limits, change_weather
 from mobius_operations.models import LoggedFlight
+from scheduling.rounds.fitting import fit
+from scheduling.rounds.flights import Errand, read_fleet
 from scheduling.tasks.features import point_feature
 from scheduling.tasks.prospects import unflyable
 from scheduling.tasks.validation import read_features
@@ -56,7 +58,7 @@ def test_the_way_out_and_the_way_home_are_timed_for_their_own_wind(sim, drone, a
     out_s = (fresh(task).eta - mission.depart_at).total_seconds()
     home_s = (mission.lands_at - task.eta).total_seconds()
     # 12 m/s, less 3.5 for the wind's error. It takes 8 s to slow, 20 to climb and 40 to land.
-    assert out_s == pytest.approx(1500 / (8.5 + 4) + 28, abs=1)
+    assert out_s == pytest.approx(1500 / 12 + 28, abs=1)  # not 8.5 + 4: its own speed is the most
     assert home_s == pytest.approx(1500 / (8.5 - 4) + 48, abs=1)
     sim.fly(20 + 60)
     assert distance_m(sim.position(drone), BASE) == pytest.approx(60 * (12 + 4), abs=5)
@@ -147,3 +149,20 @@ def test_a_sudden_storm_is_a_serious_matter_and_goes_into_the_flight_log(sim, dr
     ]
     why = "Its flight was cut short. Bad weather: wind of 8.5 m/s (limit 8)."
     assert [incident.text for incident in LoggedFlight.objects.get().incidents.all()] == [why]
+
+
+def test_the_farthest_that_the_planner_allows_down_the_wind_also_fits_a_mission(sim, app):
+    """Or the planner would choose it again and again, and the drone would stay at home."""
+    drone = make_drone(sim.region, speed_mps=16)
+    change_weather(region=sim.region, user=None, max_wind_mps=12, wind_error_mps=0)
+    bring_weather(sim.region, wind_mps=10, wind_from_deg=270)
+    tasks = [make_task(app, near(3900, 0), service_s=s) for s in range(100, 220, 10)]
+    sim.plan()
+    reasons = [fresh(task).reason for task in tasks]
+    edge = tasks[reasons.index("too_windy") - 1]
+    assert edge is not tasks[-1] and fit_alone(sim, edge).spare_s >= 0.02 * drone.endurance_s
+
+
+def fit_alone(sim, task):
+    fleet = read_fleet(fresh(sim.region))
+    return fit(fleet, fleet.flights[0], [Errand(task, "visit")])

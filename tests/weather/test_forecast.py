@@ -16,7 +16,8 @@ UNKNOWN = "There is no current report of the weather."
 
 
 @pytest.fixture
-def service(sim, drone, settings):
+def service(sim, drone, settings, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
     with open_meteo() as running:
         settings.MOBIUS_OPEN_METEO_URL, settings.MOBIUS_OPEN_METEO_KEY = running.url, KEY
         limits = {"max_gust_mps": 12, "max_rain_mm_h": 1, "min_visibility_m": 2000}

@@ -4,6 +4,7 @@ from django.core.exceptions import ValidationError
 from fleet.models import DroneWeatherLimits, RegionWeather, WeatherReport
 from fleet.weather.felt import felt_wind
 from fleet.weather.wind import Wind
+from frontend.console.attention import matters
 from frontend.console.weather import planned_wind
 from mobius_core import clock
 from mobius_operations.editing import drones, regions, weather
@@ -41,6 +42,8 @@ def test_the_planned_wind_covers_a_turn_ahead_but_not_a_storm(sim, drone):
     assert planned_wind(sim.region) == pytest.approx((3, 0, 3.5))
     bring_weather(sim.region, sim.in_s(300), sim.in_s(600), wind_mps=3, wind_from_deg=90)
     assert planned_wind(sim.region) == pytest.approx((0, 0, 6.5), abs=1e-9)
+    bring_weather(sim.region, sim.in_s(300), sim.in_s(600), wind_mps=8, wind_from_deg=0)
+    assert f"{drone} (simulated) is too slow for the wind" in [each.title for each in matters()]
 
 
 def test_simulated_weather_says_so_and_is_felt_with_an_error(sim, drone):

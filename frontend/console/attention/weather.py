@@ -8,8 +8,9 @@ from django.urls import reverse
 
 from fleet.models import Drone, Region, RegionWeather
 from fleet.weather.reports import READING_KEEPS
+from fleet.weather.wind import Wind
 from frontend.console.attention.matter import Matter
-from frontend.console.weather import Situation, situation_of
+from frontend.console.weather import Situation, planned_wind, planned_words, situation_of
 from frontend.console.wording import duration, marked_name
 from mobius_core import clock
 from scheduling.rounds.flights import SLOWEST_MPS
@@ -20,20 +21,23 @@ TIME_TO_CONNECT = timedelta(minutes=10)  # after a source is chosen, silence is 
 
 def troubles(region: Region) -> Iterator[Matter]:
     situation = situation_of(region)
-    if situation is None or not (situation.outlook.must_be_known or situation.present.wind):
-        yield from _too_slow(region)
+    yield from _too_slow(region, situation)
     if situation:
         url = reverse("console:weather", args=[region.pk])
         yield from _held(situation, url)
         yield from _sources(situation, url)
 
 
-def _too_slow(region: Region) -> Iterator[Matter]:
+def _too_slow(region: Region, situation: Situation | None) -> Iterator[Matter]:
+    wind = planned_wind(region) if situation else Wind(error_mps=region.max_wind_mps)
+    held = situation.present.held if situation else []
+    advice = f"It gets no work while legs are timed for {planned_words(wind)}."
     for drone in region.drones.all():
-        if drone.duty == Drone.Duty.ACTIVE and drone.speed_mps - region.max_wind_mps <= SLOWEST_MPS:
+        is_wanted = drone.duty == Drone.Duty.ACTIVE and drone not in held
+        if is_wanted and drone.speed_mps - wind.strongest_mps <= SLOWEST_MPS:
             title = f"{marked_name(drone)} is too slow for the wind"
             url = reverse("console:drone", args=[region.pk, drone.pk])
-            yield Matter("warning", title, "It gets no work in this region.", url, region)
+            yield Matter("warning", title, advice, url, region)
 
 
 def _held(situation: Situation, url: str) -> Iterator[Matter]:
