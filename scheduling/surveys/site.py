@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from fleet.models import Drone, Region
 from fleet.outlines import widened
 from fleet.terrain.store import height_model_of
+from fleet.weather.planning import read_winds
 from mobius_core import clock
 from scheduling.rounds.allowances import CUSHION
 from scheduling.rounds.flights import SLOWEST_MPS
@@ -46,16 +47,16 @@ def free_space(region: Region, survey: Survey) -> BaseGeometry:
 def pace_of(region: Region, drones: list[Drone]) -> Pace:
     """That of the slowest."""
     drone = min(drones, key=lambda drone: drone.speed_mps, default=Drone())
-    return Pace(_speed_mps(region, drone), drone.acceleration_mps2)
+    return Pace(_speed_mps(drone, _wind_mps(region, drones)), drone.acceleration_mps2)
 
 
 def ranges_of(region: Region, drones: list[Drone], survey: Survey) -> list[Range]:
-    ranges = set()
+    ranges, wind_mps = set(), _wind_mps(region, drones)
     for drone in drones:
         usable_s = drone.endurance_s * (1 - drone.reserve - CUSHION)
         x, y = survey.plane.metres(drone.base.location.coords)[0].tolist()
         cruising_s = usable_s - drone.takeoff_s - drone.landing_s
-        ranges.add(Range((x, y), cruising_s * _speed_mps(region, drone)))
+        ranges.add(Range((x, y), cruising_s * _speed_mps(drone, wind_mps)))
     return sorted(ranges)
 
 
@@ -75,5 +76,10 @@ def relief_m(region: Region, survey: Survey, free: BaseGeometry) -> float:
     return round(float(np.nanmax(np.append(rises_m, 0.0))), 1)
 
 
-def _speed_mps(region: Region, drone: Drone) -> float:
-    return max(drone.speed_mps - region.max_wind_mps, SLOWEST_MPS)
+def _wind_mps(region: Region, drones: list[Drone]) -> float:
+    """What rounds allow for on a calm day, since the day of the flight is not known yet."""
+    return read_winds(region, drones, clock.now()).calm.error_mps
+
+
+def _speed_mps(drone: Drone, wind_mps: float) -> float:
+    return max(drone.speed_mps - wind_mps, SLOWEST_MPS)

@@ -21,9 +21,11 @@ from schemathesis.specs.openapi.checks import (
 
 from fleet.drivers.http.keys import issue_key
 from fleet.weather import station
+from scheduling.surveys.planning import propose
 from tests.api.calls import Api, complete, wish
 from tests.support.browser import chromium, page  # noqa: F401
 from tests.support.results import attach
+from tests.support.surveys import field
 from tests.support.world import make_drone, make_job, make_task, near
 
 EXAMPLES = int(os.environ.get("API_EXAMPLES", 6))  # for each route, valid and invalid
@@ -42,6 +44,7 @@ def schema(transactional_db):
 
 @pytest.fixture
 def ids(app, api):
+    survey = propose(app, field()).to_wire()
     app.region.area = Polygon.from_bbox((-180, -90, 180, 90))  # so that generated maps are stored
     app.region.save()
     timed = wish("timed", earliest="2040-01-01T00:00:00Z", dropoff=near(0, 9), altitude_m=30)
@@ -51,7 +54,9 @@ def ids(app, api):
     Image.new("RGB", (4, 3)).save(photo := BytesIO(), "JPEG")
     file = attach(make_task(app), "roof.jpg", photo.getvalue())
     own = {"app_id": str(app.pk), "task_id": file.task_id, "file_id": str(file.pk)}
-    return own | {"job_id": make_job(app).pk}
+    job = make_job(app)
+    app.jobs.update(survey=survey)
+    return own | {"job_id": job.pk}
 
 
 def test_the_schema_is_valid(tmp_path):
