@@ -11,6 +11,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from fleet import reports
+from fleet.drivers.mavlink.driver import _show as show_autopilots_notice
 from frontend.console.attention import matters
 from mobius_operations import commands
 from mobius_operations.editing.drones import change_drone, delete_drone
@@ -117,6 +118,14 @@ def test_a_lost_drone_that_is_heard_in_the_air_again_is_on_the_same_flight(sim, 
     (flight,) = record("flights")
     assert flight["airborne_s"] == "120.0" and flight["incidents"].count("gust 1 ") == 1
     assert incidents() == [["lost", "recalled", *["notice"] * 48, "away"]]
+
+
+def test_what_an_autopilot_says_in_the_air_is_an_incident(real):
+    show_autopilots_notice(real.drone, "on the ground")
+    real.report()
+    show_autopilots_notice(real.drone, "battery failsafe")
+    text = record("flights")[0]["incidents"]
+    assert "battery failsafe" in text and "on the ground" not in text
 
 
 def test_the_least_battery_is_seen_between_two_stored_reports(sim, real):

@@ -79,7 +79,7 @@ def test_the_export_has_everything(app, owner):
     assert len(json.loads(archive.read("tasks.geojson"))["features"]) == 2
     assert len(archive.read("tasks.csv").splitlines()) == 3
     assert [json.loads(line)["seq"] for line in archive.open("events.jsonl")] == [1, 2]
-    assert len(archive.namelist()) == 6
+    assert len(archive.namelist()) == 7
 
 
 def test_a_file_that_cannot_be_deleted_is_tried_again(app, monkeypatch):

@@ -8,6 +8,7 @@ from uuid import UUID
 from fleet.drivers.mavlink import pace
 from fleet.drivers.mavlink.address import Address, parse_address
 from fleet.drivers.mavlink.session import DATABASE_AWAY, Session
+from fleet.logbook import Trouble, note_incident
 from fleet.models import Drone
 
 logger = logging.getLogger(__name__)
@@ -88,3 +89,5 @@ def _show(drone: Drone, notice: str) -> None:
         unchanged = Drone.objects.filter(pk=drone.pk, notice=drone.notice)
         if unchanged.update(notice=notice):
             drone.notice = notice
+            if notice:
+                note_incident(drone, Trouble.NOTICE, notice)
