@@ -5,11 +5,14 @@ from itertools import islice
 from mobius_client import Client, RefusedError, task
 
 
-def can_be_flown(feature):
+def flyable(tasks):
     try:
-        return not client.jobs.preview([feature])["cannot_be_flown"]
-    except RefusedError:  # it lies outside the region
-        return False
+        unfit = client.jobs.preview(tasks)["cannot_be_flown"]
+    except RefusedError as refusal:  # some lie outside the region
+        outside = {problem["key"] for problem in refusal.error["problems"]}
+        inside = [each for each in tasks if each["id"] not in outside]
+        return flyable(inside) if inside else []
+    return [each for each in tasks if each["id"] not in unfit]
 
 
 with Client() as client:
@@ -19,7 +22,7 @@ with Client() as client:
     for step in (0.004, 0.002, 0.001):
         corners = [(lon + x, lat + y) for x in (-step, step) for y in (-step, step)]
         tasks = [task(f"{step}/{n}", at, sensors=sensors) for n, at in enumerate(corners)]
-        if not (tasks := list(filter(can_be_flown, tasks))):
+        if not (tasks := flyable(tasks)):
             continue
         client.replace(tasks)
         results = islice(client.results(), len(tasks))

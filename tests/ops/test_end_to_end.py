@@ -7,12 +7,15 @@ import stat
 import tempfile
 import time
 import zipfile
+from datetime import datetime, timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import httpx
 import psutil
 import pytest
 
+from mobius_client import Client
 from tests.support import tutorial
 from tests.support.deployment import PATIENCE_S, Platform, feature, is_alive, wait_for
 from tests.support.world import near
@@ -80,6 +83,18 @@ def test_the_tutorial_gets_a_result_and_follows_the_worst_air(platform, tmp_path
         corners = [event["data"] for event in log[first : first + 4]]
         lon, lat = max(corners, key=lambda corner: corner["result"]["pm25"])["location"]
         assert line.endswith(f"at {lon:.3f}, {lat:.3f}")
+
+
+def test_a_worker_starts_the_next_run_of_the_demos_job(platform):
+    login = next(app for app in demo_of(platform)["apps"] if app["name"] == "roof")
+    with Client(platform.url, login["id"], login["api_key"]) as client:
+        [job] = wait_for(lambda: [j for j in client.jobs.all() if j["calendar"]][-1:], "the job")
+        zone = ZoneInfo(job["calendar"]["time_zone"])
+        soon = datetime.fromisoformat(client.app()["now"]).astimezone(zone) + timedelta(minutes=5)
+        client.jobs.set_calendar(job, {"days": [f"{soon:%A}"], "at": f"{soon:%H:%M}"})
+        started = next(client.events(timeout=PATIENCE_S, types=["job.started"]))
+        assert started.data["run"] == job["run"] + 1
+        assert sum(client.jobs.cancel(started.data["job"])["counts"].values()) == 8
 
 
 def test_it_prints_the_logins_and_keeps_them_private(platform):

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from mobius_client import Client, MobiusError, task
+from mobius_platform.demo.jobs import order_jobs
 from scheduling.emulation.apps import App, Deliveries, Request, Result
 from scheduling.emulation.loading import load_scenario
 
@@ -25,7 +26,6 @@ IDLE_S = 2.0  # of real time; apps that go by the clock are asked at least this 
 ENDINGS = ("task.completed", "task.expired", "task.failed")
 SHOPS = ((-71.1040, 42.3650), (-71.1190, 42.3730), (-71.1100, 42.3570), (-71.1220, 42.3510))
 ROOF_STARTS_S = 600.0
-PARK = ((-71.1165, 42.3555), (-71.1140, 42.3540), (-71.1120, 42.3553), (-71.1150, 42.3568))
 
 
 def run_live(app: App, client: Client, starts_s: float = 0.0) -> None:
@@ -91,16 +91,6 @@ def _keep_running(
             time.sleep(10)
 
 
-def _order_survey(connect: Callable[[], Client]) -> None:
-    """Once, however often the demo is started."""
-    survey = {"geometry": {"type": "Polygon", "coordinates": [[*PARK, PARK[0]]]}, "gsd_cm": 2}
-    try:
-        with connect() as client:
-            client.jobs.create("Survey of the park", survey=survey, idempotency_key="park")
-    except MobiusError as error:
-        logger.warning("The example survey was not ordered: %s", error)
-
-
 def main(argv: Sequence[str]) -> None:
     demo = json.loads(Path(argv[0]).read_text())
     shops = [Request("", at, service_s=20, patience_s=3600) for at in SHOPS]
@@ -114,7 +104,7 @@ def main(argv: Sequence[str]) -> None:
             threads.append(threading.Thread(target=_keep_running, args=arguments, daemon=True))
             threads[-1].start()
             if name == "roof":
-                _order_survey(connect)
+                order_jobs(connect)
     for thread in threads:
         thread.join()
 
