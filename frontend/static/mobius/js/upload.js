@@ -112,7 +112,7 @@ byId("clear").addEventListener("click", () => {
 });
 form.addEventListener("change", ({ target }) => {
   if (target === file) useFile();
-  else if (values() !== sentValues) send("preview");
+  else if (target.name !== "job_name" && values() !== sentValues) send("preview");
 });
 preview.addEventListener("click", ({ target }) => {
   if (!target.dataset.offer) return;
