@@ -17,11 +17,11 @@ from tests.support.problems import every_plan, holds, random_problem, round_trip
 BLOCK = [(180.0, -20.0), (220.0, -20.0), (220.0, 20.0), (180.0, 20.0)]
 
 
-def field(count, length_m=400.0, apart_m=25.0):
+def field(count, length_m=400.0, apart_m=25.0, west_m=0.0):
     """Parallel lanes in no order, each given either way round."""
     chance, lanes = random.Random(count), []
     for number in range(count):
-        ends = chance.sample([(0.0, number * apart_m), (length_m, number * apart_m)], 2)
+        ends = chance.sample([(x, number * apart_m) for x in (west_m, west_m + length_m)], 2)
         lanes.append(Task(str(number), "survey", ends[0], end=ends[1]))
     return chance.sample(lanes, count)
 
@@ -65,6 +65,17 @@ def test_a_flight_that_cannot_finish_a_field_flies_lanes_side_by_side():
     [route] = plan_round(problem, iterations=2000).routes
     numbers = sorted(int(stop.task) for stop in route.stops)
     assert numbers == list(range(10))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_drones_that_share_a_field_are_no_more_than_it_needs_and_each_takes_a_block(seed):
+    problem = round_trips(field(30, west_m=300.0), vehicles=5, horizon_s=700, replan_s=120)
+    routes = [
+        route for route in plan_round(problem, seed=seed, iterations=50_000).routes if route.stops
+    ]
+    blocks = [sorted(int(stop.task) for stop in route.stops) for route in routes]
+    assert len(blocks) == 3
+    assert [number for block in sorted(blocks) for number in block] == list(range(30))
 
 
 def test_short_lanes_are_not_picked_out_of_a_survey():

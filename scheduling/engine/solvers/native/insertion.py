@@ -189,7 +189,8 @@ def best_in_hosts(model: Model, state: State, task: int, blink: float) -> Positi
         if found[0] < least and pays(model, state, number, task, found):
             # Wherever the task goes, about one stop more ends in the route's last round.
             ends_s = last_leaves(state, model.vehicles[number]) + found[0] + node.service
-            cost = found[0] + state.run[0].task_s * (1 - credited(model, ends_s))
+            lost = 0.0 if directions(node) > 1 else 1 - credited(model, ends_s)
+            cost = found[0] + state.run[0].task_s * lost
             if cost < least:
                 best, least = found, cost
     return best

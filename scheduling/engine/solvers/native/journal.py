@@ -1,9 +1,22 @@
 """What an iteration changes, so that it can be weighed and then kept or undone."""
 
+from scheduling.engine.airspace.sight import Record
 from scheduling.engine.compiled import inline, kernel
-from scheduling.engine.model.layout import NONE, Model, credited
+from scheduling.engine.model.layout import NONE, Model, credited, directions
 from scheduling.engine.solvers.native.routes import last_leaves, take_out, time_cost
 from scheduling.engine.solvers.native.state import State
+from scheduling.engine.solvers.native.tuning import NEXT_LANE, OUT_OF_PATTERN
+
+
+@inline
+def _in_pattern(stop: Record) -> float:
+    """The part of a lane's worth that counts, which falls with the first seconds of the way to it.
+
+    Skipping a lane costs next to no time. But drones that take alternate lanes get in each other's
+    way, and neighbouring photos are then taken far apart in time. Sooner is no better, since a lane
+    is of no use before the rest of its survey.
+    """
+    return float(1 - OUT_OF_PATTERN * stop.leg / (stop.leg + NEXT_LANE * stop.along + 1e-9))
 
 
 @inline
@@ -16,8 +29,8 @@ def tally(model: Model, state: State, number: int, sign: int) -> None:
     at, tasks, promises = state.stops[vehicle.start].next, 0, 0
     while at != vehicle.end:
         node, ends_s = model.nodes[at], state.stops[at].leaves
-        earned = (node.worth - node.haste * ends_s) * credited(model, ends_s)
-        state.apps[node.app].change += sign * earned
+        counts = _in_pattern(state.stops[at]) if directions(node) > 1 else credited(model, ends_s)
+        state.apps[node.app].change += sign * (node.worth - node.haste * ends_s) * counts
         tasks += at < model.tasks
         promises += node.owner != NONE
         at = state.stops[at].next

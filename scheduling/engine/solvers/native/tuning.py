@@ -7,6 +7,9 @@ TIME_PRICE = 0.12
 ALL_SERVED = 0.05  # of both, once all that is at stake is the round in which a task ends
 POLISH = 30  # iterations for each task, once all are served
 
+OUT_OF_PATTERN = 0.5  # of a lane's worth, lost if it is reached from far away
+NEXT_LANE = 0.2  # of a lane's own time: a way to it that long loses half of that
+
 SCOUT = 0.04  # of a solver call, for each short run from another start
 SCOUTS = 14
 SHORTEST_SCOUT = 40  # iterations
