@@ -3,14 +3,19 @@
 from typing import Any
 from uuid import UUID
 
+import shapely
 from django.urls import reverse
+from shapely.geometry.base import BaseGeometry
 
 from fleet.geometry import LonLat, lon_lat
 from fleet.models import Drone, Mission, Region, Stop
 from frontend.geography import LAT, LON, legs_ahead
 from scheduling.models import Task
+from scheduling.rounds.flights import read_fleet
+from scheduling.rounds.reach_map import within_reach
 
 MAX_TASKS = 100_000
+SLIVER = 1e-10  # square degrees, which is about a square metre
 
 
 def drones(region: Region) -> list[dict[str, Any]]:
@@ -65,3 +70,19 @@ def tasks(region: Region) -> dict[str, Any]:
         "tasks": listed[:MAX_TASKS],
         "truncated": len(listed) > MAX_TASKS,
     }
+
+
+def reach(region: Region) -> dict[str, Any]:
+    """The areas that are beyond the fleet even on a calm day, and those that the wind adds."""
+    fleet = read_fleet(region)
+    calm, windy = within_reach(fleet.on_a_calm_day()), within_reach(fleet)
+    closed = [shapely.make_valid(shapely.Polygon(ring)) for ring in fleet.sky.no_fly]
+    beyond = shapely.Polygon(fleet.sky.boundary).difference(
+        shapely.union_all([calm, windy, *closed])
+    )
+    return {"out_of_reach": _areas(beyond), "too_windy": _areas(calm.difference(windy))}
+
+
+def _areas(shape: BaseGeometry) -> list[Any]:
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return [shapely.geometry.mapping(part)["coordinates"] for part in parts if part.area > SLIVER]

@@ -2,6 +2,7 @@ from django.urls import path
 
 from frontend.access import View, operators_only
 from frontend.console.views import (
+    attention,
     bases,
     changes,
     charts,
@@ -34,7 +35,8 @@ USER = "users/<int:user_id>/"
 
 ROUTES: list[tuple[str, View, str]] = [
     ("", regions.home, "home"),
-    ("attention/", regions.attention, "attention"),
+    ("attention/", attention.current, "attention"),
+    ("attention/acknowledge/", attention.acknowledge, "acknowledge"),
     ("changes/", changes.log, "changes"),
     ("tenants/", tenants.index, "tenants"),
     (TENANT, tenants.edit, "tenant"),
@@ -53,6 +55,8 @@ ROUTES: list[tuple[str, View, str]] = [
     (REGION, live.page, "live"),
     (REGION + "panel/", live.panel, "live_panel"),
     (REGION + "ground.json", live.ground, "live_ground"),
+    (REGION + "reach.json", live.reach, "live_reach"),
+    (REGION + "unserved/", attention.unserved, "unserved"),
     (REGION + "drones.json", live.drones, "live_drones"),
     (REGION + "tasks.json", live.tasks, "live_tasks"),
     (REGION + "tasks/<int:task_id>/", live.task, "live_task"),

@@ -7,6 +7,7 @@ from django.db.models import Model
 
 from frontend import geography
 from frontend.console import wording
+from frontend.console.attention.matter import Matter
 from frontend.console.forms.policy import alpha_name
 
 register = template.Library()
@@ -37,6 +38,11 @@ def command(
 ) -> dict[str, object]:
     """A button that posts the command `name` to `action`, once `ask` is confirmed."""
     return {"action": action, "label": label, "name": name, "of": of, "look": look, "ask": ask}
+
+
+@register.filter
+def unacknowledged(matters: list[Matter]) -> list[int]:
+    return [matter.kept.pk for matter in matters if matter.kept and not matter.kept.acknowledged_at]
 
 
 @register.filter

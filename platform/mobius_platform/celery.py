@@ -63,6 +63,11 @@ def _configuration() -> dict[str, Any]:
                 "schedule": 20.0,
                 "options": {"expires": 20},
             },
+            "matters": {
+                "task": "frontend.background.look_for_matters",
+                "schedule": 10.0,
+                "options": {"expires": 10},
+            },
             "erase": {
                 "task": "mobius_platform.background.erase",
                 "schedule": 10.0,

@@ -130,6 +130,9 @@ class Task(models.Model):
                 name="assigned_tasks",
             ),
             models.Index(
+                fields=["ended_at"], condition=models.Q(status="expired"), name="expiries"
+            ),
+            models.Index(
                 fields=["carrier"], condition=models.Q(carrier__isnull=False), name="parcels"
             ),
         ]

@@ -148,6 +148,7 @@ class Clearance:
 
     def _issue_aloft(self, flight: Flight) -> None:
         """It has to go somewhere. Whoever is in its way gives way."""
+        _note_closure(flight)
         for other in self._issue(flight):
             self._give_way(Encounter(flight, "boxed in", other))
 
@@ -188,6 +189,13 @@ def _tell(fleet: Fleet, drone: Drone, text: str) -> None:
         note_incident(drone, Trouble.CONFLICT, text)
     drone.conflict, drone.conflict_at = text, fleet.now
     drone.save(update_fields=["conflict", "conflict_at"])
+
+
+def _note_closure(flight: Flight) -> None:
+    """For the flight log, if a closure is what cuts its mission short."""
+    closure, mission = flight.closures.next_from(flight.now), flight.mission
+    if closure and mission and mission.lands_at > closure.starts_at:
+        note_incident(flight.drone, Trouble.RECALLED, f"Its flight was cut short. {closure.why}")
 
 
 def _note_stranding(fitted: Fit) -> None:

@@ -73,7 +73,11 @@ def test_trouble_is_listed_with_the_worst_first(sim):
     make_tenant(approved=False, declined=True)
     sim.cut_link(drone, 9000)
     sim.run(100)
-    assert titles() == ["kite (simulated) is lost", "A tenant awaits approval"]
+    assert titles() == [
+        "kite (simulated) is lost",
+        "A tenant awaits approval",
+        "Nothing can serve 1 task",
+    ]
 
     Round.objects.update(state="failed", error="boom")
     Schedule.objects.update(watched_at=timezone.now() - timedelta(minutes=5))

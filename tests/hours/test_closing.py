@@ -9,7 +9,9 @@ import pytest
 from fleet.hours import open_spans
 from fleet.missions import active_mission
 from fleet.models import Telemetry
+from frontend.console.attention import matters
 from mobius_operations.editing.regions import change_region
+from mobius_operations.models import Incident
 from tests.support.simulation import START, fresh, stops_ahead
 from tests.support.world import make_app, make_drone, make_task, near
 
@@ -72,9 +74,11 @@ def test_a_closure_without_notice_brings_a_drone_straight_home(sim, drone, app):
     sim.run(120)
     close(sim, 1, 60)
     assert stops_ahead(drone) == []
+    assert matters()[0].title.endswith("is in the air after closing time")
     sim.run(400, until=lambda: not fresh(drone).airborne)
     assert sim.position(drone) == pytest.approx(drone.home)
     assert not drone.notice
+    assert Incident.objects.get().text == "Its flight was cut short. It is outside flying hours."
     assert fresh(task).status == "pending"
 
 

@@ -178,6 +178,7 @@ ROUTES = [
     # The operator's console
     ("operator/", OPERATOR, {"GET": 302}),
     ("operator/attention/", OPERATOR, {"GET": 200}),
+    ("operator/attention/acknowledge/", OPERATOR, {"POST": 400}),
     ("operator/changes/", OPERATOR, {"GET": 200}),
     ("operator/tenants/", OPERATOR, {"GET": 200}),
     ("operator/" + TENANT, OPERATOR, {"GET": 200, "POST": 200}),
@@ -196,6 +197,8 @@ ROUTES = [
     (REGION, OPERATOR, {"GET": 200}),
     (REGION + "panel/", OPERATOR, {"GET": 200}),
     (REGION + "ground.json", OPERATOR, {"GET": 200}),
+    (REGION + "reach.json", OPERATOR, {"GET": 200}),
+    (REGION + "unserved/", OPERATOR, {"GET": 200}),
     (REGION + "drones.json", OPERATOR, {"GET": 200}),
     (REGION + "tasks.json", OPERATOR, {"GET": 200}),
     (REGION + "tasks/{task_id}/", OPERATOR, {"GET": 200}),

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 from django.db.models import OuterRef, Subquery
 
 from fleet.models import Region
-from frontend.console.attention import drones, flight_log, service, weather
+from frontend.console.attention import demand, drones, flight_log, service, weather
+from frontend.console.attention.keeping import with_kept
 from frontend.console.attention.matter import Matter
 from scheduling.models import Round
 
@@ -16,11 +17,13 @@ REGION_CHECKS: list[Callable[[Region], Iterable[Matter]]] = [
     flight_log.breached_reserves,
     flight_log.services,
     weather.troubles,
+    drones.aloft_after_hours,
+    demand.unmet,
 ]
 
 
 def matters() -> list[Matter]:
-    """For the whole platform."""
+    """For the whole platform. It also stores and mails the serious ones that are new."""
     finished = Round.objects.filter(region=OuterRef("pk")).exclude(state=Round.State.PLANNING)
     regions = (
         Region.objects.filter(archived_at=None)
@@ -37,4 +40,4 @@ def matters() -> list[Matter]:
         found += service.rounds(region, failures.get(region.pk))
         for check in REGION_CHECKS:
             found += check(region)
-    return sorted(found, key=lambda matter: matter.level != "error")
+    return sorted(with_kept(found), key=lambda matter: matter.level != "error")

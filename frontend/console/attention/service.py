@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
+from django.core.cache import cache
 from django.urls import reverse
 from django.utils import timezone
 
@@ -40,10 +41,21 @@ def rounds(region: Region, failed: Round | None) -> Iterator[Matter]:
         return
     if failed:
         page = reverse("console:round", args=[region.pk, failed.number])
-        yield Matter("error", f"Round {failed.number} failed", failed.error[:200], page, region)
+        title = f"Round {failed.number} failed"
+        yield Matter("error", title, failed.error[:200], page, region, key="a round failed")
     if stall := _stall(region):
         advice = f"{stall} Check that beat, the workers and Redis are running."
-        yield Matter("error", "Rounds have stalled", advice, url, region)
+        yield Matter(
+            "error", "Rounds have stalled", advice, url, region, is_doubtful=_is_fresh(region)
+        )
+
+
+def _is_fresh(region: Region) -> bool:
+    """Rounds are also late for a moment when the platform starts, or a region is resumed."""
+    began_at, now = region.schedule.period_began_at, timezone.now()
+    key = f"stall:{region.pk}:{began_at and began_at.timestamp()}"
+    noticed_at = cache.get_or_set(key, now, timeout=3600) or now
+    return (now - noticed_at).total_seconds() < PATIENCE_S
 
 
 def _stall(region: Region) -> str | None:

@@ -44,6 +44,12 @@ def ground(request: UserRequest, region_id: UUID) -> HttpResponse:
 
 @require_safe
 @gzip_page
+def reach(request: UserRequest, region_id: UUID) -> HttpResponse:
+    return JsonResponse(map_data.reach(region_or_404(region_id)), json_dumps_params=COMPACT)
+
+
+@require_safe
+@gzip_page
 def drones(request: UserRequest, region_id: UUID) -> HttpResponse:
     fleet = map_data.drones(region_or_404(region_id))
     return JsonResponse({"drones": fleet}, json_dumps_params=COMPACT)

@@ -13,9 +13,8 @@ from fleet.drivers.simulated import Conditions
 from fleet.models import Drone, Region
 from fleet.weather.wind import Wind
 from frontend.access import UserRequest
-from frontend.console.attention import matters
 from frontend.console.forms.places import ConditionsForm, RegionForm
-from frontend.console.views.responses import attempt, back, fragment, posted, region_or_404, show
+from frontend.console.views.responses import attempt, back, posted, region_or_404, show
 from frontend.console.weather import planned_wind, planned_words
 from mobius_operations import commands
 from mobius_operations.editing import regions
@@ -57,12 +56,6 @@ def index(request: UserRequest) -> HttpResponse:
         for region in listed.defer("area").prefetch_related("drones")
     ]
     return show(request, "regions", rows=rows)
-
-
-@require_safe
-def attention(request: UserRequest) -> HttpResponse:
-    template = "parts/matters" if "list" in request.GET else "parts/alarm"
-    return fragment(request, template, matters=matters())
 
 
 def add(request: UserRequest) -> HttpResponse:

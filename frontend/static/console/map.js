@@ -11,9 +11,10 @@ import {
 } from "../mobius/js/map.js";
 import { poll } from "../mobius/js/server.js";
 import { editPlaces } from "./draw.js";
+import { showReach } from "./reach.js";
 import { showTasks } from "./tasks.js";
 
-const { mode, ground, drones, onlyDrone, tasks } = byId("map").dataset;
+const { mode, ground, drones, onlyDrone, reach, tasks } = byId("map").dataset;
 const map = createMap("map");
 
 function showRegion([west, south, east, north]) {
@@ -43,6 +44,7 @@ function showWork(bases) {
   if (mode === "drone") showDrones(open);
   if (mode === "live") {
     showTasks(map, tasks, byId("legend"), open);
+    showReach(map, reach, byId("reach-legend"));
     showDrones();
   }
 }

@@ -1,4 +1,5 @@
 from mobius_operations.models.flight import FlownStop, Incident, LoggedFlight
+from mobius_operations.models.matter import SeriousMatter
 from mobius_operations.models.service import ServicePlan
 from mobius_operations.models.usage import FormerName, Usage
 
@@ -7,6 +8,7 @@ __all__ = [
     "FormerName",
     "Incident",
     "LoggedFlight",
+    "SeriousMatter",
     "ServicePlan",
     "Usage",
 ]

@@ -71,7 +71,7 @@ def _region(known_apps: list[str]) -> Region:
     known = regions.filter(apps__in=[UUID(app) for app in known_apps])
     if region := known.first() or regions.filter(name=REGION).first():
         return region
-    region = regions.create(name=REGION, area=Polygon.from_bbox(AREA))
+    region = regions.create(name=REGION, area=Polygon.from_bbox(AREA), time_zone="America/New_York")
     base = region.bases.create(name="Magazine Beach", location=to_point(BASE))
     for number in range(1, DRONES + 1):
         region.drones.create(
