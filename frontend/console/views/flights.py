@@ -39,7 +39,7 @@ def index(request: UserRequest, region_id: UUID) -> HttpResponse:
     newest_first = chosen.defer("track").order_by("-took_off_at", "-pk")
     paginator = Paginator(newest_first.prefetch_related("incidents"), PAGE_SIZE)
     listed = paginator.get_page(request.GET.get("page"))
-    totals = chosen.aggregate(
+    totals = chosen.exclude(landed_at=None).aggregate(
         flights=Count("pk"),
         hours=Sum("airborne_s", default=0.0) / 3600,
         km=Sum("distance_m", default=0.0) / 1000,

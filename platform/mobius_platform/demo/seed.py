@@ -1,6 +1,7 @@
 """The demo's region, fleet, tenants and logins."""
 
 import secrets
+from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
@@ -10,7 +11,10 @@ from django.db import transaction
 from fleet.geometry import to_point
 from fleet.models import Region, RegionWeather
 from mobius_core import clock
+from mobius_operations.models import ServicePlan
+from scheduling import pricing
 from scheduling.emulation.sensors import SENSORS
+from scheduling.models import PriceList
 from scheduling.policies import change_policy
 from tenants.keys import create_key, find_key
 from tenants.models import App, Role, Tenant, User
@@ -74,7 +78,7 @@ def _region(known_apps: list[str]) -> Region:
     region = regions.create(name=REGION, area=Polygon.from_bbox(AREA), time_zone="America/New_York")
     base = region.bases.create(name="Magazine Beach", location=to_point(BASE))
     for number in range(1, DRONES + 1):
-        region.drones.create(
+        drone = region.drones.create(
             name=f"sim-{number}",
             base=base,
             cruise_altitude_m=40 + 10 * number,
@@ -83,6 +87,14 @@ def _region(known_apps: list[str]) -> Region:
             payload_kg=2,
             sensors=sorted({"camera", *SENSORS}),
         )
+        ServicePlan.objects.create(drone=drone, every_h=500, earlier_h=60 * number)
+    PriceList.objects.create(
+        region_id=region.pk,
+        from_day=pricing.today(region),
+        currency="USD",
+        per_task=Decimal("0.10"),
+        per_minute=Decimal("0.50"),
+    )
     RegionWeather.objects.create(
         region=region,
         source=RegionWeather.Source.SIMULATED,
