@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import models
 
 from fleet.models.drone import between
@@ -7,7 +9,9 @@ HEAVIEST_RAIN_MM_H = 2500.0
 FARTHEST_SIGHT_M = 1_000_000.0
 
 
-def _optional(name: str, most: float, help_text: str = "") -> "models.FloatField[float | None]":
+def _optional(
+    name: str, most: float, help_text: str = ""
+) -> "models.FloatField[Any, float | None]":
     return models.FloatField(
         name, null=True, blank=True, validators=between(0, most), help_text=help_text
     )

@@ -27,11 +27,12 @@ def closures(
 
 
 def _closures(outlook: Outlook, limits: Limits) -> Iterator[Closure]:
-    now = clock.now()
+    needed_until = clock.now() + NEEDED_AHEAD
     for why, run in groupby(outlook.periods, lambda period: outlook.objection(period, limits)):
         periods = list(run)
         is_known = any(limits.breaches(periods[0]))
-        if why and (is_known or periods[0].starts_at < now + NEEDED_AHEAD):
+        if why and (is_known or periods[0].starts_at <= needed_until):
             is_open_ended = periods[-1] is outlook.periods[-1] and not is_known
             ends_at = FOREVER if is_open_ended else periods[-1].ends_at
             yield Closure(periods[0].starts_at, ends_at, why, forecast=True)
+            needed_until = max(needed_until, ends_at)  # a storm does not end with its forecast

@@ -2,9 +2,12 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from fleet import background
+from fleet.closures import FOREVER
 from fleet.geometry import to_point
+from fleet.grounded import fleet_closure
 from fleet.models import RegionWeather
 from fleet.weather import forecasts
+from mobius_core import clock
 from mobius_operations.editing.weather import change_weather
 from tests.support.open_meteo import open_meteo
 from tests.support.weather import bring_weather
@@ -49,6 +52,12 @@ def test_wind_counts_on_both_sides_of_its_hour_and_rain_before_it(sim, drone, se
         (480, 600, "Bad weather: visibility of 400 m (least 2000)."),
     ]
     assert service.queries[0]["apikey"] == KEY
+
+
+def test_rain_to_the_end_of_the_forecast_has_no_known_end(sim, drone, service):
+    service.usually["precipitation"] = 5.0
+    renew(sim)
+    assert fleet_closure(sim.region, clock.now()).ends_at == FOREVER
 
 
 def test_it_is_asked_every_quarter_of_an_hour_for_each_group_of_bases(sim, service):
