@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Self
 
+from scheduling.estimates.asking import estimate_job
+from scheduling.estimates.estimate import Wire
 from scheduling.jobs.calendars import calendar_of, calendars_of, next_slot
 from scheduling.jobs.changing import UNFLOWN
 from scheduling.jobs.progress import Counts, counts_of
@@ -66,6 +68,10 @@ class Progress:
         """The task that is expected first, or else one that tells why none is."""
         task = self.job.tasks.filter(status__in=Task.OPEN).order_by("eta", "pk").first()
         return (task, outlook(self.job.app, task)) if task else None
+
+    @property
+    def estimate(self) -> Wire | None:
+        return estimate_job(self.job)
 
     @property
     def is_simulated(self) -> bool:

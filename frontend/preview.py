@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 from itertools import compress
+from typing import Any
 
 from django.core.exceptions import ValidationError
 
 from fleet.geometry import LonLat
+from scheduling.estimates.asking import estimate_order
+from scheduling.estimates.estimate import Wire
+from scheduling.jobs.orders import Order, with_calendar
 from scheduling.tasks import prospects
 from scheduling.tasks.downtime import Downtime
 from scheduling.tasks.features import Feature
@@ -32,6 +36,7 @@ class Preview:
         self.grounded: list[tuple[str, str]] = []  # why some cannot be flown, and which
         self.grounded_count = 0
         self.deadline_warnings: list[str] = []
+        self.estimate: Wire | None = None
 
     @property
     def some_inside(self) -> bool:
@@ -55,12 +60,15 @@ class Preview:
             raise ValidationError(self._why_outside())
         return list(compress(self.draft.features, self.inside))
 
-    def check(self, features: list[Feature]) -> None:
+    def check(self, features: list[Feature], timing: dict[str, Any]) -> None:
         """Refuses what storing would, but for the quota, and notes what cannot be flown."""
         by_reason: dict[str, list[str]] = {}
-        specs = read_features(self.app, features)
+        specs = with_calendar(self.app, Order(read_features(self.app, features)), timing).specs
         self.deadline_warnings = Downtime(self.app.region).deadline_warnings(specs)
-        for key, reason in prospects.unflyable(self.app, specs).items():
+        unflyable = prospects.unflyable(self.app, specs)
+        if len(unflyable) < len(specs):
+            self.estimate = estimate_order(self.app, specs, unflyable)
+        for key, reason in unflyable.items():
             by_reason.setdefault(REASONS[reason], []).append(key)
         self.grounded = [(reason, self._in_words(keys)) for reason, keys in by_reason.items()]
         self.grounded_count = sum(map(len, by_reason.values()))

@@ -66,14 +66,20 @@ class OrderForm(CalendarForm):
         if not values.get("days") and (values.get("waits") or values.get("due_by")):
             raise ValidationError("Tick the days on which the job repeats, or empty its calendar.")
 
+    def timing(self) -> dict[str, Any]:
+        """The members of an order that its calendar gives. A preview does without a bad one."""
+        if not (self.is_valid() and self.cleaned_data["days"]):
+            return {}
+        start = "calendar" if self.cleaned_data["waits"] else "now"
+        return {"calendar": self.calendar(), "start": start}
+
     def place(self, app: App, work: dict[str, Any], unnamed: str) -> Job:
         """`work` has the features or the survey, as the API takes them."""
         if not self.is_valid():
             raise ValidationError([str(error) for found in self.errors.values() for error in found])
         values = self.cleaned_data
         body = work | {"name": values["job_name"] or unnamed[:MAX_NAME_LENGTH]}
-        if values["days"]:
-            body |= {"calendar": self.calendar(), "start": "calendar" if values["waits"] else "now"}
+        body |= self.timing()
         # Pressing again after a lost answer gives the same job. A changed order is a new one.
         digest = Receipt.of("", body).digest
         key = values["token"] and f"{values['token']} {digest}"

@@ -46,7 +46,7 @@ def page(request: MemberRequest, app: App) -> HttpResponse:
                     app, work, (file and PurePath(file.name).stem.strip()) or "Survey"
                 )
                 return JsonResponse({"next": reverse("job", args=[app.pk, job.pk])})
-            previewed = orders.read_order(app, work)
+            previewed = orders.read_order(app, work | order.timing())
             context |= _described(app, previewed)
             drawn = _drawn(previewed)
         except ValidationError as error:

@@ -36,7 +36,7 @@ def page(request: MemberRequest, app: App) -> HttpResponse:
             if address := _store(request, form, order, preview, features):
                 imports.remember(app=app, draft=preview.draft, options=form.file_options())
                 return JsonResponse({"next": address}) if scripted else redirect(address)
-            preview.check(features)
+            preview.check(features, order.timing())
     context = {
         "app": app,
         "form": form,

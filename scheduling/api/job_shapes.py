@@ -49,11 +49,26 @@ class Order(OrderToPreview):
     name = fields.CharField(max_length=MAX_NAME_LENGTH)
 
 
+class Price(Serializer[Any]):
+    amount = fields.CharField(help_text="A decimal number, such as 12.50.")
+    currency = fields.CharField()
+
+
+class Estimate(Serializer[Any]):
+    earliest = fields.DateTimeField(allow_null=True, help_text="Null if it cannot be said.")
+    latest = fields.DateTimeField(allow_null=True)
+    drone_s = fields.IntegerField(allow_null=True, help_text="Only before ordering.")
+    price = Price(allow_null=True, help_text="Only before ordering, and where there are prices.")
+    outlook = fields.CharField(help_text="The times in a line, for people.")
+    notes = fields.ListField(child=fields.CharField(), help_text="What it assumes or leaves out.")
+
+
 class OrderPreview(Serializer[Any]):
     type = fields.ChoiceField(["FeatureCollection"])
     features = fields.ListField(child=fields.DictField(), help_text="The tasks it would have.")
     warnings = fields.ListField(child=fields.CharField())
     cannot_be_flown = fields.DictField(child=fields.CharField(), help_text="A reason by key.")
+    estimate = Estimate()
     survey = Survey(allow_null=True)
 
 
@@ -73,6 +88,7 @@ class ListedJob(Serializer[Any]):
 
 
 class Job(ListedJob):
+    estimate = Estimate(allow_null=True, help_text="Null once no task is open.")
     survey = Survey(allow_null=True)
 
 

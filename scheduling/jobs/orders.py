@@ -7,6 +7,7 @@ from typing import Any
 from mobius_core import clock
 from mobius_core.bulk import collector_paused
 from mobius_core.problems import Problem
+from scheduling.estimates.asking import estimate_order
 from scheduling.jobs.creating import Receipt, create_job, made_for, read_name
 from scheduling.jobs.recurrence import Recurrence
 from scheduling.models import Job
@@ -38,7 +39,7 @@ def read_order(app: App, body: dict[str, Any]) -> Order:
     """Refuses what storing would, but for the quota and a missing name."""
     if "name" in body:
         read_name(body["name"])
-    return _with_calendar(app, _read_work(app, body), body)
+    return with_calendar(app, _read_work(app, body), body)
 
 
 def _read_work(app: App, body: dict[str, Any]) -> Order:
@@ -52,7 +53,7 @@ def _read_work(app: App, body: dict[str, Any]) -> Order:
     return Order(specs)
 
 
-def _with_calendar(app: App, order: Order, body: dict[str, Any]) -> Order:
+def with_calendar(app: App, order: Order, body: dict[str, Any]) -> Order:
     start, calendar = body.get("start", "now"), body.get("calendar")
     if start not in STARTS or (start == "calendar" and calendar is None):
         raise Problem("Must be now, or calendar if the job has one.", field="start")
@@ -84,8 +85,10 @@ def place_order(*, app: App, body: dict[str, Any], receipt: Receipt) -> Job:
 
 def preview(app: App, order: Order) -> dict[str, Any]:
     """What the API tells of an order, beside its features."""
+    unflyable = prospects.unflyable(app, order.specs)
     return {
         "warnings": [*order.warnings, *Downtime(app.region).deadline_warnings(order.specs)],
-        "cannot_be_flown": prospects.unflyable(app, order.specs),
+        "cannot_be_flown": unflyable,
+        "estimate": estimate_order(app, order.specs, unflyable),
         "survey": order.survey,
     }

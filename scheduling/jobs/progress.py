@@ -7,6 +7,7 @@ from django.contrib.postgres.expressions import ArraySubquery
 from django.db.models import Count, OuterRef
 from django.db.models.functions import JSONObject
 
+from scheduling.estimates.asking import estimate_job
 from scheduling.jobs import calendars
 from scheduling.models import Job, Task
 from tenants.events import wire_time
@@ -41,4 +42,4 @@ def describe(jobs: Sequence[Job]) -> list[dict[str, Any]]:
 
 def describe_one(job: Job) -> dict[str, Any]:
     """With what is too costly for a list."""
-    return describe([job])[0] | {"survey": job.survey}
+    return describe([job])[0] | {"survey": job.survey, "estimate": estimate_job(job)}

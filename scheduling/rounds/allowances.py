@@ -29,11 +29,18 @@ STANDING_REASONS = (hills.TOO_HILLY, ABOVE_CEILING, BELOW_GROUND)
 
 class Allowances:
     def __init__(
-        self, fleet: Fleet, backlog: Sequence[OpenTask], above_ground: set[int] | None = None
+        self,
+        fleet: Fleet,
+        backlog: Sequence[OpenTask],
+        above_ground: set[int] | None = None,
+        *,
+        judges_hills: bool = True,
     ) -> None:
         """`above_ground` is for tasks that are not stored: those whose altitude counts from it."""
         if above_ground is not None:
             self._above_ground = above_ground
+        if not judges_hills:  # that takes a trial flight for each task
+            self._verdicts = {}
         self._fleet, self._backlog = fleet, backlog
         working = [flight for flight in fleet.flights if flight.can_work]
         self._terrain = working[0].terrain if working else FLAT

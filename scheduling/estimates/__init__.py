@@ -1,0 +1,1 @@
+"""When a job will probably be finished, and for what price."""
