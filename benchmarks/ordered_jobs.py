@@ -16,7 +16,7 @@ from scheduling.engine.rules.battery import Battery
 
 JOBS_A_DAY = 3
 PATIENCE_S = 16 * 3600  # a job that takes longer counts as outside its range
-ITERATIONS = 30
+ITERATIONS = 500
 LOOK_EVERY_S = 1800
 
 

@@ -40,8 +40,8 @@ class Estimate:
         if (first.date(), first.utcoffset()) != (last.date(), last.utcoffset()):
             latest = local_time.coming(last, zone)
             return f"Probably finished between {soonest} and {latest}.".replace(" on ", " ")
-        day = soonest.partition(" at ")[0]
-        return f"Probably finished {day} between {first:%H:%M} and {local_time.clock_time(last, zone)}."
+        day, until = soonest.partition(" at ")[0], local_time.clock_time(last, zone)
+        return f"Probably finished {day} between {first:%H:%M} and {until}."
 
 
 def _to_the_minute(time: datetime) -> datetime:

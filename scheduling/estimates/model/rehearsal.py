@@ -143,7 +143,8 @@ class Rehearsal:
         tasks, work_s, out_s, flights = 0, 0.0, 0.0, 0.0
         for queue in self._open(kind, time_s):
             rest, way_s = queue.rest(kind), queue.way_out_s(kind)
-            tasks, work_s, out_s = tasks + rest.tasks, work_s + rest.seconds, max(out_s, way_s)
+            work_s, out_s = work_s + rest.seconds, max(out_s, way_s)
+            tasks += 0 if queue.tour.is_lanes else rest.tasks  # a lane is no better for being early
             flights += rest.seconds / max(kind.flight_s - way_s - rest.home_s, 1.0)
             if flights > free:
                 return None

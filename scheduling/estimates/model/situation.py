@@ -34,5 +34,5 @@ class Situation:
     alpha: float
     discount: float
     interval_s: float
+    travel: Travel
     next_round_s: float = 0.0  # from now until then
-    travel: Travel = Travel()

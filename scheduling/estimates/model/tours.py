@@ -58,12 +58,12 @@ class Stretch(NamedTuple):
 class Timetable:
     """A tour as one kind of drone flies it, twice round so that a stretch may pass its end."""
 
+    lap_s: float
     out_s: list[float]  # from its base to each task
     starts_s: list[float]
     ends_s: list[float]
     home_s: list[float]
     back_by_s: list[float]  # if it turns home after that task
-    lap_s: float
 
     def way_out_s(self, task: int) -> float:
         return self.out_s[task % len(self.out_s)]
@@ -93,6 +93,7 @@ class Tour:
     priority: float
     opens_s: float
     closes_s: float
+    is_lanes: bool
     timetables: dict[Kind, Timetable] = field(default_factory=dict)  # of those that can fly it
 
 
@@ -119,6 +120,7 @@ def tours_of(
             priority=float(np.median([task.priority for task in tasks])),
             opens_s=min(task.earliest_s for task in tasks),
             closes_s=max(task.latest_s for task in tasks),
+            is_lanes=all(task.end is not None for task in tasks),
             timetables={k: _timed(k, starts, ends, hops_m, spot_s, least_lap_s) for k in crew},
         )
 
@@ -157,4 +159,4 @@ def _timed(
     ends_s = starts_s + np.tile(tasks_s, 2)
     out_s, home_s = (np.tile(abs(at - kind.home) / kind.speed_mps, 2) for at in (starts, ends))
     columns = out_s, starts_s, ends_s, home_s, ends_s + home_s
-    return Timetable(*(column.tolist() for column in columns), lap_s=float(steps_s.sum() / 2))
+    return Timetable(float(steps_s.sum() / 2), *(column.tolist() for column in columns))
