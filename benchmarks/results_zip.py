@@ -78,7 +78,7 @@ def main():
         from tenants.keys import create_key
 
         app, port = add_app(), ports.free_port()
-        app.tenant.max_stored_bytes = 2000 * size + 1024 * MB
+        app.tenant.max_stored_mb = 2000 * size // MB + 1024
         app.tenant.save()
         os.environ["MOBIUS_URL"] = url = f"http://127.0.0.1:{port}"
         key = {"Authorization": f"Bearer {create_key(app=app)[1]}"}

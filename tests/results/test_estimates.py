@@ -69,7 +69,9 @@ def test_a_job_finishes_inside_its_estimate_which_stays_current(sim, api, kernel
 
 def test_a_survey_takes_the_time_of_its_lanes(api):
     answer = api.send("POST", "jobs/preview/", {"survey": field(200, 200, 900, 900)}).json()
-    assert answer["estimate"]["drone_s"] == pytest.approx(answer["survey"]["flying_s"], rel=0.25)
+    on_site_s, flights = answer["survey"]["flying_s"], answer["survey"]["flights"]
+    journey_s = 60 + 2 * 1300 / 12  # at most: up, to the farthest corner and back, and down
+    assert on_site_s < answer["estimate"]["drone_s"] < 1.1 * on_site_s + (flights + 1) * journey_s
 
 
 def test_it_counts_other_tenants_work_and_names_nothing_of_it(sim, api):
