@@ -49,7 +49,7 @@ class SurveyForm(PageForm, FileOptions):
         finest_cm = math.ceil(100 * self.camera.gsd_cm(app.region.min_height_m)) / 100
         coarsest_cm = math.floor(100 * self.camera.gsd_cm(app.region.ceiling_m)) / 100
         self.initial["gsd_cm"] = min(max(USUAL_GSD_CM, finest_cm), coarsest_cm)
-        self.fields["gsd_cm"].help_text = f"Ground in a pixel: {finest_cm:g} to {coarsest_cm:g}."
+        self.fields["gsd_cm"].help_text = f"A pixel: {finest_cm:g} to {coarsest_cm:g} cm."
 
     def survey(self) -> dict[str, Any]:
         """As the API takes it."""
