@@ -91,6 +91,8 @@ def order_the_roofs(me):
     me.page.click("#whole-file summary")
     me.fill(default_sensors="camera", job_name="Pearl Street")
     expect(me.page.get_by_text("No task names a sensor")).to_have_count(0)
+    expect(me.page.locator("#estimate")).to_contain_text("Probably finished today")
+    expect(me.page.locator("#estimate")).to_contain_text(re.compile(r"About 1[12]\d\.00 USD"))
     fits(me)
     me.submit("Order as a job")
     expect(me.page.locator("#completed")).to_have_text("0 of 60 completed")
@@ -116,6 +118,7 @@ def read_the_mail(me, mailoutbox, words):
 def follow_it_to_the_end(me, job):
     fly(me, job.app.region, until=job.tasks.filter(status="completed").exists)
     expect(me.page.locator("#count-expired")).to_have_text("2 expired")
+    expect(me.page.locator("#estimate")).to_contain_text("Probably finished today")
     fits(me)
     fly(me, job.app.region, until=job.runs.exclude(finished_at=None).exists)
 
