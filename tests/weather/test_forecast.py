@@ -93,7 +93,8 @@ def test_an_old_forecast_serves_for_three_hours_and_then_grounds_the_fleet(sim, 
     service.spoil = lambda answer: (200, answer)
     sim.clock.advance(300)
     renew(sim)
-    assert (grounded(drone), weather_matters()) == ([], {})
+    assert grounded(drone) == []
+    assert list(weather_matters().values()) == ["error"]  # which waits to be acknowledged
 
 
 def test_a_bad_answer_is_named_and_leaves_the_last_forecast(sim, service):
