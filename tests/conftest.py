@@ -31,6 +31,7 @@ SLOW_FILES = [
     "test_mavlink_flight.py",
     "test_compose.py",
     "test_operator_journey.py",
+    "test_operators_week.py",
     "test_firm_journey.py",
     "test_journey.py",
     "test_account_journey.py",

@@ -116,3 +116,15 @@ def test_the_last_flight_does_not_wait_for_a_charge_that_it_cannot_use(sim, app)
     sim.run(600, step_s=30)
     assert fresh(task).status == "completed"
     assert aloft_while_closed(sim) == []
+
+
+def test_a_parcel_spends_the_closure_on_board_and_is_delivered_after_it(sim, drone):
+    parcels = make_app(sim.region, kind="delivery")
+    task = make_task(parcels, near(200, 0), dropoff=near(3000, 0))
+    sim.run(120, until=lambda: fresh(task).carrier_id)
+    close(sim, 5, 8)
+    sim.run(300, step_s=60)
+    assert (fresh(task).carrier, fresh(drone).airborne) == (drone, False)
+    sim.run(900, step_s=60, until=lambda: fresh(task).ended_at)
+    assert task.status == "completed"
+    assert aloft_while_closed(sim) == []
