@@ -22,6 +22,7 @@ from scheduling.engine.rules.battery import Battery, Sortie
 from scheduling.models import Policy, Task
 from scheduling.policies import policy_of
 from scheduling.rounds.sky import Sky, read_sky
+from scheduling.separation.clearing import AIR_WAITS_S
 from scheduling.separation.heights import FLAT, Terrain
 from scheduling.separation.traffic import scale_at
 from scheduling.separation.volumes import Minima
@@ -39,6 +40,7 @@ FLOWN_BY = (
     "acceleration_mps2",
 )
 DOWN_EARLY_S = 60.0  # before a closure: a real drone may be a little later than its mission
+DOWN_EARLY_IN_TRAFFIC_S = max(AIR_WAITS_S)  # on its way home it may have to wait for another
 CHARGE_CHECK_S = 180.0
 CHARGE_CHECK_GAIN = 0.03  # autopilots report whole per cents
 
@@ -94,6 +96,7 @@ class Flight:
     terrain: Terrain = FLAT
     earlier_missions: list[Mission] | None = None  # read when needed: see `bookings`
     closures: Closures = field(default_factory=Closures)
+    down_early_s: float = DOWN_EARLY_S
 
     @cached_property
     def position(self) -> LonLat:
@@ -147,7 +150,7 @@ class Flight:
     def down_by_s(self) -> float:
         """When its work has to end with a landing. It is past if the drone may not fly now."""
         closure = self.closures.next_from(self.now)
-        return self.seconds_to(closure.starts_at) - DOWN_EARLY_S if closure else math.inf
+        return self.seconds_to(closure.starts_at) - self.down_early_s if closure else math.inf
 
     @property
     def may_fly(self) -> bool:
@@ -268,6 +271,7 @@ def read_fleet(region: Region) -> Fleet:
             parcels=[parcel for parcel in parcels if parcel.carrier_id == drone.pk],
             terrain=terrain,
             closures=closures[drone.pk],
+            down_early_s=DOWN_EARLY_IN_TRAFFIC_S if len(drones) > 1 else DOWN_EARLY_S,
         )
         flight.departs_at = flight.mission.depart_at if flight.mission else None
         for waypoint in waypoints_of(flight.mission) if flight.mission else []:

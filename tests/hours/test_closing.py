@@ -15,7 +15,8 @@ from mobius_operations.models import Incident
 from tests.support.simulation import START, fresh, stops_ahead
 from tests.support.world import make_app, make_drone, make_task, near
 
-SEEDS = range(int(os.environ.get("CLOSING_SEEDS", "3")))
+# With 11, two drones fall silent one after the other, and a third has to wait for both.
+SEEDS = sorted({*range(int(os.environ.get("CLOSING_SEEDS", "2"))), 11})
 
 
 def close(sim, from_min, until_min):
@@ -42,9 +43,12 @@ def test_no_drone_is_in_the_air_outside_the_hours(sim, seed):
         link_loss_s=40,
         seed=seed,
     )
-    for _ in range(dice.randint(2, 3)):
+    for number in range(dice.randint(2, 3)):
         make_drone(
-            sim.region, endurance_s=dice.choice([900, 1800]), recharge_s=dice.choice([0, 900])
+            sim.region,
+            name=f"drone {578 + number:04}",  # the simulator draws its lost links by name
+            endurance_s=dice.choice([900, 1800]),
+            recharge_s=dice.choice([0, 900]),
         )
     sensing, parcels = make_app(sim.region), make_app(sim.region, kind="delivery")
 
