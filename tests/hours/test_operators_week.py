@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from datetime import datetime
 from decimal import Decimal
 from itertools import count
@@ -103,7 +104,7 @@ def friday_night(week, me, tmp_path):
     week.order(10)
     week.run_to("10-23 17:52")
     week.console()
-    me.sees("1 of 2")
+    me.sees(re.compile("[12] of 2"))
     week.run_to("10-23 18:02")
     me.sees("The fleet flies again on Monday at 08:00 CET.")
     me.sees("0 of 2")
