@@ -15,9 +15,12 @@ from scheduling.estimates.samples import Sample
 from scheduling.models import Job, Task
 from scheduling.pricing import price_of
 from scheduling.tasks.features import Spec
+from tenants.api import throttle
 from tenants.models import App
 
-KEPT_S = 60  # by the platform's clock, or the wall's if that is sooner
+FRESH_S, KEPT_S = 60, 600  # by the platform's clock; by the wall's
+RENEWALS_A_MINUTE = 30  # for a tenant: reading a job is a light request
+TOO_MANY = "Too many of this tenant's jobs were asked about at once. Try again in a minute."
 NO_DRONES = "No drone is on duty, or it is not known when the fleet flies again."
 NOT_SOON = "Other work would come first for as long as can be foreseen."
 
@@ -38,9 +41,15 @@ def estimate_job(job: Job) -> Wire | None:
     """None once it has no open task."""
     if job.finished_at:
         return None
-    app, minute = job.app, int(clock.now().timestamp() // KEPT_S)
-    key = f"estimate:{job.pk}:{minute}:{app.tenant.approved}:{app.region.paused}"
-    wire: Wire | None = cache.get_or_set(key, lambda: _of_job(job).to_wire(app.region.zone), KEPT_S)
+    app, key = job.app, f"estimate:{job.pk}"
+    stamp = clock.now().timestamp() // FRESH_S, app.tenant.approved, app.region.paused
+    last: tuple[object, Wire] | None = cache.get(key)
+    if last and last[0] == stamp:
+        return last[1]
+    if throttle.wait_s(f"estimates:{app.tenant_id}", RENEWALS_A_MINUTE):
+        return last[1] if last else Estimate(notes=[TOO_MANY]).to_wire(app.region.zone)
+    wire = _of_job(job).to_wire(app.region.zone)
+    cache.set(key, (stamp, wire), KEPT_S)
     return wire
 
 

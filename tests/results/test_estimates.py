@@ -7,6 +7,7 @@ from decimal import Decimal
 import pytest
 
 from fleet.models import Region
+from scheduling.estimates import asking
 from scheduling.models import PriceList
 from scheduling.tasks.features import point_feature
 from scheduling.tasks.interest_map import replace
@@ -14,7 +15,7 @@ from tests.api.calls import Api
 from tests.support.simulation import START, fresh, simulation
 from tests.support.surveys import field
 from tests.support.weather import bring_storm
-from tests.support.world import make_app, make_drone, make_tenant, near
+from tests.support.world import make_app, make_drone, make_job, make_tenant, near
 
 
 @pytest.fixture
@@ -126,3 +127,13 @@ def test_it_says_what_it_assumes_or_why_it_has_no_times(sim, api, drones):
     Region.objects.update(paused=False)
     sim.region.drones.update(duty="grounded")
     assert preview(api, features=roofs(5))["notes"][0].startswith("No drone is on duty")
+
+
+def test_a_tenant_cannot_keep_the_server_estimating(sim, api, app, monkeypatch):
+    monkeypatch.setattr(asking, "RENEWALS_A_MINUTE", 1)
+    first, second = (f"jobs/{make_job(app).pk}/" for _ in range(2))
+    told = api.get(first).json()["estimate"]
+    assert told["latest"]
+    sim.fly(120)
+    assert api.get(first).json()["estimate"] == told
+    assert api.get(second).json()["estimate"]["notes"] == [asking.TOO_MANY]
