@@ -64,6 +64,11 @@ class Waypoint:
         """Where the drone is when the work is done."""
         return self.lane.corners[-1].at if self.lane else self.at
 
+    @property
+    def path(self) -> tuple[LonLat, ...]:
+        """As seen from above, without the place where its leg starts."""
+        return (*self.via, self.at, self.end) if self.lane else (*self.via, self.at)
+
     def to_json(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)} | {
             "stop_id": str(self.stop_id),
@@ -156,7 +161,7 @@ def path_of(mission: Mission) -> list[LonLat]:
     """Every point of the mission, from where it starts to where it lands."""
     path = [lon_lat(mission.origin)]
     for waypoint in waypoints_of(mission):
-        path += [*waypoint.via, waypoint.at, *([waypoint.end] if waypoint.lane else [])]
+        path += waypoint.path
     return [*path, *map(lon_lat, mission.via_home), lon_lat(mission.home)]
 
 

@@ -17,11 +17,18 @@ from mobius_core import clock
 
 LON = Func("location", function="ST_X", output_field=FloatField())
 LAT = Func("location", function="ST_Y", output_field=FloatField())
+END_LON = Func("end", function="ST_X", output_field=FloatField())
+END_LAT = Func("end", function="ST_Y", output_field=FloatField())
 
 
 class Leg(NamedTuple):
     task_id: int | None  # None on the way home
     path: tuple[LonLat, ...]  # without the point that it starts from
+
+
+def lane_end(lon: float | None, lat: float | None) -> list[LonLat]:
+    """To add to a task's row: nothing, unless it is a lane."""
+    return [] if lon is None or lat is None else [(round(lon, 6), round(lat, 6))]
 
 
 def ground(region: Region) -> dict[str, Any]:
@@ -51,7 +58,7 @@ def zone_state(zone: NoFlyZone, now: datetime) -> str:
 def legs_ahead(mission: Mission, open_ids: Collection[UUID], at: LonLat) -> list[Leg]:
     """What is left of the mission's true path, for a drone that is `at` a point of it."""
     waypoints = waypoints_of(mission)
-    legs = [Leg(point.task_id, (*point.via, point.at)) for point in waypoints]
+    legs = [Leg(point.task_id, point.path) for point in waypoints]
     legs.append(Leg(None, (*map(lon_lat, mission.via_home), lon_lat(mission.home))))
     current = [*(point.stop_id in open_ids for point in waypoints), True].index(True)
     start = legs[current - 1].path[-1] if current else lon_lat(mission.origin)

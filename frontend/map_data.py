@@ -7,7 +7,7 @@ from django.db.models import Count, FloatField, Func, Max, QuerySet, Sum
 
 from fleet.geometry import lon_lat
 from fleet.models import Mission, Stop
-from frontend.geography import LAT, LON, legs_ahead
+from frontend.geography import END_LAT, END_LON, LAT, LON, lane_end, legs_ahead
 from mobius_core.bulk import id_in, in_parts
 from scheduling.models import Job, Task
 from scheduling.tasks.results import flatten
@@ -52,7 +52,7 @@ def version(app: App) -> str:
     """Changes when the dots do. Adding or moving a task logs no event, hence the sums."""
     by_status = app.tasks.filter(status__in=Task.OPEN).values_list("status").order_by("status")
     sums = by_status.annotate(Count("pk"), Max("pk"), lon=Sum(LON), lat=Sum(LAT), to=Sum(DROPOFF))
-    return f"{events.last_seq(app.pk)} {list(sums)}"
+    return f"{events.last_seq(app.pk)} {list(sums.annotate(end=Sum(END_LON + END_LAT)))}"
 
 
 def _newest_ended(tasks: QuerySet[Task]) -> QuerySet[Task]:
@@ -69,9 +69,12 @@ def result_fields(app: App) -> list[str]:
 
 
 def dots(app: App, field: str, job: Job | None = None) -> dict[str, Any]:
-    """Rows of [id, longitude, latitude, status, the result's `field`], to be drawn in order."""
-    columns = ["pk", "lon", "lat", "status", "key", "job"]
-    tasks = job.tasks.all() if job else app.tasks.all()
+    """Rows of [id, longitude, latitude, status, the result's `field`], to be drawn in order.
+
+    A lane's row also has its end.
+    """
+    columns = ["pk", "lon", "lat", "status", "key", "job", "end_lon", "end_lat"]
+    tasks = (job or app).tasks.annotate(end_lon=END_LON, end_lat=END_LAT)
     ended = _newest_ended(tasks).exclude(status=Task.Status.CANCELLED).annotate(lon=LON, lat=LAT)
     ended_rows = list(ended.values_list(*columns)[:MAX_ENDED_DOTS])
     still_open = tasks.filter(status__in=Task.OPEN).annotate(lon=LON, lat=LAT)
@@ -86,8 +89,8 @@ def dots(app: App, field: str, job: Job | None = None) -> dict[str, Any]:
     return {
         "dots": dropoffs
         + [
-            [pk, round(lon, 6), round(lat, 6), status, values.get(pk)]
-            for pk, lon, lat, status, *_ in latest.values()
+            [pk, round(lon, 6), round(lat, 6), status, values.get(pk), *lane_end(*end)]
+            for pk, lon, lat, status, _key, _job, *end in latest.values()
         ],
         "fields": result_fields(app),
         "simulated": newest_results(app).filter(simulated=True).exists(),

@@ -44,7 +44,7 @@ def profile_of(mission: Mission) -> Profile:
     region, legs = mission.drone.region, legs_of(mission)
     model = height_model_of(region) if mission.launch_ground_m else None
     launch_m = mission.launch_ground_m if model else 0.0
-    corners = [corner for leg in legs for corner in leg.corners]
+    corners = [corner for leg in legs for corner in leg.with_lane]
     along = np.cumsum([0, *(distance_m(a.at, b.at) for a, b in pairwise(corners))])
     samples = np.union1d(np.linspace(0, along[-1], GROUND_SAMPLES), along)
     places = np.transpose(
@@ -55,14 +55,18 @@ def profile_of(mission: Mission) -> Profile:
     profile, first = Profile(over_model=model is not None), 0
     flight, stops = list[tuple[float, float]](), []
     for leg in legs:
-        own = along[first : first + len(leg.corners)]
-        first += len(leg.corners)
-        heights = [launch_m + corner.altitude_m for corner in leg.corners]
+        own = along[first : first + len(leg.with_lane)]
+        first += len(leg.with_lane)
+        heights = [launch_m + corner.altitude_m for corner in leg.with_lane]
         flight += zip(own, heights, strict=True)
         within = (samples >= own[0]) & (samples <= own[-1])
         above = np.interp(samples[within], own, heights) - ground[within]
         work_m = None
-        if leg.stop:
+        if leg.stop and leg.stop.lane:
+            begins = len(leg.corners)
+            stops.append((own[begins], heights[begins]))
+            work_m = heights[-1] - ground[within][-1]
+        elif leg.stop:
             height_m = (
                 heights[-1] if leg.stop.altitude_m is None else launch_m + leg.stop.altitude_m
             )

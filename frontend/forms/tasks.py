@@ -5,15 +5,17 @@ from django.contrib.postgres.forms import SimpleArrayField
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 
+from fleet.geometry import lon_lat
 from frontend.forms.base import PageForm
 from frontend.forms.times import LocalTimeField, reads_the_same
 from scheduling.models import Reaction, Task
 from scheduling.reactions.choice import SETTINGS
-from scheduling.tasks.features import Feature, point_feature
+from scheduling.tasks.features import Feature, point_feature, task_feature
 from tenants.events import wire_time
 
 _TIMES = ("earliest", "deadline", "dropoff_deadline")
 _PLAIN = ("service_s", "priority", *_TIMES, "sensors", "altitude_m", "load_kg")
+_OF_A_LANE = ("altitude_m", "photo_spacing_m", "camera")
 
 
 class TaskForm(PageForm):
@@ -40,6 +42,9 @@ class TaskForm(PageForm):
         else:
             for name in ("dropoff_latitude", "dropoff_longitude", "dropoff_deadline", "load_kg"):
                 del self.fields[name]
+        if task.end:  # its place and its height decide the overlap with the lanes beside it
+            for name in ("latitude", "longitude", "altitude_m", "service_s"):
+                del self.fields[name]
 
     def feature(self) -> Feature:
         values = self.cleaned_data
@@ -49,8 +54,12 @@ class TaskForm(PageForm):
             given[name] = wire_time(shown if shown and reads_the_same(shown, typed) else typed)
         if self.task.dropoff:
             given["dropoff"] = [values["dropoff_longitude"], values["dropoff_latitude"]]
-        at = (values["longitude"], values["latitude"])
         own = dict(self.task.properties)
+        if end := self.task.end:
+            lane = {name: getattr(self.task, name) for name in _OF_A_LANE}
+            ends = lon_lat(self.task.location), lon_lat(end)
+            return task_feature(self.task.key, *ends, own | given | lane)
+        at = (values["longitude"], values["latitude"])
         if self.task.dropoff_deadline:
             del own["dropoff_deadline"]  # the form's field replaces it, also when it is empty
         return point_feature(self.task.key, at, own | given)

@@ -10,7 +10,7 @@ from django.http import HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from fleet.geometry import lon_lat
+from fleet.geometry import distance_m, lon_lat
 from frontend.access import WRITERS, MemberRequest, require_role
 from frontend.forms.tasks import ReactionForm, TaskForm
 from frontend.map_data import result_fields
@@ -96,8 +96,19 @@ def reaction(request: MemberRequest, app: App) -> HttpResponse:
     return render(request, "pages/reaction.html", context)
 
 
+def _lane_facts(task: Task) -> list[tuple[str, str]]:
+    if task.end is None:
+        return []
+    length_m = distance_m(lon_lat(task.location), lon_lat(task.end))
+    photos = f"{task.photos.count():,} taken, one every {task.photo_spacing_m:,.1f} m"
+    if awaited := task.photos.filter(file=None).count():
+        photos += f"; {awaited:,} without an image"
+    lane = f"{length_m:,.0f} m long, {task.altitude_m:.0f} m above the ground"
+    return [("Lane", lane), ("Photos", photos)]
+
+
 def _summary(request: MemberRequest, app: App, task: Task) -> dict[str, Any]:
-    facts = [*flatten(task.result), *flatten(task.properties)]
+    facts = [*_lane_facts(task), *flatten(task.result), *flatten(task.properties)]
     return {
         "key": task.key,
         "label": task.label,

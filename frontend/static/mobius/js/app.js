@@ -1,7 +1,7 @@
 // An app's live map. Its data is at addresses relative to the page's.
 import { statusScale, valueScale } from "./colours.js";
 import { byId, pageData } from "./dom.js";
-import { Dots } from "./dots.js";
+import { Dots, placesOf } from "./dots.js";
 import { carry, onDrop } from "./drop.js";
 import { createMap, droneLayer, fit, groundLayer, legendItem, openOn, settle } from "./map.js";
 import { openPopup } from "./popup.js";
@@ -40,11 +40,11 @@ async function refreshDots() {
 
 function showDots(answer, scale) {
   const points = answer.dots.map((row) => {
-    const [id, lon, lat] = row;
-    return { id, at: [lon, lat], colour: scale.colour(row) };
+    const [id, lon, lat, , , end] = row;
+    return { id, at: [lon, lat], end, colour: scale.colour(row) };
   });
   const landmarks = points.length && points.length < FEW_TASKS ? ground.bases : [];
-  const places = [...points, ...landmarks].map(({ at }) => at);
+  const places = [...points, ...landmarks].flatMap(placesOf);
   openOn(map, places);
   dots.show(points);
   map.getContainer().dataset.dots = points.length;

@@ -4,27 +4,37 @@ import { latLng } from "./map.js";
 const REACH_PX = 12;
 const CROWD = 3000;
 const FAINT = 0.6;
+const LANE_PX = 2.5;
+
+export const placesOf = ({ at, end }) => (end ? [at, end] : [at]);
 
 /** Extends Leaflet's renderer, which places and scales the canvas as the map moves. */
 export const Dots = L.Canvas.extend({
   options: { pane: "dots", padding: 0.15 },
   _dots: [],
+  _lanes: [],
 
   beforeAdd(map) {
     const pane = map.getPane("dots") ?? map.createPane("dots");
     Object.assign(pane.style, { zIndex: 450, pointerEvents: "none" });
   },
 
-  /** Show [{at, colour, faint, ...}], later ones on top. */
+  /** Show [{at, colour, faint, ...}], later ones on top. One with an `end` is a lane. */
   show(dots) {
-    this._dots = dots;
-    this._world = dots.map(({ at }) => this._map.project(latLng(at), 0));
+    const project = (place) => this._map.project(latLng(place), 0);
+    this._dots = dots.filter(({ end }) => !end);
+    this._world = this._dots.map(({ at }) => project(at));
+    this._lanes = dots.filter(({ end }) => end).map((lane) => [lane, placesOf(lane).map(project)]);
     this._redraw();
   },
 
   /** The topmost of the dots nearest to a click's `layerPoint`, if one is in reach. */
   nearest(point) {
     let [best, reach] = [null, REACH_PX];
+    this._eachLane((lane, start, end) => {
+      const distance = L.LineUtil.pointToSegmentDistance(point, start, end);
+      if (distance <= reach) [best, reach] = [lane, distance];
+    });
     this._eachInView((dot, x, y) => {
       const distance = Math.hypot(x - point.x, y - point.y);
       if (distance <= reach) [best, reach] = [dot, distance];
@@ -43,8 +53,30 @@ export const Dots = L.Canvas.extend({
     });
   },
 
+  _eachLane(visit) {
+    const scale = this._map.getZoomScale(this._map.getZoom(), 0);
+    const origin = this._map.getPixelOrigin();
+    for (const [lane, ends] of this._lanes) {
+      visit(lane, ...ends.map((end) => end.multiplyBy(scale).subtract(origin)));
+    }
+  },
+
+  _drawLanes(context) {
+    context.lineWidth = LANE_PX;
+    this._eachLane((lane, start, end) => {
+      context.strokeStyle = lane.colour;
+      context.globalAlpha = lane.faint ? FAINT : 1;
+      context.beginPath();
+      context.moveTo(start.x, start.y);
+      context.lineTo(end.x, end.y);
+      context.stroke();
+    });
+    context.lineWidth = 1;
+  },
+
   _draw() {
     const context = this._ctx;
+    this._drawLanes(context);
     let count = 0;
     this._eachInView(() => count++);
     const radius = count > 500 || this._map.getSize().x < 500 ? 4 : 6;

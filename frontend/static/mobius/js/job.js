@@ -1,7 +1,7 @@
 // The map on a job's page. It follows the progress card, which htmx keeps current.
 import { statusScale } from "./colours.js";
 import { byId, pageData } from "./dom.js";
-import { Dots } from "./dots.js";
+import { Dots, placesOf } from "./dots.js";
 import { createMap, fit, groundLayer, openOn, settle } from "./map.js";
 import { openPopup } from "./popup.js";
 import { readJson, repeat, reportFailure } from "./server.js";
@@ -25,10 +25,10 @@ async function refreshDots() {
   const answer = await readJson("dots.json");
   const scale = statusScale(answer.dots);
   const points = answer.dots.map((row) => {
-    const [id, lon, lat] = row;
-    return { id, at: [lon, lat], colour: scale.colour(row) };
+    const [id, lon, lat, , , end] = row;
+    return { id, at: [lon, lat], end, colour: scale.colour(row) };
   });
-  const places = points.map(({ at }) => at);
+  const places = points.flatMap(placesOf);
   openOn(map, places);
   dots.show(points);
   map.getContainer().dataset.dots = points.length;
