@@ -11,13 +11,13 @@ from fleet.models import Stop
 from scheduling.rounds.flights import read_fleet
 from tests.drivers.test_http_driver import PARKED, Companion, photo
 from tests.support.autopilot import Autopilot
+from tests.support.autopilot_settings import TRIGGERS
 from tests.support.flying import await_new_mission, passed
 from tests.support.lanes import lane_stop, photos_east_m
 from tests.support.sorties import issue, statuses, task_of, visit
 from tests.support.world import make_app, make_drone, make_region, near
 
 EVERY_20_M = list(range(100, 301, 20))
-TRIGGERS = {"ardupilot": {"CAM1_TYPE": 1}, "px4": {"TRIG_MODE": 4}}
 
 
 @pytest.fixture

@@ -18,9 +18,11 @@ from scheduling.rounds.dispatch import command, dispatch
 from scheduling.rounds.flights import Errand, read_fleet
 from scheduling.rounds.supervision import supervise
 from tests.support import airfield
+from tests.support.autopilot_settings import TRIGGERS
+from tests.support.lanes import lane_stop, photos_east_m
 from tests.support.simulation import fresh
 from tests.support.simulator import Simulator
-from tests.support.sorties import delivery, issue, statuses, visit
+from tests.support.sorties import delivery, issue, statuses, task_of, visit
 from tests.support.terrain import give_terrain
 from tests.support.world import BASE, box, make_task, near
 
@@ -133,6 +135,35 @@ def test_the_platforms_own_mission_over_a_hill_and_its_recall(start, firmware):
     )
     assert 10 <= min(heights) <= max(heights) <= 40
     assert from_base_m(simulator.position) < 3
+
+
+@both
+def test_two_lanes_and_a_recall_in_a_third(start, firmware):
+    field, simulator = start(firmware, **TRIGGERS[firmware])
+    field.wait(lambda: MavlinkMemory.objects.exclude(state__findings=None).exists())
+    pause(field, 3)
+    has_trigger = field.drone.declares_lanes  # PX4 can be built without its camera driver
+    first = lane_stop(field.app, (20, 0), (140, 0), altitudes_m=(15, 21, 15))
+    second = lane_stop(field.app, (140, 25), (20, 25), altitudes_m=(15, 15))
+    third = lane_stop(field.app, (20, 50), (420, 50), altitudes_m=(15, 15))
+    issue(field.drone, first, second, third)
+    field.wait(lambda: distance_m(simulator.position, near(70, 50)) < 10)
+    issue(field.drone, origin=simulator.position)
+    land(field)
+    assert closest(simulator, near(80))[1] == pytest.approx(21, abs=3)
+    assert closest(simulator, near(80, 25))[0] < 3
+    if not has_trigger:
+        assert [task_of(lane).attempts for lane in (first, second)] == [1, 1]
+        pytest.skip("The lanes were flown, but this build has no camera trigger.")
+
+    for lane in (first, second, third):
+        photos = task_of(lane).photos.order_by("number")
+        print(photos_east_m(task_of(lane)), list(photos.values_list("height_m", "heading_deg")))
+    assert statuses(first, second, third) == ["completed", "completed", "pending"]
+    for lane in (first, second):
+        assert photos_east_m(task_of(lane)) == pytest.approx(range(20, 141, 20), abs=3)
+    assert 3 <= task_of(third).photos.count() < 10
+    assert min(map(from_base_m, simulator.photos[14:])) > 50  # none on the way home
 
 
 @both

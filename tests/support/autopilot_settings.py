@@ -43,6 +43,7 @@ SAFE = {
         "BAT1_V_CHARGED": 4.05,
     },
 }
+TRIGGERS = {"ardupilot": {"CAM1_TYPE": 1}, "px4": {"TRIG_MODE": 4}}  # of a camera, by distance
 
 
 def parameter_as_sent(firmware, value):

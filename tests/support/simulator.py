@@ -14,7 +14,7 @@ from collections import deque
 from pathlib import Path
 
 import pytest
-from pymavlink.dialects.v20 import common as mav
+from pymavlink.dialects.v20 import ardupilotmega as mav
 
 from tests.support.autopilot import MODES
 from tests.support.autopilot_settings import SAFE, parameter_as_sent
@@ -53,7 +53,7 @@ class Simulator:
         self.is_cut = self.has_sticks = False
         self.track, self.texts, self.modes, self.offers = [], [], [], 0
         self.round_trip_s, self.on_item = 0.0, lambda _item: None
-        self.battery = None
+        self.battery, self.photos = None, []
         self._ground, self._air = _open_port(), _open_port()
         self._peers = {self._air: ("127.0.0.1", PX4_PORT)} if self.is_px4 else {}
         self.address = f"udpout:127.0.0.1:{self._ground.getsockname()[1]}"
@@ -144,6 +144,10 @@ class Simulator:
             self.altitude_m = message.relative_alt / 1000
             if self.armed:
                 self.track.append((time.monotonic(), self.position, self.altitude_m))
+        elif kind == "CAMERA_FEEDBACK":
+            self.photos.append((message.lng / 1e7, message.lat / 1e7))
+        elif kind == "CAMERA_IMAGE_CAPTURED":
+            self.photos.append((message.lon / 1e7, message.lat / 1e7))
         elif kind == "SYS_STATUS":
             self.battery = message.battery_remaining
         elif kind == "STATUSTEXT":

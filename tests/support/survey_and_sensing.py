@@ -9,7 +9,7 @@ from scheduling.surveys.planning import propose
 from tests.support.world import make_app, make_drone, make_tenant, near
 
 ROUND_S = 300
-FEW_PHOTOS = {"front_overlap": 0}  # they cost processor time, and no drone time
+PHOTO_SPACING_M = 1000  # photos cost processor time, and no drone time
 OPEN_POINTS = 200
 
 
@@ -21,7 +21,7 @@ def drone_time(sim, survey, *, shares, drones, hours, seed=1, service_s=20):
         make_drone(sim.region, sensors=["camera", "pm25"])
     mapper, senser = (make_app(sim.region, make_tenant(share=share)) for share in shares)
     sim.fly(0)
-    lanes = propose(mapper, survey | FEW_PHOTOS).specs
+    lanes = [s._replace(photo_spacing_m=PHOTO_SPACING_M) for s in propose(mapper, survey).specs]
 
     def point():
         at = to_point(near(dice.uniform(-1200, 200), dice.uniform(-700, 700)))
@@ -33,5 +33,5 @@ def drone_time(sim, survey, *, shares, drones, hours, seed=1, service_s=20):
             create_job(app=mapper, name="survey", specs=lanes)
         missing = OPEN_POINTS - senser.tasks.filter(ended_at=None).count()
         Task.across_tenants.bulk_create(point() for _ in range(missing))
-        sim.run(ROUND_S, step_s=ROUND_S / 2)
+        sim.run(ROUND_S, step_s=ROUND_S)
     return [Account.across_tenants.get(app=app).drone_s for app in (mapper, senser)]
