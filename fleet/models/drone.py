@@ -161,6 +161,11 @@ class Drone(models.Model):
         has_trigger = self.simulated or self.declares_lanes
         return has_trigger and self.follows_legs and SENSOR in folded(self.sensors)
 
+    @property
+    def lane_holds_s(self) -> float:
+        """An autopilot stands still at a lane's ends, to turn and for the last photo."""
+        return 4.0 if self.driver == self.Driver.MAVLINK else 0.0
+
     def can_fly_lane(self, camera: Camera | None) -> bool:
         """One that was laid out for `camera`, or for any."""
         return self.flies_lanes and (camera is None or self.can_stand_in_for(camera))

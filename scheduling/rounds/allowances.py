@@ -54,6 +54,8 @@ class Allowances:
         }
         self._lanes = [task for task in backlog if task.end]
         self._crews = LaneCrews([flight.drone for flight in working], self._lanes)
+        holds_s = (flight.drone.lane_holds_s for flight in working if flight.drone.flies_lanes)
+        self._lane_holds_s = max(holds_s, default=0.0)
         self._vertical_s: dict[float, float] = {}
         self.slowing_s = max((each.slowing_s() for each in self._airframes.values()), default=0.0)
 
@@ -108,7 +110,7 @@ class Allowances:
         if task.altitude_m is None:
             return self.slowing_s
         if task.end:  # at each end; from one lane to the next it keeps its height
-            return 2 * self.slowing_s
+            return 2 * self.slowing_s + self._lane_holds_s
         if self._terrain.ground and task.id not in self._above_ground:
             ground_m = self._terrain.ground_m((task.lon, task.lat)) or 0.0
             return self.slowing_s + self._dip_s(task.altitude_m, ground_m)

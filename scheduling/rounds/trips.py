@@ -121,7 +121,7 @@ def _call(flight: Flight, errand: Errand) -> Call:
     return Call(
         task=task.pk,
         at=at,
-        service_s=task.service_s,
+        service_s=flight.drone.lane_holds_s if lane else task.service_s,
         height_m=height_m,
         opens_s=flight.seconds_to(errand.not_before) if errand.not_before else -math.inf,
         closes_s=flight.seconds_to(deadline) + slack_s if deadline and not begun else math.inf,

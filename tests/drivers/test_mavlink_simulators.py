@@ -140,30 +140,35 @@ def test_the_platforms_own_mission_over_a_hill_and_its_recall(start, firmware):
 @both
 def test_two_lanes_and_a_recall_in_a_third(start, firmware):
     field, simulator = start(firmware, **TRIGGERS[firmware])
-    field.wait(lambda: MavlinkMemory.objects.exclude(state__findings=None).exists())
-    pause(field, 3)
-    has_trigger = field.drone.declares_lanes  # PX4 can be built without its camera driver
     first = lane_stop(field.app, (20, 0), (140, 0), altitudes_m=(15, 21, 15))
     second = lane_stop(field.app, (140, 25), (20, 25), altitudes_m=(15, 15))
     third = lane_stop(field.app, (20, 50), (420, 50), altitudes_m=(15, 15))
     issue(field.drone, first, second, third)
+    field.wait(lambda: statuses(second) == ["in_progress"])
+    field.wait(lambda: distance_m(simulator.position, near(140, 25)) < 1)
+    field.wait(lambda: distance_m(simulator.position, near(140, 25)) > 1.5)
+    print("heading 1.5 m into a lane to the west:", simulator.heading_deg)
+    assert simulator.heading_deg == pytest.approx(270, abs=10)
     field.wait(lambda: distance_m(simulator.position, near(70, 50)) < 10)
     issue(field.drone, origin=simulator.position)
     land(field)
     assert closest(simulator, near(80))[1] == pytest.approx(21, abs=3)
     assert closest(simulator, near(80, 25))[0] < 3
-    if not has_trigger:
+    if simulator.is_px4 and not field.drone.declares_lanes:  # built without its camera driver
         assert [task_of(lane).attempts for lane in (first, second)] == [1, 1]
         pytest.skip("The lanes were flown, but this build has no camera trigger.")
 
     for lane in (first, second, third):
         photos = task_of(lane).photos.order_by("number")
         print(photos_east_m(task_of(lane)), list(photos.values_list("height_m", "heading_deg")))
+    assert field.drone.declares_lanes
     assert statuses(first, second, third) == ["completed", "completed", "pending"]
     for lane in (first, second):
         assert photos_east_m(task_of(lane)) == pytest.approx(range(20, 141, 20), abs=3)
+    for photo in task_of(second).photos.all():
+        assert photo.heading_deg == pytest.approx(270, abs=10)
     assert 3 <= task_of(third).photos.count() < 10
-    assert min(map(from_base_m, simulator.photos[14:])) > 50  # none on the way home
+    assert distance_m(simulator.photos[-1], near(80, 50)) < 30  # none on the way home
 
 
 @both

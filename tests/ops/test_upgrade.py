@@ -17,7 +17,7 @@ from django.utils import timezone
 from fleet.drivers.mavlink.memory import Memory
 from fleet.geometry import distance_m
 from fleet.missions import legs_of
-from fleet.models import MavlinkMemory, Mission, Region
+from fleet.models import Drone, MavlinkMemory, Mission, Region
 from fleet.zones import Volume, ZoneRules
 from mobius_core import clock
 from mobius_operations.removal.deletion import delete_app
@@ -168,6 +168,11 @@ def test_stored_drones_have_separate_pads_and_their_missions_open(client):
 
 def test_the_gateway_remembers_its_mavlink_drone():
     assert Memory.from_json(MavlinkMemory.objects.get().state).marks[0].kind == "visit"
+
+
+def test_no_stored_task_is_a_lane_and_no_real_drone_is_taken_to_fly_one():
+    assert not Task.across_tenants.exclude(end=None).exists()
+    assert {drone.flies_lanes for drone in Drone.objects.exclude(driver="simulated")} == {False}
 
 
 def test_a_drone_in_the_air_finishes_its_work(manual_clock, kernels):

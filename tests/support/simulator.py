@@ -31,6 +31,7 @@ ARDUCOPTER = {"FRAME_CLASS": 1, "FRAME_TYPE": 0, "BATT_MONITOR": 4, "BATT_CAPACI
 }
 ARDUCOPTER |= {"GRIP_ENABLE": 1, "GRIP_TYPE": 1, "SERVO9_FUNCTION": 28, "LOG_BACKEND_TYPE": 0}
 ARDUCOPTER |= {"EK3_IMU_MASK": 1, "SIM_RATE_HZ": 600, "SCHED_LOOP_RATE": 200}  # for less CPU
+ARDUCOPTER |= {"CAM2_TYPE": 0}  # without both types, its first start resets CAM1_TYPE
 PX4 = {"SIM_BAT_DRAIN": 3000.0, "SDLOG_MODE": -1}
 
 
@@ -53,7 +54,7 @@ class Simulator:
         self.is_cut = self.has_sticks = False
         self.track, self.texts, self.modes, self.offers = [], [], [], 0
         self.round_trip_s, self.on_item = 0.0, lambda _item: None
-        self.battery, self.photos = None, []
+        self.battery, self.photos, self.heading_deg = None, [], 0.0
         self._ground, self._air = _open_port(), _open_port()
         self._peers = {self._air: ("127.0.0.1", PX4_PORT)} if self.is_px4 else {}
         self.address = f"udpout:127.0.0.1:{self._ground.getsockname()[1]}"
@@ -142,6 +143,7 @@ class Simulator:
         elif kind == "GLOBAL_POSITION_INT" and message.lat:
             self.position = message.lon / 1e7, message.lat / 1e7
             self.altitude_m = message.relative_alt / 1000
+            self.heading_deg = message.hdg / 100
             if self.armed:
                 self.track.append((time.monotonic(), self.position, self.altitude_m))
         elif kind == "CAMERA_FEEDBACK":

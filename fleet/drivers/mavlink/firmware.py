@@ -25,6 +25,7 @@ class Firmware:
     commands: Mapping[Mode, Command]  # that enter a mode
     first_seq: int
     default_yaw: float
+    turns_at_waypoints: bool  # to their yaw; if not, it takes an item of its own
     photo: Command
     # Whether it keeps its old mission until the new one is whole, and then judges that. If not,
     # it overwrites item by item, and has to hover meanwhile.
@@ -51,6 +52,7 @@ ARDUPILOT = Firmware(
     },
     first_seq=1,  # item 0 is home
     default_yaw=0.0,
+    turns_at_waypoints=False,
     photo=(mav.MAV_CMD_DO_DIGICAM_CONTROL, (0, 0, 0, 0, 1)),
     swaps_whole=False,
     counts_from_boot=True,
@@ -68,6 +70,7 @@ PX4 = Firmware(
     commands={Mode.MISSION: _set_mode(4, 4), Mode.RETURN: _set_mode(4, 5)},
     first_seq=0,
     default_yaw=math.nan,  # 0 would turn it north
+    turns_at_waypoints=True,
     photo=(mav.MAV_CMD_IMAGE_START_CAPTURE, (0, 0, 1)),
     swaps_whole=True,
     counts_from_boot=False,

@@ -8,7 +8,7 @@ from pymavlink.dialects.v20 import common as mav
 
 from fleet.drivers.mavlink.firmware import Firmware
 from fleet.drivers.mavlink.route import Point, Route
-from fleet.geometry import LonLat, distance_m
+from fleet.geometry import LonLat, bearing_deg, distance_m
 from fleet.missions import Lane, Waypoint
 from fleet.models import Mission, Stop
 from fleet.sensors import folded
@@ -18,6 +18,7 @@ LEVEL_M = 2.0  # this close to its route's altitude, it need not climb before it
 AT_HOME_M = 25.0
 # ArduPilot holds for whole seconds, and runs a camera or gripper item only during the next hold.
 SHORTEST_HOLD_S = 1
+TURN_S = 2  # with the two holds at a lane's end, this is `Drone.lane_holds_s`
 LONGEST_HOLD_S = 65_535
 GROUND_SPEED, SAME_THROTTLE, FIRST_GRIPPER = 1, -1, 1
 NO_DISTANCE, SAME_SHUTTER, ONE_NOW = 0, 0, 1
@@ -121,8 +122,10 @@ class _Builder:
         altitude_m: float,
         hold_s: int = 0,
         frame: int = mav.MAV_FRAME_GLOBAL_RELATIVE_ALT,
+        yaw_deg: float | None = None,
     ) -> None:
-        params = (hold_s, 0, 0, self._firmware.default_yaw, at[1], at[0], altitude_m)
+        yaw_deg = self._firmware.default_yaw if yaw_deg is None else yaw_deg
+        params = (hold_s, 0, 0, yaw_deg, at[1], at[0], altitude_m)
         self._items.append(Item(command, frame, params))
 
     def do(self, command: int, params: tuple[float, ...]) -> None:
@@ -167,18 +170,26 @@ class _Builder:
         self.program.marks.append(mark)
 
     def _photograph(self, lane: Lane) -> int:
-        """Each photo comes a little late, so the last by distance would lie beyond the end.
+        """Photos by distance come a little late, so the last may never come.
 
-        The one at the end is therefore taken as the trigger is switched off.
+        One more is therefore taken as the trigger is switched off.
         """
         first, *between, last = lane.corners
-        self._hold(first.altitude_m, SHORTEST_HOLD_S)
+        self._face(bearing_deg(first.at, last.at) % 360, first.altitude_m)
         self.do(mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST, (lane.photo_spacing_m, SAME_SHUTTER, ONE_NOW))
         for corner in between:
             self.fly_to(*corner)
         self.fly_to(*last, hold_s=SHORTEST_HOLD_S)  # or it would count as reached metres early
         self.do(mav.MAV_CMD_DO_SET_CAM_TRIGG_DIST, (NO_DISTANCE, SAME_SHUTTER, ONE_NOW))
         return self._hold(last.altitude_m, SHORTEST_HOLD_S)
+
+    def _face(self, heading_deg: float, altitude_m: float) -> None:
+        """Or a lane's first photo would lie across it."""
+        if self._firmware.turns_at_waypoints:
+            self._hold(altitude_m, TURN_S, yaw_deg=heading_deg)
+        else:
+            self.do(mav.MAV_CMD_CONDITION_YAW, (heading_deg,))
+            self._hold(altitude_m, TURN_S)
 
     def _sense(self, stop: Waypoint, altitude_m: float) -> int:
         if "camera" in folded(stop.sensors):
@@ -194,9 +205,9 @@ class _Builder:
         self.do(mav.MAV_CMD_DO_GRIPPER, (FIRST_GRIPPER, action))
         return self._hold(altitude_m, SHORTEST_HOLD_S) - 1
 
-    def _hold(self, altitude_m: float, seconds: float) -> int:
+    def _hold(self, altitude_m: float, seconds: float, yaw_deg: float | None = None) -> int:
         hold_s = min(max(math.ceil(seconds), SHORTEST_HOLD_S), LONGEST_HOLD_S)
         self._soonest += hold_s
         self._altitude_m = altitude_m
-        self.place(mav.MAV_CMD_NAV_WAYPOINT, self._here, altitude_m, hold_s)
+        self.place(mav.MAV_CMD_NAV_WAYPOINT, self._here, altitude_m, hold_s, yaw_deg=yaw_deg)
         return len(self._items) - 1
