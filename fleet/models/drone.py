@@ -136,6 +136,10 @@ class Drone(models.Model):
         return not too_many and sum(parcels_kg) <= self.payload_kg + 1e-9
 
     @property
+    def has_camera(self) -> bool:
+        return SENSOR in folded(self.sensors)
+
+    @property
     def camera_model(self) -> Camera | None:
         return Camera.read(self.camera) if self.camera else None
 
@@ -159,7 +163,7 @@ class Drone(models.Model):
         An HTTP drone has to say so, and an autopilot shows it in its parameters.
         """
         has_trigger = self.simulated or self.declares_lanes
-        return has_trigger and self.follows_legs and SENSOR in folded(self.sensors)
+        return has_trigger and self.follows_legs and self.has_camera
 
     @property
     def lane_holds_s(self) -> float:

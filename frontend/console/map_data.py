@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from fleet.geometry import LonLat, lon_lat
 from fleet.models import Drone, Mission, Region, Stop
-from frontend.geography import LAT, LON, legs_ahead
+from frontend.geography import END_LAT, END_LON, LAT, LON, lane_end, legs_ahead
 from scheduling.models import Task
 from scheduling.rounds.flights import read_fleet
 from scheduling.rounds.reach_map import within_reach
@@ -50,17 +50,21 @@ def _drone(
 
 
 def tasks(region: Region) -> dict[str, Any]:
-    """Each open task as [id, longitude, latitude, index of its app, whether a drone has it]."""
+    """Each open task as [id, longitude, latitude, index of its app, whether a drone has it].
+
+    A lane also has its end.
+    """
     apps = list(region.apps.select_related("tenant").order_by("created_at"))
     index = {app.pk: number for number, app in enumerate(apps)}
     rows = (
         Task.across_tenants.filter(app__in=apps, status__in=Task.OPEN)
-        .annotate(lon=LON, lat=LAT)
-        .values_list("pk", "lon", "lat", "app_id", "status")
+        .annotate(lon=LON, lat=LAT, end_lon=END_LON, end_lat=END_LAT)
+        .values_list("pk", "lon", "lat", "app_id", "status", "end_lon", "end_lat")
     )[: MAX_TASKS + 1]
     listed = [
         [task_id, round(lon, 6), round(lat, 6), index[app_id], int(status != Task.Status.PENDING)]
-        for task_id, lon, lat, app_id, status in rows
+        + lane_end(*end)
+        for task_id, lon, lat, app_id, status, *end in rows
     ]
     return {
         "apps": [

@@ -1,6 +1,6 @@
 // Every app's open tasks, coloured by app.
 import { element } from "../mobius/js/dom.js";
-import { Dots } from "../mobius/js/dots.js";
+import { Dots, placesOf } from "../mobius/js/dots.js";
 import { latLng, legendItem } from "../mobius/js/map.js";
 import { poll, read, reportFailure, takingTurns } from "../mobius/js/server.js";
 import { colour } from "./colours.js";
@@ -20,13 +20,13 @@ export function showTasks(map, address, legend, seen) {
   });
 
   poll(address, 4000, ({ apps, tasks, truncated }) => {
-    seen(tasks.map(([, lon, lat]) => [lon, lat]));
+    seen(tasks.flatMap(([, lon, lat, , , end]) => placesOf({ at: [lon, lat], end })));
     const counts = apps.map(() => 0);
     const colours = apps.map((_, index) => colour(index));
     dots.show(
-      tasks.map(([id, lon, lat, app, assigned]) => {
+      tasks.map(([id, lon, lat, app, assigned, end]) => {
         counts[app] += 1;
-        return { id, at: [lon, lat], colour: colours[app], faint: !assigned };
+        return { id, at: [lon, lat], end, colour: colours[app], faint: !assigned };
       }),
     );
     const items = apps.map((app, index) => {
