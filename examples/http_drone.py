@@ -1,4 +1,4 @@
-"""A make-believe drone that flies through the HTTP driver and returns a photo of each place.
+"""A make-believe drone that flies through the HTTP driver and photographs places and lanes.
 
     MOBIUS_DRONE_KEY=drn_... python examples/http_drone.py http://127.0.0.1:8000
 
@@ -13,7 +13,8 @@ import struct
 import sys
 import time
 import zlib
-from datetime import datetime
+from datetime import UTC, datetime
+from itertools import pairwise
 from typing import Any
 
 import httpx
@@ -39,8 +40,9 @@ class Aircraft:
     def fly_towards(self, place: Place, altitude_m: float, mps: float, seconds: float) -> float:
         """In a straight line. Returns the seconds left over, which are 0 until it is there."""
         (lon, lat), (to_lon, to_lat), rise_m = self.position, place, altitude_m - self.altitude_m
-        degrees = math.hypot((to_lon - lon) * math.cos(math.radians(lat)), to_lat - lat)
-        needed_s = max(degrees * METRES_PER_DEGREE / mps, rise_m / CLIMB_MPS, -rise_m / DESCENT_MPS)
+        needed_s = max(
+            metres(self.position, place) / mps, rise_m / CLIMB_MPS, -rise_m / DESCENT_MPS
+        )
         if needed_s < seconds:
             self.position, self.altitude_m = place, altitude_m
             return seconds - needed_s
@@ -78,7 +80,7 @@ class Companion:
             "altitude_m": aircraft.altitude_m,
             "battery": aircraft.battery,
             "airborne": aircraft.airborne,
-            "understands": ["legs"],
+            "understands": ["legs", "lanes"],
         }
         answer = self.call("POST", "telemetry/", json=telemetry)
         now = timestamp(answer["now"])
@@ -98,10 +100,15 @@ class Companion:
     def load(self, mission: Json | None) -> None:
         if mission is None and self.aircraft.airborne:
             return  # it flies on, and a new one will come
+        rest_of_lane = [point for point in self.ahead if point.get("lane", "") == self.serving]
         self.mission, self.ahead = mission, []
         for stop in mission["stops"] if mission else []:
-            way = [] if stop["id"] == self.serving else stop["leg"][:-1]
-            self.ahead += [*way, stop["leg"][-1] | {"stop": stop}]
+            is_begun = stop["id"] == self.serving
+            if is_begun and "lane" in stop:
+                self.ahead += rest_of_lane
+                continue
+            way = [] if is_begun else stop["leg"][:-1]
+            self.ahead += [*way, stop["leg"][-1] | {"stop": stop}, *lane_points(stop)]
         if mission:
             # A real one descends until it touches the ground, which may not be at 0.
             self.ahead += [*mission["leg_home"], {"at": mission["home"], "altitude_m": 0.0}]
@@ -116,8 +123,25 @@ class Companion:
             must_wait = point.get("leave_at") and now < timestamp(point["leave_at"])
             if not seconds or must_wait or (stop and not self.serve(stop, now)):
                 return
+            if point.get("lane", "") == self.serving:
+                self.pass_on_lane(point, now)
             self.ahead.pop(0)
         self.aircraft.airborne = False
+
+    def pass_on_lane(self, point: Json, now: float) -> None:
+        """A real one would leave the uploads to another thread, or until it has landed."""
+        aircraft, route = self.aircraft, f"stops/{point['lane']}"
+        if "photo" in point:
+            where = {"position": aircraft.position, "altitude_m": aircraft.altitude_m}
+            when = datetime.fromtimestamp(now, UTC).isoformat()
+            facts = where | {"number": point["photo"], "taken_at": when, "simulated": True}
+            image = (f"lane-{point['photo']:04}.png", aircraft.take_photo(), "image/png")
+            self.client.post(
+                f"{route}/photos/", data=facts, files={"file": image}
+            ).raise_for_status()
+        if point.get("is_last"):
+            self.call("POST", f"{route}/result/", json={"result": {"simulated": True}})
+            print(f"lane done at {point['at']}", flush=True)
 
     def serve(self, stop: Json, now: float) -> bool:
         """True when it may fly on. A new mission can begin with the stop that is being served."""
@@ -128,6 +152,8 @@ class Companion:
             is_wanted = self.call("POST", f"{route}/start/")["wanted"]
             self.serving, self.work_ends = stop["id"] if is_wanted else None, None
             return not is_wanted  # if it is, the next thing is to go to its altitude
+        if "lane" in stop:
+            return True  # its work is done on the way
         self.work_ends = self.work_ends or now + stop["service_s"]
         if now < self.work_ends:
             return False
@@ -140,6 +166,31 @@ class Companion:
     def call(self, method: str, route: str, **content: Any) -> Json:
         answer: Json = self.client.request(method, route, **content).raise_for_status().json()
         return answer
+
+
+def lane_points(stop: Json) -> list[Json]:
+    """The corners of its lane, if it has one, and a point wherever a photo is due."""
+    if "lane" not in stop:
+        return []
+    corners, spacing_m = stop["lane"]["points"], stop["lane"]["photo_spacing_m"]
+    points, flown_m, photo = [], 0.0, 0
+    for start, end in pairwise(corners):
+        length_m = metres(start["at"], end["at"])
+        while photo * spacing_m < flown_m + length_m - 0.01 * spacing_m:
+            part = max(photo * spacing_m - flown_m, 0) / length_m
+            at = [a + (b - a) * part for a, b in zip(start["at"], end["at"], strict=True)]
+            altitude_m = start["altitude_m"] + (end["altitude_m"] - start["altitude_m"]) * part
+            points.append({"at": at, "altitude_m": altitude_m, "photo": photo})
+            photo += 1
+        points.append(dict(end))
+        flown_m += length_m
+    points[-1] |= {"photo": photo, "is_last": True}
+    return [point | {"lane": stop["id"]} for point in points]
+
+
+def metres(a: Place, b: Place) -> float:
+    east = (b[0] - a[0]) * math.cos(math.radians(a[1]))
+    return math.hypot(east, b[1] - a[1]) * METRES_PER_DEGREE
 
 
 def timestamp(text: str) -> float:

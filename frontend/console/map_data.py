@@ -62,8 +62,11 @@ def tasks(region: Region) -> dict[str, Any]:
         .values_list("pk", "lon", "lat", "app_id", "status", "end_lon", "end_lat")
     )[: MAX_TASKS + 1]
     listed = [
-        [task_id, round(lon, 6), round(lat, 6), index[app_id], int(status != Task.Status.PENDING)]
-        + lane_end(*end)
+        [
+            *(task_id, round(lon, 6), round(lat, 6), index[app_id]),
+            int(status != Task.Status.PENDING),
+            *lane_end(*end),
+        ]
         for task_id, lon, lat, app_id, status, *end in rows
     ]
     return {

@@ -113,6 +113,7 @@ def _summary(request: MemberRequest, app: App, task: Task) -> dict[str, Any]:
         "key": task.key,
         "label": task.label,
         "at": lon_lat(task.location),
+        "end": task.end and lon_lat(task.end),
         "dropoff": task.dropoff and lon_lat(task.dropoff),
         "status": task.status,
         "simulated": task.simulated,

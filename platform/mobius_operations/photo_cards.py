@@ -106,5 +106,5 @@ def _store(path: Path, photo: Photo) -> bool:
             if (locked := row.select_related("task").first()) is None:
                 return False
             photos.attach(locked, file)
-            photos.drop_doubles(locked.task)
+            photos.drop_doubles(locked.task, locked)
     return True

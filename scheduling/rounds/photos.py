@@ -7,9 +7,10 @@ same spot, the later photo takes the earlier one's place.
 from collections.abc import Sequence
 from functools import partial
 
+from django.contrib.gis.measure import Distance
 from django.db import transaction
 
-from fleet.geometry import bearing_deg, distance_m, lon_lat, to_point
+from fleet.geometry import bearing_deg, lon_lat, to_point
 from fleet.models import Stop
 from fleet.shots import Shot
 from fleet.terrain.store import height_model_of
@@ -27,6 +28,7 @@ def store(task: Task, stop: Stop, shots: Sequence[Shot], files: Sequence[ResultF
     missions = drone.missions.filter(created_at__gte=stop.created_at).order_by("created_at")
     launch_m = missions.values_list("launch_ground_m", flat=True).first() or 0.0
     lane_deg = bearing_deg(lon_lat(stop.location), lon_lat(stop.end))
+    is_flown_again = task.photos.exclude(stop_id=stop.pk).exists()
     for shot in shots:
         ground_m, altitude_m = terrain.ground_m(shot.position), launch_m + shot.altitude_m
         taken = {
@@ -41,7 +43,8 @@ def store(task: Task, stop: Stop, shots: Sequence[Shot], files: Sequence[ResultF
         photo, _ = task.photos.get_or_create(stop_id=stop.pk, number=shot.number, defaults=taken)
         if shot.file is not None:
             attach(photo, next(images))
-    drop_doubles(task)
+        if is_flown_again:
+            drop_doubles(task, photo)
 
 
 def attach(photo: Photo, file: ResultFile) -> None:
@@ -53,27 +56,25 @@ def attach(photo: Photo, file: ResultFile) -> None:
         photo.save(update_fields=["file"])
 
 
-def drop_doubles(task: Task) -> None:
+def drop_doubles(task: Task, photo: Photo) -> None:
+    """Of a photo that is new, or has just got its image, and those of other passes at its spot."""
+    assert task.photo_spacing_m
+    spot = photo.position, Distance(m=SAME_SPOT * task.photo_spacing_m)
+    rivals = list(task.photos.filter(position__distance_lte=spot).exclude(stop_id=photo.stop_id))
+    for rival in rivals:
+        if _replaces(photo, rival):
+            _delete(rival)
+    if any(_replaces(rival, photo) for rival in rivals):
+        _delete(photo)
+
+
+def _replaces(later: Photo, earlier: Photo) -> bool:
     """An image is never given up for a photo whose own has not arrived."""
-    if task.photos.values("stop_id").distinct().count() < 2:
-        return
-    assert task.end and task.photo_spacing_m
-    start, within_m = lon_lat(task.location), SAME_SPOT * task.photo_spacing_m
-    photos = list(task.photos.select_related("file"))
-    places = {photo.pk: lon_lat(photo.position) for photo in photos}
-    along_m = {pk: distance_m(start, place) for pk, place in places.items()}
+    return later.taken_at > earlier.taken_at and bool(later.file_id or not earlier.file_id)
 
-    def replaces(later: Photo, earlier: Photo) -> bool:
-        return (
-            abs(along_m[later.pk] - along_m[earlier.pk]) <= within_m  # the quick test first
-            and later.stop_id != earlier.stop_id
-            and later.taken_at > earlier.taken_at
-            and (later.file is not None or earlier.file is None)
-            and distance_m(places[later.pk], places[earlier.pk]) <= within_m
-        )
 
-    for photo in [one for one in photos if any(replaces(other, one) for other in photos)]:
-        Photo.across_tenants.filter(pk=photo.pk).delete()
-        if file := photo.file:
-            transaction.on_commit(partial(file.content.delete, save=False), robust=True)
-            ResultFile.across_tenants.filter(pk=file.pk).delete()
+def _delete(photo: Photo) -> None:
+    Photo.across_tenants.filter(pk=photo.pk).delete()
+    if file := photo.file:
+        transaction.on_commit(partial(file.content.delete, save=False), robust=True)
+        ResultFile.across_tenants.filter(pk=file.pk).delete()

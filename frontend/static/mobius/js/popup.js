@@ -12,7 +12,8 @@ export async function openPopup(map, id, tasksAddress = "tasks/") {
   const href = `${tasksAddress}${id}/`;
   const link = element("a", { href }, task.editable ? "Edit or cancel" : "Details");
   const content = element("div", {}, ...describe(task), link);
-  const popup = L.popup({ minWidth: 200, maxHeight: 300 }).setLatLng(latLng(task.at));
+  const middle = L.latLngBounds(latLng(task.at), latLng(task.end ?? task.at)).getCenter();
+  const popup = L.popup({ minWidth: 200, maxHeight: 300 }).setLatLng(middle);
   popup.setContent(content).openOn(map);
   if (task.dropoff) {
     const way = wayToDropoff(task).addTo(map);
