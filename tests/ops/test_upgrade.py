@@ -16,10 +16,12 @@ from django.utils import timezone
 
 from fleet.drivers.mavlink.memory import Memory
 from fleet.geometry import distance_m
+from fleet.hours import open_spans
 from fleet.missions import legs_of
 from fleet.models import Drone, MavlinkMemory, Mission, Region
 from fleet.zones import Volume, ZoneRules
 from mobius_core import clock
+from mobius_operations.models import SeriousMatter
 from mobius_operations.removal.deletion import delete_app
 from mobius_operations.removal.sweep import sweep
 from mobius_platform import retention
@@ -201,3 +203,12 @@ def test_members_are_told_of_new_events_and_not_of_old_ones():
     events.append(app.pk, [("task.failed", {"key": "new", "reason": "fog"})])
     news.read_logs(60)
     assert {(n.topic, n.count) for n in Notice.across_tenants.all()} == {("failures", 1)}
+
+
+def test_regions_stay_in_utc_and_fly_round_the_clock():
+    now = clock.now()
+    week = (now, now + timedelta(days=7))
+    for region in Region.objects.all():
+        assert (region.time_zone, open_spans(region, *week)) == ("UTC", [week])
+    assert get("air", "").json()["region"]["closure"] is None
+    assert not SeriousMatter.objects.exists()
