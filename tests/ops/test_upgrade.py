@@ -31,7 +31,7 @@ from tenants.models import App, Notice, Tenant, User
 from tenants.notices import news
 from tests.support import release_1
 from tests.support.simulation import Simulation
-from tests.support.world import PASSWORD
+from tests.support.world import PASSWORD, make_job
 
 # (table, column): why a migration may change or drop what release 1 stored there.
 CHANGED_ON_PURPOSE = {}
@@ -122,6 +122,13 @@ def test_a_tenants_own_properties_stay_its_own():
     own = {"job": "A-7", "arrive_by": "whenever", "dropoff_deadline": "soon"}
     assert own.items() <= features["later"].items()
     assert "Åsa's roof 🚁" in get("air", "export.csv").getvalue().decode()
+
+
+def test_stored_tasks_are_in_no_job_and_a_job_may_use_their_keys():
+    assert not Task.across_tenants.exclude(job=None).exists()
+    before = get("air", "interest-map/").getvalue()
+    make_job(app_named("air"), ["later"])
+    assert get("air", "interest-map/").getvalue() == before
 
 
 def test_what_was_stored_is_counted():
