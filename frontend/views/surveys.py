@@ -24,7 +24,6 @@ from scheduling.jobs import orders
 from scheduling.models import Job
 from scheduling.surveys import gaps
 from scheduling.surveys.survey import Survey
-from scheduling.tasks.features import Spec, stored_specs
 from scheduling.tasks.outlook import REASONS
 from tenants.models import App
 
@@ -65,7 +64,6 @@ def coverage(request: MemberRequest, app: App, job_id: int) -> HttpResponse:
     return JsonResponse(
         {
             "summary": render_to_string("pages/job/coverage.html", context, request),
-            "lanes": [_ends(spec) for spec, _ in stored_specs(job.tasks.filter(superseded=False))],
             "photos": found.places.round(7).tolist(),
             **{name: judged[name] for name in ("covered", "thin", "unseen")},
         }
@@ -102,12 +100,8 @@ def _drawn(order: orders.Order) -> dict[str, Any]:
         "kind": "LineString" if survey.width_m else "Polygon",
         "area": survey.geojson(survey.area.difference(short.buffer(0.05))),
         "thin": order.survey["short"],
-        "lanes": [_ends(spec) for spec in order.specs],
+        "lanes": [[(spec.lon, spec.lat), spec.end] for spec in order.specs],
     }
-
-
-def _ends(spec: Spec) -> list[Any]:
-    return [(spec.lon, spec.lat), spec.end]
 
 
 def _show_refusal(form: SurveyForm, error: ValidationError) -> None:

@@ -14,6 +14,7 @@ from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
 
+from fleet.cameras import USUAL_CAMERA
 from fleet.drivers.mavlink.memory import Memory
 from fleet.geometry import distance_m
 from fleet.hours import open_spans
@@ -26,6 +27,7 @@ from mobius_operations.removal.deletion import delete_app
 from mobius_operations.removal.sweep import sweep
 from mobius_platform import retention
 from scheduling.models import ResultFile, Task
+from scheduling.surveys.reading import camera_of
 from tenants import events
 from tenants.models import App, Notice, Tenant, User
 from tenants.notices import news
@@ -192,6 +194,12 @@ def test_a_drone_in_the_air_finishes_its_work(manual_clock, kernels):
     assert Task.across_tenants.filter(key__in=["on-board", "far"], status="completed").count() == 2
     numbers = list(app_named("air").events.order_by("seq").values_list("seq", flat=True))
     assert numbers == list(range(1, len(numbers) + 1))
+
+
+def test_stored_drones_state_no_camera_so_surveys_assume_the_usual_one():
+    for region in Region.objects.all():
+        assert {drone.camera for drone in region.drones.all()} <= {None}
+        assert camera_of(region) == USUAL_CAMERA
 
 
 def test_stored_zones_close_from_the_ground_and_the_ground_is_flat():

@@ -11,8 +11,8 @@ let shownCounts = null;
 repeat(async () => {
   const { counts } = byId("progress").dataset;
   if (counts === shownCounts) return;
-  const { summary, covered, thin, unseen, lanes, photos } = await readJson("coverage.json");
-  show({ covered, thin, unseen }, lanes, photos);
+  const { summary, covered, thin, unseen, photos } = await readJson("coverage.json");
+  show({ covered, thin, unseen }, [], photos); // the job's map has its lanes already
   await redraw(byId("coverage"), summary);
   shownCounts = counts;
 }, 2000);

@@ -20,6 +20,5 @@ export function surveyLayer(map) {
     for (const at of photos.length > MOST_PHOTOS ? [] : photos) {
       L.circleMarker(latLng(at), { ...PHOTO, interactive: false }).addTo(layer);
     }
-    map.getContainer().dataset.lanes = lanes.length;
   };
 }
