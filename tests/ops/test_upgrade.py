@@ -20,6 +20,7 @@ from fleet.geometry import distance_m
 from fleet.hours import open_spans
 from fleet.missions import legs_of
 from fleet.models import Drone, MavlinkMemory, Mission, Region
+from fleet.weather.wind import Wind
 from fleet.zones import Volume, ZoneRules
 from mobius_core import clock
 from mobius_operations.models import SeriousMatter
@@ -27,6 +28,7 @@ from mobius_operations.removal.deletion import delete_app
 from mobius_operations.removal.sweep import sweep
 from mobius_platform import retention
 from scheduling.models import ResultFile, Task
+from scheduling.rounds.flights import read_fleet
 from scheduling.surveys.reading import camera_of
 from tenants import events
 from tenants.models import App, Notice, Tenant, User
@@ -227,3 +229,10 @@ def test_regions_stay_in_utc_and_fly_round_the_clock():
         assert (region.time_zone, open_spans(region, *week)) == ("UTC", [week])
     assert get("air", "").json()["region"]["closure"] is None
     assert not SeriousMatter.objects.exists()
+
+
+def test_stored_regions_know_no_weather_and_fly_as_before():
+    for region in Region.objects.all():
+        flights = read_fleet(region).flights
+        assert {flight.wind for flight in flights} == {Wind(error_mps=region.max_wind_mps)}
+        assert not any(list(flight.closures) for flight in flights)
