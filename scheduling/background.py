@@ -57,7 +57,7 @@ def watch(region_id: str) -> None:
 
 @shared_task
 def settle(region_id: str) -> None:
-    """Until the next watch, which asks again if there is more. Other jobs get in between."""
+    """Until the next watch, which asks again if there is more. Other work gets in between."""
     settling.settle_for(UUID(region_id), SETTLE_FOR_S)
 
 

@@ -7,5 +7,5 @@ class PlatformConfig(AppConfig):
     name = "mobius_platform"
 
     def ready(self) -> None:
-        # Any process may queue a job, and `shared_task` needs the Celery app to exist by then.
+        # Any process may queue work, and `shared_task` needs the Celery app to exist by then.
         import_module("mobius_platform.celery")

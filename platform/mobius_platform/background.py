@@ -7,7 +7,7 @@ from mobius_platform import retention
 
 logger = logging.getLogger(__name__)
 
-SWEEP_S = 8.0  # beat sends one every 10 s, and other background jobs get their turn between
+SWEEP_S = 8.0  # beat sends one every 10 s, and other background work gets its turn between
 
 
 @shared_task

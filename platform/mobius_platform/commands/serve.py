@@ -20,12 +20,12 @@ def web(argv: list[str]) -> NoReturn:
 
 
 def worker(argv: list[str]) -> NoReturn:
-    parser = argparse.ArgumentParser("mobius worker", description="Run jobs from the queues.")
+    parser = argparse.ArgumentParser("mobius worker", description="Do the work in the queues.")
     parser.add_argument(
         "--queue", action="append", choices=processes.QUEUES, help="may be repeated; default: all"
     )
     parser.add_argument(
-        "--concurrency", type=int, metavar="N", help="jobs at once; default: the cores, at least 2"
+        "--concurrency", type=int, metavar="N", help="processes; default: the cores, at least 2"
     )
     options = parser.parse_args(argv)
     queues = options.queue or processes.QUEUES

@@ -30,7 +30,7 @@ class PlatformCollector(Collector):
             yield from _work()
         with suppress(RedisError), connect_to_redis() as redis:
             lengths = [(queue, cast(int, redis.llen(queue))) for queue in QUEUES]
-            yield _metric("queued_jobs", "Jobs waiting for a worker", ["queue"], lengths)
+            yield _metric("queued_jobs", "Work waiting for a worker", ["queue"], lengths)
 
 
 def _rounds() -> Iterator[Metric]:
