@@ -8,6 +8,7 @@ from frontend.console.attention import matters
 from frontend.console.weather import planned_wind
 from mobius_core import clock
 from mobius_operations.editing import drones, regions, weather
+from mobius_operations.editing.regions import change_region
 from mobius_platform.retention import prune
 from tests.support.weather import bring_storm, bring_weather
 from tests.support.world import make_drone
@@ -76,6 +77,13 @@ def test_a_senseless_entry_or_setting_is_refused(sim):
     with pytest.raises(ValidationError, match="strongest wind that you fly in"):
         weather.change_weather(region=sim.region, user=None, source="hand", max_wind_mps=0)
     assert not WeatherReport.objects.exists() and not RegionWeather.objects.exists()
+
+
+def test_the_regions_settings_cannot_lift_the_wind_limit_of_a_source(sim):
+    weather.change_weather(region=sim.region, user=None, source="hand", max_wind_mps=8)
+    with pytest.raises(ValidationError, match="strongest wind that you fly in"):
+        change_region(region=sim.region, user=None, max_wind_mps=0)
+    assert change_region(region=sim.region, user=None, max_wind_mps=6).max_wind_mps == 6
 
 
 def test_old_reports_are_pruned_and_the_rest_goes_with_its_drone_and_region(sim, drone):

@@ -8,10 +8,11 @@ from django.db import transaction
 
 from fleet import missions
 from fleet.drivers.simulated import Conditions
-from fleet.models import Drone, Region
+from fleet.models import Drone, Region, RegionWeather
 from mobius_core import clock
 from mobius_operations.editing.rows import assign, editing, require_unused_name, store
 from mobius_operations.editing.terrain import require_ways_home
+from mobius_operations.editing.weather import require_wind_limit
 from mobius_operations.records.names import keep_name_of_region
 from mobius_operations.removal.sweep import apps_to_empty
 from scheduling.changes import log_change
@@ -102,6 +103,8 @@ def _save(region: Region, user: User | None, values: dict[str, Any]) -> None:
     if region.ceiling_m < region.min_height_m + NARROWEST_BAND_M:
         problem = f"It must be at least {NARROWEST_BAND_M:g} m above the least height."
         raise ValidationError({"ceiling_m": problem})
+    if "max_wind_mps" in edits and (weather := RegionWeather.objects.filter(pk=region.pk).first()):
+        require_wind_limit(region, weather)
     if "area" in edits:
         west, south, east, north = region.area.extent
         if max(east - west, north - south) > MAX_SPAN_DEG:

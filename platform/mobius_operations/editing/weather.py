@@ -26,12 +26,17 @@ def change_weather(*, region: Region, user: User | None, **values: Any) -> Regio
         store(locked, assign(locked, wind), kind="region", region=locked, user=user)
         settings, _ = RegionWeather.objects.get_or_create(region=locked)
         edits = assign(settings, values)
-        if settings.source not in (Source.NONE, Source.SIMULATED) and not locked.max_wind_mps:
-            raise ValidationError({"max_wind_mps": "Give the strongest wind that you fly in."})
+        require_wind_limit(locked, settings)
         store(settings, edits, kind="weather", region=locked, user=user)
         if "source" in edits:
             _begin_source(locked, settings.source)
     return settings
+
+
+def require_wind_limit(region: Region, settings: RegionWeather) -> None:
+    """A strongest wind of 0 means that none is stated, so no real wind would be too strong."""
+    if settings.source not in (Source.NONE, Source.SIMULATED) and not region.max_wind_mps:
+        raise ValidationError({"max_wind_mps": "Give the strongest wind that you fly in."})
 
 
 def _begin_source(region: Region, source: str) -> None:
