@@ -66,7 +66,8 @@ def _read_span(text: str) -> Hours:
     if opens in (closes, DAY):
         raise ValueError(f"“{text}” leaves no time to fly. For the whole day, write “all day”.")
     # "9-5" would be twenty hours through the night, which is seldom what is meant.
-    is_plain = match[6] or match[4].startswith("0")
+    # Only an end before 10:00 can be plain, as the stored spelling has no "am" to say so.
+    is_plain = closes < timedelta(hours=10) and (match[6] or match[4].startswith("0"))
     if closes < opens < DAY / 2 + 60 * MINUTE and not is_plain:
         raise ValueError(f"“{text}” ends before it begins. Use the 24-hour clock: 09:00–17:00.")
     if match[6] and not match[3] and opens < DAY / 2 and closes - opens > DAY / 2:

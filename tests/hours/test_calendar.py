@@ -1,5 +1,6 @@
 import random
 from datetime import UTC, date, datetime, timedelta
+from itertools import product
 
 import pytest
 from astral import Observer, sun
@@ -147,6 +148,16 @@ def test_hours_as_people_type_them(typed, stored):
 def test_doubtful_hours_are_refused(typed):
     with pytest.raises(ValueError, match=r"clock|span|all day"):
         read_hours(typed)
+
+
+def test_whatever_hours_are_accepted_can_be_read_again_as_stored():
+    clocks = [f"{hour}{rest}" for hour in range(25) for rest in ("", ":30", "am", "pm", ":30pm")]
+    for opens, closes in product(clocks, repeat=2):
+        try:
+            spans = read_hours(f"{opens}-{closes}")
+        except ValueError:
+            continue
+        assert read_hours(written_hours(spans)) == spans
 
 
 def test_dates():
