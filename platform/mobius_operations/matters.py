@@ -20,23 +20,24 @@ def keep(found: Sequence[SeriousMatter], *, doubtful: Collection[str] = ()) -> l
 
     The keys in `doubtful` begin nothing. It writes only when something has changed.
     """
-    now, keys = clock.now(), {matter.key for matter in found}
+    now, found_keys = clock.now(), {matter.key for matter in found}
+    sure_keys = found_keys.difference(doubtful)
     stored = {row.key: row for row in SeriousMatter.objects.select_related("region")}
     for row in list(stored.values()):
         same = SeriousMatter.objects.filter(pk=row.pk)
         is_settled = row.over_at and (now - row.over_at).total_seconds() > SETTLED_AFTER_S
-        if is_settled and (row.acknowledged_at or row.key in keys):  # the latter begins anew
+        if is_settled and (row.acknowledged_at or row.key in sure_keys):  # the latter begins anew
             same.delete()
             del stored[row.key]
-        elif row.key in keys and row.over_at:
+        elif row.key in sure_keys and row.over_at:
             row.over_at = None
             row.acknowledged_at = row.acknowledged_at if row.is_event else None
             same.update(over_at=None, acknowledged_at=row.acknowledged_at)
-        elif row.key not in keys and not row.over_at:
+        elif row.key not in found_keys and not row.over_at:
             row.over_at = now
             same.update(over_at=now)
     for matter in found:
-        if matter.key not in stored and matter.key not in doubtful:
+        if matter.key not in stored and matter.key in sure_keys:
             stored[matter.key] = _raise(matter)
     return sorted(stored.values(), key=lambda row: row.pk)
 

@@ -1,6 +1,7 @@
 """The console tells the truth, and serious matters stay until they are acknowledged."""
 
 import random
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -97,6 +98,19 @@ def test_a_stall_is_kept_only_once_it_has_lasted(sim, monkeypatch):
     assert [(m.title, m.kept) for m in matters()] == [("Rounds have stalled", None)]
     monkeypatch.setattr(service, "PATIENCE_S", 0.0)
     assert matters()[0].kept
+
+
+def test_a_passing_doubt_does_not_erase_a_matter_that_nobody_has_seen(sim, monkeypatch):
+    def find(*found):
+        monkeypatch.setattr(attention, "REGION_CHECKS", [lambda _region: found])
+        return [matter.kept and matter.kept.pk for matter in matters()]
+
+    stall = Matter("error", "It stalled", "", "/", sim.region)
+    [first] = find(stall)
+    assert find() == [first]
+    sim.clock.advance(3600)
+    assert find(replace(stall, is_doubtful=True)) == [None, first]
+    assert find() == [first]
 
 
 @pytest.mark.parametrize("numbers", ["", "1,x", "9" * 5000])

@@ -14,7 +14,9 @@ def with_kept(found: Sequence[Matter]) -> Iterator[Matter]:
     kept = {row.key: row for row in matters.keep([*map(_row, serious.values())], doubtful=doubtful)}
     for matter in found:
         row = kept.get(matter.full_key) if matter.level == "error" else None
-        if not (row and row.is_event and row.acknowledged_at):
+        if row and row.over_at:  # an earlier one: this one is still doubtful
+            yield matter
+        elif not (row and row.is_event and row.acknowledged_at):
             yield replace(matter, kept=row)
     for row in reversed(kept.values()):
         if row.over_at and not row.acknowledged_at and not (row.region and row.region.archived_at):
