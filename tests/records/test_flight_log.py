@@ -120,6 +120,15 @@ def test_a_lost_drone_that_is_heard_in_the_air_again_is_on_the_same_flight(sim, 
     assert incidents() == [["lost", "recalled", *["notice"] * 48, "away"]]
 
 
+def test_a_drones_many_notices_do_not_crowd_out_a_lost_link(sim, real):
+    real.report()
+    for number in range(60):
+        reports.report_notice(drone=real.drone, notice=f"gust {number}")
+    sim.clock.advance(100)
+    sim.supervise()
+    assert incidents() == [[*["notice"] * 50, "lost"]]
+
+
 def test_what_an_autopilot_says_in_the_air_is_an_incident(real):
     show_autopilots_notice(real.drone, "on the ground")
     real.report()

@@ -16,7 +16,8 @@ from mobius_operations.records.charging import charge
 from scheduling.models import Task
 from scheduling.rounds.drone_time import on_the_spot_s
 
-MOST_INCIDENTS = 50  # of a flight; a drone chooses its own notices
+MOST_INCIDENTS = 100  # of a flight
+NO_NOTICE_AFTER = 50  # a drone chooses its own, and they must not crowd out the rest
 HALF_A_PERCENT = 0.005  # missions are planned to the edge of the reserve, and gauges round
 LANDING_UNHEARD = "Its landing was not heard, so the flight ends with its last report."
 TAKE_OFF_UNHEARD = "It completed a task, but no take-off was heard. Its time is unknown."
@@ -72,9 +73,10 @@ class Recorder:
             charge(flight)
 
     def incident(self, drone: Drone, kind: Trouble, text: str) -> None:
+        most = NO_NOTICE_AFTER if kind == Trouble.NOTICE else MOST_INCIDENTS
         for flight in _flights_of(drone).filter(landed_at=None):
             earlier = list(flight.incidents.values_list("kind", "text"))
-            if len(earlier) < MOST_INCIDENTS and earlier[-1:] != [(kind, text[:300])]:
+            if len(earlier) < most and earlier[-1:] != [(kind, text[:300])]:
                 _note(flight, kind, text, clock.now())
 
 
