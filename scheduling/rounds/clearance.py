@@ -192,9 +192,9 @@ def _tell(fleet: Fleet, drone: Drone, text: str) -> None:
 
 
 def _note_closure(flight: Flight) -> None:
-    """For the flight log, if a closure is what cuts its mission short."""
+    """For the flight log, if a closure that its mission did not foresee takes work from it."""
     closure, mission = flight.closures.next_from(flight.now), flight.mission
-    if closure and mission and mission.lands_at > closure.starts_at:
+    if closure and mission and flight.errands and mission.lands_at > closure.starts_at:
         note_incident(flight.drone, Trouble.RECALLED, f"Its flight was cut short. {closure.why}")
 
 

@@ -73,8 +73,6 @@ def _look(region_id: UUID, seen: glance.Glance) -> None:
                 ground(region, flight.drone, "did not take off", notice)
             elif flight.can_work and flight.drone.airborne and flight.mission is None:
                 ask_for_round(region_id, "a drone is back in touch")
-            else:
-                _note_closing(flight)
         _adrift(region).update(state=Stop.State.DROPPED)
         refit(region)
 
@@ -162,10 +160,3 @@ def _notice_opening(fleet: Fleet) -> None:
     # A new report of the weather can lift a closure, and then leaves no trace of it.
     if not last.drones or any(last.started_at < end for end in ends):
         ask_for_round(fleet.region.pk, "drones may fly again")
-
-
-def _note_closing(flight: Flight) -> None:
-    """For the flight log, if a closure that its mission did not foresee cuts it short."""
-    mission, closure = flight.mission, flight.closures.next_from(flight.now)
-    if closure and mission and flight.errands and closure.starts_at < mission.lands_at:
-        note_incident(flight.drone, Trouble.RECALLED, f"Its flight was cut short. {closure.why}")

@@ -149,6 +149,8 @@ def test_a_sudden_storm_is_a_serious_matter_and_goes_into_the_flight_log(sim, dr
     ]
     why = "Its flight was cut short. Bad weather: wind of 8.5 m/s (limit 8)."
     assert [incident.text for incident in LoggedFlight.objects.get().incidents.all()] == [why]
+    bring_weather(sim.region, wind_mps=9.5)  # it gets a new way home, and loses nothing more
+    assert LoggedFlight.objects.get().incidents.count() == 1
 
 
 def test_the_farthest_that_the_planner_allows_down_the_wind_also_fits_a_mission(sim, app):
