@@ -17,7 +17,7 @@ from fleet.models.weather import FARTHEST_SIGHT_M, HEAVIEST_RAIN_MM_H, STRONGEST
 from fleet.weather import reports, station
 from fleet.weather.periods import MEASURES
 from mobius_core import clock
-from mobius_core.api.forms import Number, validated
+from mobius_core.api.forms import Number, refuse_strays, validated
 from tenants.api.authentication import BearerAuthentication
 from tenants.api.throttle import MinuteThrottle
 
@@ -56,9 +56,7 @@ class WeatherReading(serializers.Serializer[Any]):
 
     def validate(self, reading: dict[str, Any]) -> dict[str, Any]:
         # A misspelt gust must not pass for a reading without one.
-        if strays := sorted(set(self.initial_data) - set(self.fields)):
-            message = f"Unknown. A reading has {', '.join(self.fields)}."
-            raise ValidationError({ascii(strays[0])[1:-1][:100]: message})
+        refuse_strays(self.initial_data, self.fields, f"A reading has {', '.join(self.fields)}.")
         if all(reading[measure] is None for measure in MEASURES):
             raise ValidationError(f"Give at least one of {', '.join(MEASURES)}.")
         return reading

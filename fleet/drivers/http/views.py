@@ -20,7 +20,7 @@ from fleet.missions import active_mission
 from fleet.models import Stop
 from fleet.shots import Shot
 from mobius_core import clock
-from mobius_core.api.forms import validated
+from mobius_core.api.forms import refuse_strays, validated
 from mobius_core.api.parsers import SmallJSONParser
 
 Handler = TypeVar("Handler", bound=Callable[..., Response])
@@ -111,7 +111,7 @@ class ResultView(DroneView):
         """The work is done. In a multipart body, `result` is JSON text."""
         outcome = validated(serializers.StopResultWithFiles, request.data)
         advice = "Put values inside `result`, and send each file as `files`."
-        _refuse_strays(request, outcome, advice)
+        refuse_strays(request.data, outcome, advice)  # the first result is final
         recorded = reports.report_done(drone=drone_of(request), stop_id=stop_id, **outcome)
         return Response({"recorded": recorded})
 
@@ -130,15 +130,9 @@ class PhotoView(DroneView):
         if drone.stops.get(pk=stop_id).end is None:
             raise ValidationError("This stop is no lane. Send its files with its result.")
         shot = validated(serializers.LanePhotoWithFile, request.data)
-        _refuse_strays(request, shot, "Send the image as `file`.")
+        refuse_strays(request.data, shot, "Send the image as `file`.")
         reports.report_photos(drone=drone, stop_id=stop_id, shots=[Shot(**shot)])
         return Response(status=204)
-
-
-def _refuse_strays(request: Request, understood: dict[str, Any], advice: str) -> None:
-    """The first report is final, so none is taken that would leave data behind."""
-    if strays := sorted(set(request.data) - set(understood)):
-        raise ValidationError({ascii(strays[0])[1:-1][:100]: f"Unknown. {advice}"})
 
 
 class FailureView(DroneView):

@@ -1,4 +1,5 @@
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from drf_spectacular.types import OpenApiTypes
@@ -10,6 +11,12 @@ def validated(shape: type[serializers.Serializer[Any]], data: Any) -> dict[str, 
     form = shape(data=data)
     form.is_valid(raise_exception=True)
     return dict(form.validated_data)
+
+
+def refuse_strays(given: Iterable[str], known: Iterable[str], advice: str) -> None:
+    """For a body in which a misspelt member must not be passed over."""
+    if strays := set(given).difference(known):
+        raise serializers.ValidationError({ascii(min(strays))[1:-1][:100]: f"Unknown. {advice}"})
 
 
 class Number(serializers.FloatField):
