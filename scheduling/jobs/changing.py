@@ -14,7 +14,7 @@ from scheduling.models import Job, Task
 from scheduling.models.job import WINDING_DOWN
 from scheduling.tasks import validation
 from scheduling.tasks.features import Spec, as_feature, stored_specs
-from scheduling.tasks.interest_map import writing
+from scheduling.tasks.interest_map import writing, writing_if_free
 from scheduling.tasks.revision import read_present, revise
 from scheduling.tasks.windows import without_deadlines
 from tenants import events
@@ -55,8 +55,8 @@ def cancel_leftovers() -> None:
     waiting = Task.across_tenants.filter(job=OuterRef("pk"), status__in=Task.WAITING)
     jobs = Job.across_tenants.filter(WINDING_DOWN, Exists(waiting), app__deleted_at=None)
     for job in jobs.select_related("app"):
-        with writing(job.app):
-            if jobs.filter(pk=job.pk).exists():
+        with writing_if_free(job.app) as is_free:
+            if is_free and jobs.filter(pk=job.pk).exists():
                 cancel_waiting(job)
 
 

@@ -25,7 +25,7 @@ from scheduling.jobs.recurrence import Recurrence, Slot
 from scheduling.models import Calendar, Job, Task
 from scheduling.tasks import validation
 from scheduling.tasks.features import Spec, stored_specs
-from scheduling.tasks.interest_map import writing
+from scheduling.tasks.interest_map import writing_if_free
 from scheduling.tasks.windows import within
 from tenants import events
 
@@ -62,7 +62,10 @@ def _due() -> Iterator[Calendar]:
 @collector_paused()
 def _run(seen: Calendar) -> None:
     stored = Calendar.across_tenants.filter(pk=seen.pk)
-    with writing(seen.app):
+    with writing_if_free(seen.app) as is_free:
+        if not is_free:
+            stored.update(retry_at=None)  # the next look tries again
+            return
         calendar, now = stored.select_related("app__region", "last_run").first(), clock.now()
         if calendar is None or next_slot(calendar).start > now:
             return

@@ -60,6 +60,16 @@ def writing(app: App) -> Iterator[None]:
         batches.finish(app.tenant_id)
 
 
+@contextmanager
+def writing_if_free(app: App) -> Iterator[bool]:
+    """As `writing`, for a worker that all tenants share. It gives False where that would wait."""
+    with transaction.atomic():
+        is_free = lock_maps(app, wait=False) and not batches.unfinished(app.tenant_id).exists()
+        yield is_free
+    if is_free:
+        batches.finish(app.tenant_id)
+
+
 def open_keys(app: App, keys: Sequence[str]) -> set[str]:
     """Those of `keys` that have an open task."""
     tasks = _at_least(app, keys).filter(status__in=Task.OPEN)

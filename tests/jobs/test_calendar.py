@@ -1,4 +1,5 @@
 import random
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, date, datetime, timedelta
 from datetime import time as wall
 from zoneinfo import ZoneInfo
@@ -8,14 +9,16 @@ import pytest
 from fleet.models import Region
 from scheduling.background import tend_jobs
 from scheduling.jobs import runs
-from scheduling.jobs.changing import add_tasks
+from scheduling.jobs.calendars import set_calendar
+from scheduling.jobs.changing import add_tasks, cancel_job
 from scheduling.jobs.recurrence import Recurrence
+from scheduling.tasks.interest_map import writing
 from scheduling.tasks.validation import read_features
 from tenants.background import send_mail
 from tenants.models import Tenant
 from tests.api.calls import wish
 from tests.jobs.steps import end, events_of, together
-from tests.support.world import box, make_user, near
+from tests.support.world import box, make_app, make_job, make_tenant, make_user, near
 
 pytestmark = pytest.mark.usefixtures("time")  # Wednesday 1 May 2030, 08:00 in New York
 
@@ -136,6 +139,22 @@ def test_workers_that_all_think_it_theirs_start_one_run(transactional_db, app, o
     calendar = app.calendars.get()
     together(*[lambda: runs._run(calendar)] * 4)  # as if each one's claim had run out
     assert (app.jobs.count(), len(events_of(app, "job.started"))) == (2, 1)
+
+
+def test_a_tenant_that_is_writing_holds_up_no_worker(transactional_db, app, order, time):
+    busy, other = order(), make_job(make_app(app.region, make_tenant()))
+    set_calendar(job=other, recurrence=Recurrence.read(MONDAYS))
+    cancelled = make_job(app, ["a"])
+    cancelled.tasks.update(status="in_progress")
+    cancel_job(job=cancelled)
+    cancelled.tasks.update(status="pending")
+    time.advance((MONDAY - time.now()).total_seconds())
+
+    with ThreadPoolExecutor() as worker, writing(app):
+        worker.submit(together, tend_jobs).result(timeout=60)
+    assert (busy.runs.count(), other.runs.count()) == (1, 2)
+    tend_jobs()
+    assert (busy.runs.count(), cancelled.tasks.get().status) == (2, "cancelled")
 
 
 @pytest.mark.parametrize(
