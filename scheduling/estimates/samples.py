@@ -13,11 +13,10 @@ from scheduling.estimates.model.situation import SAMPLE
 from scheduling.models import Task
 from scheduling.rounds.backlog import OpenTask
 from scheduling.tasks.features import Spec, with_coordinates
-from scheduling.tasks.outlook import REASONS
+from scheduling.tasks.outlook import UNSERVABLE
 
 SAMPLED_IN_ALL, SMALLEST_SAMPLE = 3000, 40  # of other backlogs
-PASSING = {"no_drones", "too_windy"}
-IS_STUCK = Q(status=Task.Status.PENDING, reason__in=sorted(REASONS.keys() - PASSING))
+IS_STUCK = Q(status=Task.Status.PENDING, reason__in=UNSERVABLE)
 
 
 class Sample(NamedTuple):

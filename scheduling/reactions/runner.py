@@ -13,21 +13,12 @@ from scheduling.models import Reaction, Task
 from scheduling.reactions.rules import follow_ups
 from scheduling.tasks import batches, interest_map, validation
 from scheduling.tasks.features import Spec, as_feature
+from scheduling.tasks.outlook import UNSERVABLE
 from scheduling.tasks.revision import lock_maps
 from tenants import events
 from tenants.models import App
 
 RETRY_AFTER = timedelta(minutes=1)
-# A task that no drone can serve must not hold back a renewal for ever.
-UNSERVABLE = (
-    "out_of_range",
-    "no_sensor",
-    "too_heavy",
-    "window_missed",
-    "in_no_fly_zone",
-    "no_height_data",
-    "too_steep",
-)
 
 
 def run_due(region_id: UUID) -> None:
@@ -37,6 +28,7 @@ def run_due(region_id: UUID) -> None:
 
 def _due() -> QuerySet[Reaction]:
     tasks = Task.across_tenants.filter(app_id=OuterRef("pk"))
+    # A task that no drone can serve must not hold back a renewal for ever.
     unfinished = tasks.filter(job=None, status__in=Task.OPEN).exclude(reason__in=UNSERVABLE)
     return (
         Reaction.across_tenants.filter(Exists(tasks.filter(ended_seq__gt=OuterRef("cursor"))))

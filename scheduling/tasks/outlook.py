@@ -28,6 +28,8 @@ REASONS = {
     "drone_retired": "The drone that had it was retired.",
     "region_archived": "The region was archived.",
 }
+# A task that waits for one of these goes on waiting until it, the fleet or the region is changed.
+UNSERVABLE = sorted(REASONS.keys() - {"no_drones", "too_windy"})
 
 
 def outlook(app: App, task: Task, downtime: Downtime | None = None) -> str:

@@ -65,9 +65,12 @@ def test_dropping_deadlines_brings_back_what_they_had_stopped(app, time):
     assert not app.tasks.filter(ended_at=None).exclude(deadline=None).exists()
 
 
-def test_renew_waits_for_all_that_can_be_served(app):
+@pytest.mark.parametrize(
+    "reason", ["out_of_range", "too_low", "above_ceiling", "below_ground", "too_hilly"]
+)
+def test_renew_waits_for_all_that_can_be_served(app, reason):
     patch(app=app, features=[wish(key) for key in ("a", "b", "far", "dropped")])
-    app.tasks.filter(key="far").update(reason="out_of_range")
+    app.tasks.filter(key="far").update(reason=reason)
     complete(app, "a")
     set_reaction(app=app, kind="renew")
     patch(app=app, cancel=["dropped"])
