@@ -38,7 +38,7 @@ class Cancellation(Serializer[Any]):
 class OrderToPreview(Serializer[Any]):
     name = fields.CharField(max_length=MAX_NAME_LENGTH, required=False)
     features = Feature(many=True, required=False)
-    survey = SurveyOrder(required=False, help_text="In place of `features`.")
+    survey = SurveyOrder(help_text="In place of `features`.", **OPTIONAL)
     calendar = Calendar(help_text="Makes it recur.", **OPTIONAL)
     start = fields.ChoiceField(
         STARTS, required=False, help_text="calendar: the first run waits for the calendar too."

@@ -43,8 +43,8 @@ def read_order(app: App, body: dict[str, Any]) -> Order:
 
 
 def _read_work(app: App, body: dict[str, Any]) -> Order:
-    if "survey" in body:
-        if "features" in body:
+    if body.get("survey") is not None:
+        if body.get("features") is not None:
             raise Problem("A job is either features or a survey, not both.", field="survey")
         proposal = propose(app, body["survey"])
         return Order(proposal.specs, proposal.warnings, proposal.to_wire())

@@ -25,3 +25,9 @@ def test_a_preview_stores_nothing_and_says_what_cannot_be_flown(api, app):
     assert [feature["id"] for feature in preview["features"]] == ["a", "late"]
     assert preview["cannot_be_flown"]["late"] == "window_missed"
     assert not app.jobs.exists() and not app.tasks.exists()
+
+
+def test_a_previews_answer_can_be_ordered_as_it_is(api):
+    preview = api.send("POST", "jobs/preview/", {"features": [wish("a")]}).json()
+    assert preview["survey"] is None
+    assert api.send("POST", "jobs/", preview | {"name": "Roofs"}).json()["counts"]["pending"] == 1
