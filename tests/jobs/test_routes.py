@@ -1,3 +1,8 @@
+import pytest
+from rest_framework.request import Request
+
+from scheduling.api.views.jobs import JobList
+from tenants.turns import Weight
 from tests.api.calls import wish
 
 
@@ -31,3 +36,17 @@ def test_a_previews_answer_can_be_ordered_as_it_is(api):
     preview = api.send("POST", "jobs/preview/", {"features": [wish("a")]}).json()
     assert preview["survey"] is None
     assert api.send("POST", "jobs/", preview | {"name": "Roofs"}).json()["counts"]["pending"] == 1
+
+
+@pytest.mark.parametrize(
+    ("body", "weight"),
+    [
+        ('{"survey": {}}', Weight.HEAVY),
+        (r'{"\u0073urvey": {}}', Weight.HEAVY),
+        ('{"name": "survey", "survey": null}', Weight.WRITE),
+        ('{"survey"', Weight.WRITE),
+    ],
+)
+def test_a_survey_is_laid_out_apart_however_its_json_is_spelt(rf, body, weight):
+    request = Request(rf.post("/", body, "application/json"))
+    assert JobList(request=request).weight() is weight

@@ -3,6 +3,7 @@
 from typing import Any
 from uuid import UUID
 
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet, Value
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
@@ -12,6 +13,7 @@ from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from mobius_core import strict_json
 from mobius_core.api.forms import validated
 from mobius_core.api.parsers import SmallJSONParser, StrictJSONParser
 from mobius_core.problems import Problem
@@ -43,8 +45,7 @@ class JobList(PagedView):
     def weight(self) -> Weight:
         if self.request.method in SAFE_METHODS:
             return Weight.LIGHT
-        # Parsing would use up the body, which a heavy request's process has to be sent.
-        may_take_long = has_large_body(self.request) or b'"survey"' in self.request.body
+        may_take_long = has_large_body(self.request) or _orders_survey(self.request)
         return Weight.HEAVY if may_take_long else Weight.WRITE
 
     def select(self) -> tuple[QuerySet[Job], int]:
@@ -169,6 +170,15 @@ def _body(request: Request) -> dict[str, Any]:
         advice = f"Unknown. The body takes {', '.join(orders.MEMBERS)}."
         raise Problem(advice, field=min(strays)[:100])
     return {name: body[name] for name in orders.MEMBERS if name in body}
+
+
+def _orders_survey(request: Request) -> bool:
+    """Not from `request.data`: that uses up the body, which a heavy request's process is sent."""
+    try:
+        body = strict_json.loads(request.body)
+    except ValidationError:
+        return False
+    return isinstance(body, dict) and body.get("survey") is not None
 
 
 def _receipt(request: Request, body: dict[str, Any]) -> Receipt:
