@@ -83,7 +83,8 @@ def _told(
     deadlines = [task.deadline for task in own.tasks if task.deadline]
     if own.tasks and len(deadlines) == len(own.tasks) and (due := max(deadlines)) < latest:
         notes.append("Some of it may expire, since flying all of it may take past its deadline.")
-        earliest, latest = min(earliest, due), due
+        latest = max(due, clock.now())
+        earliest = min(earliest, latest)
     return Estimate(earliest, latest, notes=notes)
 
 

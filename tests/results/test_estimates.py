@@ -129,6 +129,12 @@ def test_it_says_what_it_assumes_or_why_it_has_no_times(sim, api, drones):
     assert preview(api, features=roofs(5))["notes"][0].startswith("No drone is on duty")
 
 
+def test_a_job_that_is_overdue_is_not_expected_in_the_past(sim, api):
+    order = {"name": "Late", "features": roofs(2, deadline="2001-01-01T00:00:00Z")}
+    estimate = api.send("POST", "jobs/", order).json()["estimate"]
+    assert span(estimate) == [sim.in_s(0)] * 2 and "may expire" in estimate["notes"][0]
+
+
 def test_a_tenant_cannot_keep_the_server_estimating(sim, api, app, monkeypatch):
     monkeypatch.setattr(asking, "RENEWALS_A_MINUTE", 1)
     first, second = (f"jobs/{make_job(app).pk}/" for _ in range(2))
