@@ -22,6 +22,7 @@ from scheduling.jobs.orders import place_order
 from scheduling.jobs.progress import counts_of
 from scheduling.jobs.recurrence import Recurrence
 from scheduling.models import Calendar, Job, MapBatch
+from scheduling.reactions import set_reaction
 from scheduling.settling import settle_for
 from scheduling.tasks import batches
 from scheduling.tasks.bundle import write_bundle
@@ -165,6 +166,16 @@ def test_retention_takes_a_job_whole_and_spares_the_one_to_be_copied(app, time, 
     time.advance(2 * 86_400)
     retention.prune()
     assert {job: job.tasks.count() for job in app.jobs.all()} == {unfinished: 2, recurring: 2}
+
+
+def test_a_reaction_that_waits_keeps_no_part_of_an_old_job(app, time, settings):
+    settings.MOBIUS_KEEP_TASKS_DAYS = 1
+    end(job := make_job(app), a="completed")
+    set_reaction(app=app, kind="renew")
+    end(job, b="completed")
+    time.advance(2 * 86_400)
+    retention.prune()
+    assert not app.jobs.exists()
 
 
 def test_jobs_are_exported_and_go_with_their_app(app):

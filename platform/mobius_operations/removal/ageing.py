@@ -40,7 +40,7 @@ def _old_tasks(app: App, before: datetime) -> QuerySet[Task]:
     """But for those that the app's reaction has yet to ask for again. A job's go together."""
     old = app.tasks.filter(Q(job=None) | Q(job__in=_old_jobs(app, before)), ended_at__lt=before)
     reaction = Reaction.across_tenants.filter(app=app).exclude(kind=Reaction.Kind.ONCE).first()
-    return old.exclude(ended_seq__gt=reaction.cursor) if reaction else old
+    return old.exclude(job=None, ended_seq__gt=reaction.cursor) if reaction else old
 
 
 def _trim_log(app: App, before: datetime) -> int:
