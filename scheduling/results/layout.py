@@ -1,7 +1,6 @@
 """What a job's zip holds, and where."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping
 from uuid import UUID
 
 from scheduling.models import ResultFile
@@ -10,10 +9,8 @@ from scheduling.tasks.records import Record
 from scheduling.uploads.labels import label
 
 
-class Layout:
+class ZipLayout:
     """Files named by task. A kind of job with needs of its own overrides any of this."""
-
-    columns: Sequence[str] = ()  # of the table, beside those of every export
 
     def path(self, task: Record, file: ResultFile) -> str:
         """Made of safe names. If it is taken, the packer adds a number."""
@@ -22,10 +19,6 @@ class Layout:
         return (
             f"files/{name}{suffix}" if len(task["files"]) == 1 else f"files/{name}-{stem}{suffix}"
         )
-
-    def cells(self, task: Record) -> Mapping[str, Any]:
-        """By the names in `columns`."""
-        return {}
 
     def other_files(self, paths: Mapping[UUID, str]) -> Mapping[str, Iterable[str]]:
         """Text files by their paths, given where each result's file went."""

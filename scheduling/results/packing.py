@@ -21,7 +21,7 @@ from django.db.models import QuerySet
 from mobius_core import clock
 from mobius_core.bulk import in_parts
 from scheduling.models import ResultFile, Task
-from scheduling.results.layout import Layout
+from scheduling.results.layout import ZipLayout
 from scheduling.results.names import Paths
 from scheduling.results.zip_stream import Member, zipped
 from scheduling.tasks import exports
@@ -31,16 +31,16 @@ from scheduling.uploads.labels import label
 TABLE, MISSING = "results.csv", "missing-files.txt"
 
 
-def write_list(tasks: QuerySet[Task], layout: Layout, zone: tzinfo, into: IO[bytes]) -> None:
+def write_list(tasks: QuerySet[Task], layout: ZipLayout, zone: tzinfo, into: IO[bytes]) -> None:
     """A zip's times name no zone, so they are given in `zone`."""
     packer = _Packer(layout, zone, into)
-    packer.add_text(TABLE, exports.as_csv(tasks, packer.rows(tasks), ["name", *layout.columns]))
+    packer.add_text(TABLE, exports.as_csv(tasks, packer.rows(tasks), ["name"]))
     for path, pieces in layout.other_files(packer.placed).items():
         packer.add_text(path, pieces)
 
 
 class _Packer:
-    def __init__(self, layout: Layout, zone: tzinfo, into: IO[bytes]) -> None:
+    def __init__(self, layout: ZipLayout, zone: tzinfo, into: IO[bytes]) -> None:
         self.layout, self.zone, self.into = layout, zone, into
         self.paths = Paths()
         self.placed: dict[UUID, str] = {}
@@ -56,8 +56,8 @@ class _Packer:
                 files[file.task_id].append(file)
             for task in read:
                 paths = [self._add_file(task, file) for file in files[task["id"]]]
-                own = {"name": label(task["key"], task["properties"]), "files": paths}
-                yield task | {"cells": own | dict(self.layout.cells(task))}
+                name = label(task["key"], task["properties"])
+                yield task | {"cells": {"name": name, "files": paths}}
 
     def add_text(self, path: str, pieces: Iterable[str]) -> None:
         with tempfile.TemporaryFile() as text:

@@ -19,7 +19,7 @@ from scheduling.surveys.layout.batteries import count_flights, cut_to_fit
 from scheduling.surveys.layout.corridors import along_line
 from scheduling.surveys.layout.coverage import Cells, Shots
 from scheduling.surveys.layout.lanes import Lane, TooLarge, check_size, count_photos
-from scheduling.surveys.reading import LANE_TERMS, camera_of, read_survey, refusal
+from scheduling.surveys.reading import TASK_TERMS, camera_of, read_survey, refusal
 from scheduling.surveys.survey import Survey
 from scheduling.tasks.features import Feature, Spec, task_feature
 from scheduling.tasks.validation import read_features
@@ -104,7 +104,7 @@ def propose(app: App, given: Any) -> Proposal:
     if not layout.lanes:
         closed = "no-fly zones, over ground that is not flown over, or outside the region"
         raise refusal("geometry", f"All of it lies in {closed}.")
-    terms = {name: given[name] for name in LANE_TERMS if name in given}
+    terms = {name: given[name] for name in TASK_TERMS if name in given}
     specs = _specs(app, lane_features(survey, layout.lanes, "lane", terms))
     return Proposal(layout, specs, warnings + _warnings(layout))
 
@@ -140,7 +140,7 @@ def _specs(app: App, features: list[Feature]) -> list[Spec]:
         return read_features(app, features)
     except ValidationError as error:
         first = error.error_list[0]
-        if isinstance(first, Problem) and first.field in LANE_TERMS:  # every lane has that fault
+        if isinstance(first, Problem) and first.field in TASK_TERMS:  # every lane has that fault
             raise refusal(first.field, first.words) from None
         raise
 

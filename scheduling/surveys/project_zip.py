@@ -6,7 +6,7 @@ from typing import Any
 from uuid import UUID
 
 from scheduling.models import Job, ResultFile
-from scheduling.results.layout import Layout
+from scheduling.results.layout import ZipLayout
 from scheduling.results.names import safe_name, stem_and_suffix
 from scheduling.surveys.gaps import photos_of
 from scheduling.surveys.survey import Survey
@@ -27,7 +27,7 @@ COLUMNS = {  # of photos.csv, each with what the query calls it
 }
 
 
-class ProjectLayout(Layout):
+class ProjectLayout(ZipLayout):
     def __init__(self, job: Job) -> None:
         assert job.survey
         self._survey = Survey.from_wire(job.survey)

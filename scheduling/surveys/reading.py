@@ -25,8 +25,8 @@ RANGES = {
     "front_overlap": (0, 0.95),
     "side_overlap": (0, 0.95),
 }
-LANE_TERMS = ("priority", "earliest", "deadline")  # each lane gets them, as any task would
-MEMBERS = ("geometry", "camera", *RANGES, *LANE_TERMS)
+TASK_TERMS = ("priority", "earliest", "deadline")  # each lane gets them, as any task would
+MEMBERS = ("geometry", "camera", *RANGES, *TASK_TERMS)
 
 
 def refusal(name: str, message: str) -> Problem:

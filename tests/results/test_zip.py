@@ -10,7 +10,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from scheduling.results import packing, zip_stream
-from scheduling.results.layout import Layout
+from scheduling.results.layout import ZipLayout
 from scheduling.results.names import Paths, safe_name, stem_and_suffix
 from scheduling.results.zip_stream import Member, zipped
 from tests.support.results import bring_back
@@ -69,14 +69,9 @@ def test_a_file_erased_during_the_download_is_listed_as_missing(app, api):
 
 
 def test_a_layout_can_move_files_and_add_its_own(app):
-    class Flat(Layout):
-        columns = ("count",)
-
+    class Flat(ZipLayout):
         def path(self, task, file):
             return "images/photo.jpg"
-
-        def cells(self, task):
-            return {"count": len(task["files"])}
 
         def other_files(self, paths):
             return {"list.txt": (f"{path}\n" for path in paths.values())}
@@ -87,7 +82,7 @@ def test_a_layout_can_move_files_and_add_its_own(app):
     packing_list.seek(0)
     archive = opened(packing.stream(packing_list))
     assert archive.read("list.txt") == b"images/photo.jpg\nimages/photo-2.jpg\n"
-    assert [row["count"] for row in table(archive)] == ["2", "0"]
+    assert [row["files"] for row in table(archive)] == ["images/photo.jpg images/photo-2.jpg", ""]
 
 
 @pytest.mark.parametrize("limit", ["ZIP64_FROM_BYTES", "ZIP64_FROM_MEMBERS"])

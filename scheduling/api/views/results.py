@@ -14,7 +14,7 @@ from scheduling.api.access import FileView
 from scheduling.api.views.files import HEADERS, KeyOrLoginView
 from scheduling.downloads import Download
 from scheduling.results import packing
-from scheduling.results.layout import Layout
+from scheduling.results.layout import ZipLayout
 from scheduling.results.names import safe_name
 from scheduling.results.thumbnails import thumbnail_of
 from scheduling.surveys.project_zip import ProjectLayout
@@ -33,7 +33,7 @@ class JobResults(KeyOrLoginView, FileView):
         job = get_object_or_404(self.app.jobs.all(), pk=job_id)
         packing_list = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
         tasks = job.tasks.filter(superseded=False)
-        layout = ProjectLayout(job) if job.survey else Layout()
+        layout = ProjectLayout(job) if job.survey else ZipLayout()
         packing.write_list(tasks, layout, self.app.region.zone, packing_list)
         packing_list.seek(0)
         return Download(
