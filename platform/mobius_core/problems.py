@@ -1,5 +1,7 @@
 """A refusal that says where the fault lies."""
 
+from collections.abc import Iterable, Sequence
+
 from django.core.exceptions import ValidationError
 
 
@@ -20,3 +22,9 @@ class Problem(ValidationError):
         super().__init__(f"{', '.join(place)}: {message}" if place else message, code)
         self.field, self.feature, self.key = field, feature, key
         self.words = message  # without the place
+
+
+def refuse_unknown(given: Iterable[str], known: Sequence[str], owner: str, path: str = "") -> None:
+    """For the members of a JSON object. `owner` begins a sentence, and `path` the field's name."""
+    if strays := set(given) - set(known):
+        raise Problem(f"Unknown. {owner} takes {', '.join(known)}.", field=path + min(strays)[:100])

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 
 from django.utils.text import get_text_list
 
-from mobius_core.problems import Problem
+from mobius_core.problems import Problem, refuse_unknown
 from scheduling.models import Calendar
 
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -40,9 +40,7 @@ class Recurrence:
         """From the API's form. `path` comes before the name of a field in a refusal."""
         if not isinstance(given, dict):
             raise Problem("Must be an object with days and at.", field=path.rstrip(".") or None)
-        if strays := set(given) - {*MEMBERS, *TOLD}:
-            advice = f"Unknown. A calendar takes {', '.join(MEMBERS)}."
-            raise Problem(advice, field=path + min(strays)[:100])
+        refuse_unknown(given.keys() - TOLD, MEMBERS, "A calendar", path)
         rule = given.get("if_unfinished") or Calendar.IfUnfinished.REPLACE.value
         if rule not in Calendar.IfUnfinished.values:
             raise Problem("Must be replace or skip.", field=f"{path}if_unfinished")

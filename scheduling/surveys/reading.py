@@ -12,7 +12,7 @@ from fleet.cameras import USUAL_CAMERA, Camera
 from fleet.geometry import SPHERE, distance_m
 from fleet.models import Drone, Region
 from fleet.shapes import MAX_CORNERS, checked_line, checked_polygon
-from mobius_core.problems import Problem
+from mobius_core.problems import Problem, refuse_unknown
 from scheduling.surveys.survey import Survey
 
 USUAL_OVERLAP = 0.7
@@ -45,8 +45,7 @@ def read_survey(region: Region, given: Any) -> tuple[Survey, list[str]]:
     """With warnings of what it could not take as it was asked."""
     if not isinstance(given, dict):
         raise Problem("Must be an object with `geometry` and `gsd_cm`.", field="survey")
-    if strays := given.keys() - set(MEMBERS):
-        raise refusal(min(strays)[:100], f"Unknown. A survey takes {', '.join(MEMBERS)}.")
+    refuse_unknown(given, MEMBERS, "A survey", "survey.")
     numbers = {name: _number(given, name) for name in RANGES if given.get(name) is not None}
     try:
         geometry = _geometry(given.get("geometry"))

@@ -16,7 +16,7 @@ from rest_framework.response import Response
 from mobius_core import strict_json
 from mobius_core.api.forms import validated
 from mobius_core.api.parsers import SmallJSONParser, StrictJSONParser
-from mobius_core.problems import Problem
+from mobius_core.problems import Problem, refuse_unknown
 from scheduling.api import job_shapes, queries
 from scheduling.api.access import AppView, FileView
 from scheduling.api.paging import PagedView
@@ -165,10 +165,8 @@ def _body(request: Request) -> dict[str, Any]:
     body: Any = request.data
     if not isinstance(body, dict):
         raise Problem("Send a JSON object with a name and features.")
-    strays = set(body) - set(orders.MEMBERS)
-    if strays and body.get("type") != "FeatureCollection":
-        advice = f"Unknown. The body takes {', '.join(orders.MEMBERS)}."
-        raise Problem(advice, field=min(strays)[:100])
+    if body.get("type") != "FeatureCollection":
+        refuse_unknown(body, orders.MEMBERS, "The body")
     return {name: body[name] for name in orders.MEMBERS if name in body}
 
 

@@ -7,7 +7,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from mobius_core.problems import Problem
+from mobius_core.problems import Problem, refuse_unknown
 from scheduling.api.access import AppView, key_of
 from tenants import events
 from tenants.stream import tickets
@@ -48,8 +48,7 @@ def _events_only(body: object) -> bool:
     """Strict, because a misspelling would hand out more than was meant."""
     if not isinstance(body, dict):
         raise Problem("Send a JSON object, or no body.")
-    if strays := body.keys() - {"events_only"}:
-        raise Problem("Unknown. A ticket takes only events_only.", field=min(strays)[:100])
+    refuse_unknown(body, ["events_only"], "A ticket")
     if not isinstance(events_only := body.get("events_only", False), bool):
         raise Problem("Must be true or false.", field="events_only")
     return events_only
