@@ -11,7 +11,7 @@ from mobius_core import clock
 from mobius_core.bulk import id_in
 from scheduling.models import Reaction, Task
 from scheduling.reactions.choice import drops_deadlines
-from scheduling.tasks.features import Spec, stored_specs
+from scheduling.tasks.features import ABOVE_GROUND, Spec, stored_specs
 from scheduling.tasks.results import flatten
 from scheduling.tasks.windows import without_deadlines
 
@@ -50,7 +50,7 @@ def _closer_looks(ended: QuerySet[Task], settings: dict[str, Any]) -> Iterator[S
                 lat=lat,
                 earliest=None,
                 deadline=None,
-                properties={"follows": spec.key},
+                properties={"follows": spec.key} | (ABOVE_GROUND if spec.is_above_ground else {}),
             )
 
 

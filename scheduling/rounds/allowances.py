@@ -16,9 +16,10 @@ from scheduling.rounds import hills
 from scheduling.rounds.backlog import OpenTask, flyable_tasks
 from scheduling.rounds.flights import SLOWEST_MPS, Fleet, Flight
 from scheduling.rounds.lane_crews import LaneCrews
-from scheduling.rounds.trips import ABOVE_GROUND, airframe_of
+from scheduling.rounds.trips import airframe_of
 from scheduling.separation.heights import ABOVE_CEILING, BELOW_GROUND, FLAT
 from scheduling.separation.trips import Airframe
+from scheduling.tasks.features import ABOVE_GROUND
 
 # Planned but never promised: for waits, and so that a late report does not cut a mission short.
 CUSHION = 0.02  # of the battery

@@ -12,7 +12,6 @@ from scheduling.rounds.allowances import Allowances
 from scheduling.rounds.backlog import OpenTask, engine_task
 from scheduling.rounds.flights import Fleet, read_fleet
 from scheduling.rounds.ground_reasons import proven_over_ground
-from scheduling.rounds.trips import ABOVE_GROUND
 from scheduling.tasks.features import Spec
 
 NO_DRONES = "no_drones"
@@ -51,9 +50,7 @@ def unflyable(region: Region, specs: Sequence[Spec]) -> dict[int, str]:
         OpenTask(id=index, created_at=fleet.now, **state, **{n: getattr(spec, n) for n in terms})
         for index, spec in enumerate(specs)
     ]
-    above_ground = {
-        n for n, spec in enumerate(specs) if ABOVE_GROUND.items() <= spec.properties.items()
-    }
+    above_ground = {n for n, spec in enumerate(specs) if spec.is_above_ground}
     allowances, tare = Allowances(fleet, asked, above_ground), vehicles.tare_kg(working)
     rested = [allowances.for_vehicle(each, vehicles.rested(each, tare)) for each in working]
     tasks = [

@@ -16,11 +16,10 @@ from scheduling.rounds.flights import Errand, Fleet, Flight
 from scheduling.rounds.sky import Sky
 from scheduling.separation.heights import LOWEST_WORK_M
 from scheduling.separation.trips import Airframe, Call, FindWay, Lane, Trip, Via, levels_around
+from scheduling.tasks.features import ABOVE_GROUND
 
 if TYPE_CHECKING:
     from scheduling.engine.airspace import Airspace
-
-ABOVE_GROUND = {"altitude_above": "ground"}  # a task's property; without it, above the launch
 
 
 def airframe_of(fleet: Fleet, flight: Flight) -> Airframe:

@@ -12,6 +12,8 @@ from tenants.events import wire_time
 
 Feature = dict[str, Any]
 
+ABOVE_GROUND = {"altitude_above": "ground"}  # a task's property; without it, above the launch
+
 
 class Spec(NamedTuple):
     """The part of a task that its app decides."""
@@ -43,8 +45,12 @@ class Spec(NamedTuple):
             return None
         return self.end_lon, self.end_lat
 
+    @property
+    def is_above_ground(self) -> bool:
+        return ABOVE_GROUND.items() <= self.properties.items()
+
     def is_same_flight(self, other: "Spec") -> bool:
-        return self[3:] == other[3:]
+        return self[3:] == other[3:] and self.is_above_ground == other.is_above_ground
 
 
 def with_coordinates(tasks: QuerySet[Task]) -> QuerySet[Task]:

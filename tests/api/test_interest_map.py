@@ -159,6 +159,7 @@ def test_an_ended_key_is_asked_for_again_unless_the_app_has_not_seen_it_end(app)
         ({"deadline": "2040-01-01T00:00:00Z"}, "pending"),
         ({"service_s": 9}, "pending"),
         ({"sensors": ["camera"]}, "pending"),
+        ({"altitude_above": "ground"}, "pending"),
         ({"priority": 5}, "scheduled"),
         ({"note": "x"}, "scheduled"),
     ],

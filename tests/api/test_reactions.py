@@ -110,6 +110,15 @@ def test_a_threshold_samples_around_a_high_result_up_to_the_cap(app):
     assert (app.tasks.count(), reaction_of(app)["added"]) == (3 + 6, 6)
 
 
+def test_samples_measure_their_height_as_the_task_that_they_follow(app):
+    patch(app=app, features=[wish("hill", altitude_m=40, altitude_above="ground")])
+    set_reaction(app=app, **LOOK_CLOSER)
+    complete(app, "hill", air={"pm": 80})
+    after_reacting(app)
+    samples = app.tasks.filter(status="pending")
+    assert set(samples.values_list("altitude_m", "properties__altitude_above")) == {(40, "ground")}
+
+
 def test_samples_stay_in_the_region(app):
     patch(app=app, features=[wish("edge", 3980)])
     set_reaction(app=app, **LOOK_CLOSER | {"direction": "below"})

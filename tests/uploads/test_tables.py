@@ -145,6 +145,10 @@ def test_unknown_columns_can_be_mapped_after_the_error():
     assert caught.value.columns == ["a", "b"]
 
 
+def test_one_chosen_coordinate_asks_for_the_other():
+    assert "Choose the longitude's too" in refusal("B,lon\n42.35,-71.11", mapping={"latitude": "B"})
+
+
 def test_guesses_and_skipped_rows_are_reported():
     warnings = read('name,gps\na,"42.35, -71.11"\nb,\nc,').warnings
     assert "latitude first" in warnings[0]

@@ -87,8 +87,11 @@ def _mapped(
     """If the person chose only one of the two columns, the other is the likeliest."""
     x, y = given.get(f"{prefix}longitude"), given.get(f"{prefix}latitude")
     if not (x and y):
-        if not (x or y) or not found:
+        if not (x or y) or (prefix and not found):
             return None
+        if not found:
+            chosen, other = ("longitude", "latitude") if x else ("latitude", "longitude")
+            raise UploadError(f"Only the {chosen}'s column was chosen. Choose the {other}'s too.")
         best = max(found, key=lambda c: (bool({x, y} & set(c.source.columns)), c.score)).source
         x, y = x or best.x.column, y or best.y.column
     if x == y:
