@@ -7,18 +7,20 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from django.core.cache import cache as shared_cache
 from django.db import IntegrityError, connection
 from PIL import Image, ImageDraw, ImageFont
 
 from scheduling.models import ResultFile, Thumbnail
 from scheduling.uploads.confined import confined
-from scheduling.uploads.problems import UploadError
+from scheduling.uploads.problems import TookTooLong, UploadError
 
 logger = logging.getLogger(__name__)
 
 SIDE_PX = 480
 SMALL_BYTES = 32_000
 SECONDS = 15
+RETRY_AFTER_S = 600  # or a photo that is always too slow would hold up all others
 PROGRAM = Path(__file__).with_name("thumbnail_process.py")
 _at_once = threading.Semaphore(2)  # in a web server: each may take some hundred megabytes
 
@@ -32,10 +34,16 @@ def thumbnail_of(file: ResultFile) -> bytes:
         return no_preview()
     if file.size <= SMALL_BYTES and _is_small_jpeg(photo := _read(file)):
         return photo
+    if shared_cache.get(too_slow := f"thumbnail-too-slow:{file.pk}"):
+        return no_preview()
     if not connection.in_atomic_block:
         connection.close()  # back to the pool, while this waits
-    with _at_once:
-        made = shrunk(_read(file))
+    try:
+        with _at_once:
+            made = shrunk(_read(file))
+    except TookTooLong:
+        shared_cache.set(too_slow, True, RETRY_AFTER_S)
+        return no_preview()
     with suppress(IntegrityError):  # the photo was erased meanwhile
         row = Thumbnail(file=file, content=made)
         Thumbnail.across_tenants.bulk_create([row], ignore_conflicts=True)
@@ -43,11 +51,13 @@ def thumbnail_of(file: ResultFile) -> bytes:
 
 
 def shrunk(photo: bytes) -> bytes:
-    """Empty if it is damaged, too large, or no photo."""
+    """Empty if it is damaged, too large, or no photo. Raises `TookTooLong`."""
     request, files = {"side_px": SIDE_PX}, {"photo": photo}
     try:
         with confined(PROGRAM, request, files, kind="photo", seconds=SECONDS) as (_, folder):
             return (folder / "thumbnail.jpg").read_bytes()
+    except TookTooLong:
+        raise
     except UploadError as error:
         logger.info("A photo has no thumbnail: %s", error)
         return b""

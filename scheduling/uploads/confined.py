@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from scheduling.uploads.limits import MAX_UNPACKED_BYTES
-from scheduling.uploads.problems import UploadError
+from scheduling.uploads.problems import TookTooLong, UploadError
 
 MEMORY_BYTES = 2 * 1024**3
 LAUNCHER = Path(__file__).with_name("confined_process.py")
@@ -50,7 +50,7 @@ def confined(
                 check=True,
             )
         except subprocess.TimeoutExpired:
-            raise UploadError(f"Reading it took longer than the limit of {seconds} s.") from None
+            raise TookTooLong(f"Reading it took longer than the limit of {seconds} s.") from None
         except subprocess.CalledProcessError as error:
             said = Path(stderr.name).read_bytes()[-500:]
             log.warning("%s ended with %s: %r", program.name, error.returncode, said)

@@ -25,6 +25,10 @@ class UploadError(ValueError):
         self.columns, self.offers = list(columns), list(offers)
 
 
+class TookTooLong(UploadError):
+    """It may be the machine's load, and no fault of the file."""
+
+
 class located:
     """Puts the row or feature in front of an error. A class, since it runs for each cell."""
 

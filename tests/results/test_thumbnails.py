@@ -3,6 +3,7 @@ import struct
 import zlib
 
 import pytest
+from django.core.cache import cache
 from PIL import ExifTags, Image
 
 from fleet.drivers.simulated.camera import take_picture
@@ -60,6 +61,16 @@ def test_a_large_photo_is_shrunk_upright_once_and_erased_with_its_file(thumbnail
     assert api.get(ResultFile.across_tenants.get().thumbnail_url).content == made
     assert sum(erase_files(ResultFile.across_tenants.all())) >= 1
     assert not Thumbnail.across_tenants.exists()
+
+
+def test_a_photo_that_ran_out_of_time_is_tried_again_later(thumbnail, api, monkeypatch):
+    with monkeypatch.context() as busy:
+        busy.setattr(thumbnails, "SECONDS", 0)
+        assert thumbnail(encoded(Image.new("RGB", (960, 960)))) == thumbnails.no_preview()
+    address = ResultFile.across_tenants.get().thumbnail_url
+    assert api.get(address).content == thumbnails.no_preview()
+    cache.clear()
+    assert Image.open(io.BytesIO(api.get(address).content)).size == (480, 480)
 
 
 def test_a_small_picture_is_its_own_thumbnail(thumbnail):

@@ -16,7 +16,7 @@ from scheduling.downloads import Download
 from scheduling.results import packing
 from scheduling.results.layout import ZipLayout
 from scheduling.results.names import safe_name
-from scheduling.results.thumbnails import thumbnail_of
+from scheduling.results.thumbnails import no_preview, thumbnail_of
 from scheduling.surveys.project_zip import ProjectLayout
 from tenants.turns import was_sent_apart
 
@@ -64,5 +64,6 @@ class FileThumbnail(KeyOrLoginView):
             content = thumbnail_of(self.file(file_id))
         except FileNotFoundError:
             raise Http404 from None
-        headers = HEADERS | {"Cache-Control": "private, max-age=3600"}
+        kept_s = 60 if content == no_preview() else 3600  # a preview may yet be made
+        headers = HEADERS | {"Cache-Control": f"private, max-age={kept_s}"}
         return HttpResponse(content, content_type="image/jpeg", headers=headers)
