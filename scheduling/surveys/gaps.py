@@ -82,6 +82,8 @@ def fly_gaps(*, job: Job) -> int:
         if finished_at is None or job.finished_at != finished_at:
             raise Problem("The job is still being flown. Its gaps are known when it has finished.")
         earlier = job.tasks.filter(key__regex=r"^gap\d+-0*1$", superseded=False).count()
-        features = lane_features(coverage.survey, lanes, f"gap{earlier + 1}", {})
+        first = job.tasks.order_by("pk").first()
+        terms = {"priority": first.priority} if first else {}
+        features = lane_features(coverage.survey, lanes, f"gap{earlier + 1}", terms)
         add_tasks(job=job, specs=read_features(job.app, features))
     return len(lanes)

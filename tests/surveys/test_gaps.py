@@ -51,6 +51,12 @@ def test_gaps_show_where_photos_are_missing_and_only_those_are_flown_again(api, 
     assert fly_gaps(api, job).json()["status"] == "finished"
 
 
+def test_gap_lanes_have_the_surveys_priority(api, app):
+    fly(job := order(api, app, field() | {"priority": 7}), missed=lambda _, number: number > 7)
+    fly_gaps(api, job)
+    assert {task.priority for task in job.tasks.filter(key__startswith="gap")} == {7}
+
+
 def test_photos_in_the_right_places_but_too_low_leave_gaps(api, app):
     fly(job := order(api, app, field()), height_m=30)
     assert coverage(api, job)["part_covered"] < 0.2
