@@ -21,6 +21,7 @@ COLUMNS = [
     *("key", "latitude", "longitude", "status", "reason", "eta", "created_at", "ended_at"),
     *("simulated", "service_s", "priority", "earliest", "deadline", "sensors", "altitude_m"),
     *("dropoff_latitude", "dropoff_longitude", "load_kg", "files", "job"),
+    *("end_latitude", "end_longitude"),
 ]
 FORMULA_MARKS = tuple("=+-@＝＋－＠")
 
@@ -88,6 +89,7 @@ def _fields(record: Record) -> dict[str, Any]:
 def _row(record: Record, columns: list[str]) -> list[Any]:
     fields = _fields(record) | record.get("cells", {})
     fields["longitude"], fields["latitude"] = record["location"]
+    fields["end_longitude"], fields["end_latitude"] = record["end"] or (None, None)
     fields["dropoff_longitude"], fields["dropoff_latitude"] = fields.pop("dropoff") or (None, None)
     fields["sensors"], fields["files"] = ",".join(fields["sensors"]), " ".join(fields["files"])
     return [*(fields.pop(name, None) for name in columns), fields or None]

@@ -10,6 +10,7 @@ from scheduling.models import Account
 from scheduling.tasks import exports
 from tenants import events
 from tests.api.calls import complete, open_keys, wish
+from tests.support.lanes import make_lane
 from tests.support.world import make_task, near
 
 
@@ -197,6 +198,13 @@ def test_a_csv_export_holds_no_formula(app, api):
     assert (cells["key"], cells["result.wind.speed"]) == ("'=1+1", "-3.5")
     assert [cells[f"properties.{name}"] for name in own] == ["'@x", "' +1", "'\t=1", "x;=1", "-2"]
     assert b'"x;=1"' in api.get("export.csv").getvalue()
+
+
+def test_a_csv_export_has_a_lanes_end(app, api):
+    make_lane(app, end_m=(300, 40))
+    make_task(app)
+    lane, point = ((row["end_longitude"], row["end_latitude"]) for row in exported_rows(api))
+    assert (tuple(map(float, lane)), point) == (near(300, 40), ("", ""))
 
 
 def test_fields_past_the_last_column_are_kept(app, api, monkeypatch):
