@@ -17,8 +17,8 @@ from mobius_operations import commands
 from mobius_operations.editing.drones import change_drone, delete_drone
 from mobius_operations.editing.service import change_service_plan, record_service
 from mobius_operations.models import FlownStop, LoggedFlight
-from mobius_operations.records import wear
-from mobius_operations.records.flown_track import MOST_POINTS, Point, thinned
+from mobius_operations.records import upkeep, wear
+from mobius_operations.records.flown_track import MOST_POINTS, Point, thinned, track_of
 from mobius_operations.records.upkeep import keep_up
 from mobius_platform import retention
 from tests.support.logbook import RealDrone, record, rows_of, total
@@ -242,6 +242,17 @@ def test_a_service_interval_warns_until_a_service_is_recorded(sim, real):
     plans = wear.plans_of([real.drone])
     assert warnings() == [] and wear.since_service(plans)[0][1:] == (0.01, 1)
     assert wear.in_all(plans)[0][1:] == (pytest.approx(0.7 + 806 / 3600), 4)
+
+
+def test_a_track_that_cannot_be_kept_holds_up_no_other(real, monkeypatch, caplog):
+    for _ in range(3):
+        real.fly_for()
+    broken = LoggedFlight.objects.order_by("pk")[1]
+    with monkeypatch.context() as patch:
+        patch.setattr(upkeep, "track_of", lambda f: 1 / 0 if f == broken else track_of(f))
+        assert keep_up() == 2
+    assert f"flight {broken.pk} could not be kept" in caplog.text
+    assert keep_up() == 1
 
 
 def test_another_aircraft_on_the_link_ends_the_lost_ones_flight(sim, real):

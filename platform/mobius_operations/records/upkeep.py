@@ -1,5 +1,6 @@
 """What the flight log leaves for later, so that drones' reports need not wait for it."""
 
+import logging
 import math
 from contextlib import suppress
 from time import monotonic
@@ -15,6 +16,8 @@ from mobius_operations.records.charging import charge
 from mobius_operations.records.flown_track import track_of
 from mobius_operations.records.recorder import Recorder, check_reserve
 
+logger = logging.getLogger(__name__)
+
 
 def keep_up(seconds: float = math.inf) -> int:
     """Ends flights that cannot have lasted, and keeps tracks. Gives the number that it kept."""
@@ -25,9 +28,15 @@ def keep_up(seconds: float = math.inf) -> int:
             for unheard in filter(is_overdue, Drone.objects.filter(pk=drone.pk)):
                 Recorder().gave_up_on(unheard)
     count, deadline = 0, monotonic() + seconds
-    while monotonic() < deadline and (flight := _without_track().last()):
-        _keep_track(flight)
-        count += 1
+    waiting = _without_track()
+    while monotonic() < deadline and (flight := waiting.last()):
+        try:
+            _keep_track(flight)
+        except Exception:  # one flight's fault must not hold up the older ones
+            logger.exception("The track of flight %s could not be kept.", flight.pk)
+            waiting = _without_track().filter(pk__lt=flight.pk)
+        else:
+            count += 1
     return count
 
 
