@@ -100,7 +100,9 @@ def test_a_field_is_drawn_ordered_and_its_gaps_are_flown(me):
     job = app.jobs.get(name="North <field>")
     assert job.survey["geometry"]["type"] == "Polygon"
     expect(me.page.locator("#map")).to_have_attribute("data-dots", str(job.survey["lanes"]))
+    expect(me.page.locator("#legend")).to_have_text("Pending")
     fly(job, missed=lambda key, number: key == "lane-004")
+    expect(me.page.locator("#legend")).to_have_text("Completed")
     expect(me.button("Fly the gaps")).to_be_visible()
     me.submit("Fly the gaps")
     me.sees("1 lane will fill the gaps.")

@@ -2,7 +2,7 @@
 import { statusScale } from "./colours.js";
 import { byId, pageData } from "./dom.js";
 import { Dots, placesOf } from "./dots.js";
-import { createMap, fit, groundLayer, openOn, settle } from "./map.js";
+import { createMap, fit, groundLayer, legendItem, openOn, settle } from "./map.js";
 import { openPopup } from "./popup.js";
 import { readJson, repeat, reportFailure } from "./server.js";
 
@@ -31,6 +31,7 @@ async function refreshDots() {
   const places = points.flatMap(placesOf);
   openOn(map, places);
   dots.show(points);
+  byId("legend").replaceChildren(...scale.legend.map((entry) => legendItem(...entry)));
   map.getContainer().dataset.dots = points.length;
   shownCounts = counts;
 }
