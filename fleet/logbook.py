@@ -35,6 +35,9 @@ class Logbook(Protocol):
     def served(self, stop: Stop, *, completed: bool) -> None:
         """The stop has just become done or failed."""
 
+    def interrupted(self, stop: Stop) -> None:
+        """The stop had been started, and is being dropped."""
+
     def incident(self, drone: Drone, kind: Trouble, text: str) -> None: ...
 
 

@@ -9,7 +9,10 @@ from datetime import datetime
 from typing import Any, NamedTuple
 from uuid import UUID
 
+from django.db.models import QuerySet
+
 from fleet.geometry import LonLat, lon_lat, to_point
+from fleet.logbook import logbook
 from fleet.models import Drone, Mission, Region, Stop
 from mobius_core import clock
 
@@ -205,5 +208,11 @@ def issue(*, drone: Drone, itinerary: Itinerary) -> Mission:
 def withdraw(*, drone: Drone, keeping: Sequence[UUID] = ()) -> None:
     """Leave the drone without a mission."""
     drone.missions.filter(state=Mission.State.ACTIVE).update(state=Mission.State.REPLACED)
-    dropped = drone.stops.filter(state__in=Stop.OPEN).exclude(pk__in=keeping)
-    dropped.update(state=Stop.State.DROPPED)
+    drop(drone.stops.filter(state__in=Stop.OPEN).exclude(pk__in=keeping))
+
+
+def drop(stops: QuerySet[Stop]) -> None:
+    """Take open stops from their drones. Hold the region's lock."""
+    for stop in stops.filter(state=Stop.State.STARTED):
+        logbook().interrupted(stop)
+    stops.update(state=Stop.State.DROPPED)

@@ -13,7 +13,7 @@ from django.utils.module_loading import import_string
 
 from fleet.geometry import LonLat, to_point
 from fleet.logbook import Trouble, is_overdue, logbook, note_incident
-from fleet.missions import active_mission, lock_region, withdraw
+from fleet.missions import active_mission, drop, lock_region, withdraw
 from fleet.models import Drone, Mission, Stop
 from fleet.shots import Shot
 from mobius_core import clock
@@ -153,7 +153,7 @@ def _estimated_battery(drone: Drone) -> float:
 def _finish_mission(drone: Drone) -> None:
     """A landing ends the mission, also one that a pilot or a failsafe cut short."""
     drone.missions.filter(state=Mission.State.ACTIVE).update(state=Mission.State.FINISHED)
-    drone.stops.filter(state__in=Stop.OPEN).update(state=Stop.State.DROPPED)
+    drop(drone.stops.filter(state__in=Stop.OPEN))
     _listener().landed(drone)
 
 

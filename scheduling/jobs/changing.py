@@ -10,7 +10,7 @@ from mobius_core import clock
 from mobius_core.bulk import collector_paused, id_in
 from mobius_core.problems import Problem
 from scheduling.jobs.creating import store_tasks
-from scheduling.models import Job, Task
+from scheduling.models import Job, Photo, ResultFile, Task
 from scheduling.models.job import WINDING_DOWN
 from scheduling.tasks import validation
 from scheduling.tasks.features import Spec, as_feature, stored_specs
@@ -94,7 +94,17 @@ def add_tasks(*, job: Job, specs: Sequence[Spec]) -> None:
 
         events.lock_apps([job.app_id])
         Task.across_tenants.filter(id_in(reachable)).update(superseded=True)
+        _hand_on_photos(job, {pk: key for pk, (key, _) in replaced.items()})
         job.refresh_from_db()
         job.ended = dict(Counter(job.ended) - Counter(status for _, status in replaced.values()))
         job.finished_at = job.cancelled_at = None
         job.save(update_fields=["ended", "finished_at", "cancelled_at"])
+
+
+def _hand_on_photos(job: Job, superseded_keys: dict[int, str]) -> None:
+    """To the new lanes, where they count as an interrupted pass: see `rounds.photos`."""
+    photos = Photo.across_tenants.filter(task__job=job, task__superseded=True)
+    for old in superseded_keys.keys() & set(photos.values_list("task", flat=True).distinct()):
+        new = job.tasks.get(key=superseded_keys[old], superseded=False)
+        ResultFile.across_tenants.filter(photo__task=old).update(task=new)
+        Photo.across_tenants.filter(task=old).update(task=new)

@@ -62,6 +62,9 @@ class TaskOutcomes:
 
     def photographed(self, stop: Stop, shots: Sequence[Shot], files: Sequence[ResultFile]) -> None:
         if stop.end and (task := _locked_task(stop)):
+            if task.superseded:  # its photos have passed to the lane that took its place
+                current = Task.across_tenants.filter(job=task.job_id, superseded=False)
+                task = current.filter(key=task.key).first() or task
             photos.store(task, stop, shots, files)
 
     def failed(self, stop: Stop, reason: str) -> None:

@@ -73,7 +73,7 @@ def _look(region_id: UUID, seen: glance.Glance) -> None:
                 ground(region, flight.drone, "did not take off", notice)
             elif flight.can_work and flight.drone.airborne and flight.mission is None:
                 ask_for_round(region_id, "a drone is back in touch")
-        _adrift(region).update(state=Stop.State.DROPPED)
+        missions.drop(_adrift(region))
         refit(region)
 
 

@@ -12,6 +12,8 @@ from django.utils import timezone
 
 from fleet import reports
 from fleet.geometry import to_point
+from fleet.missions import withdraw
+from fleet.models import Stop
 from mobius_core import clock
 from mobius_operations import commands
 from mobius_operations.editing.drones import delete_drone
@@ -197,6 +199,30 @@ def test_flying_a_lane_is_its_apps_own_time(real, app):
     real.land(250)
     drone_s = {row["app"]: float(row["drone_s"]) for row in record("usage")}
     assert drone_s == {app.name: pytest.approx(100 + 600 / 12), other.name: pytest.approx(100)}
+
+
+@pytest.mark.parametrize("is_recalled", [True, False], ids=["recalled", "landed"])
+def test_an_interrupted_lane_is_charged_as_far_as_it_got(real, app, is_recalled):
+    def used():
+        return {row["app"]: float(row["drone_s"]) for row in record("usage")}
+
+    other = make_app(app.region)
+    terms = {"end": to_point(near(300, 600)), "photo_spacing_m": 20, "altitude_m": 40}
+    lane, point = real.send_to(app, **terms), real.send_to(other)
+    Stop.objects.filter(pk=lane.pk).update(end=terms["end"])
+    real.report()
+    real.serve(point)
+    real.report(200)
+    assert reports.report_started(drone=real.drone, stop_id=lane.pk)
+    real.report(20)
+    if is_recalled:
+        withdraw(drone=real.drone)
+    real.land(10)
+    assert used() == pytest.approx(
+        {app.name: 125, other.name: 105} if is_recalled else {app.name: 130, other.name: 100}
+    )
+    real.serve(lane)  # it was flown to its end after all
+    assert used() == pytest.approx({app.name: 90 + 600 / 12, other.name: 90})
 
 
 def test_a_past_month_keeps_its_prices_and_its_flight_across_midnight(

@@ -6,13 +6,20 @@ import numpy as np
 import pytest
 from django.core.files.storage import default_storage
 
+from fleet import reports
 from fleet.cameras import USUAL_CAMERA
 from fleet.geometry import distance_m, lon_lat
 from fleet.missions import active_mission
 from fleet.models import Region
+from fleet.shots import Shot
 from mobius_operations import commands
+from scheduling.jobs.changing import add_tasks, fly_again
 from scheduling.models import Photo, ResultFile
-from tests.support.lanes import make_field, make_lane, photos_east_m
+from scheduling.rounds.outcomes import MAX_ATTEMPTS
+from scheduling.surveys.gaps import photos_of
+from scheduling.tasks.validation import read_features
+from tests.support.lanes import lane_feature, make_field, make_lane, photos_east_m
+from tests.support.logbook import record
 from tests.support.simulation import fresh, stops_ahead
 from tests.support.terrain import give_terrain
 from tests.support.tracks import nearest_m, tracks_of
@@ -80,6 +87,8 @@ def test_a_recalled_lane_keeps_its_photos_until_it_is_flown_again(
     assert fresh(lane).status == "pending"
     assert photos_east_m(lane) == EVERY_20_M[: len(first)] != EVERY_20_M
     assert all(map(default_storage.exists, first))
+    [used] = record("usage")
+    assert (used["app"], used["completed"]) == (app.name, "0")
 
     commands.resume(drone=drone, user=None)
     with django_capture_on_commit_callbacks(execute=True):
@@ -87,6 +96,25 @@ def test_a_recalled_lane_keeps_its_photos_until_it_is_flown_again(
     assert photos_east_m(lane) == EVERY_20_M
     assert ResultFile.across_tenants.count() == len(EVERY_20_M)
     assert not any(map(default_storage.exists, first))
+
+
+def test_a_failed_lane_that_is_flown_again_keeps_its_photos_until_then(sim, drone, app):
+    job = app.jobs.create(name="Field", created_at=sim.clock.now())
+    add_tasks(job=job, specs=read_features(app, [lane_feature("row", **LONG)]))
+    job.tasks.update(attempts=MAX_ATTEMPTS - 1)
+    sim.run(200, step_s=10, until=lambda: photos_of(job).count() > 15)
+    stop, taken = drone.stops.get(state="started"), photos_of(job).count()
+    reports.report_failed(drone=drone, stop_id=stop.pk, reason="The camera jammed.")
+    assert fly_again(job=job) == 1
+    lane = job.tasks.get(superseded=False)
+    assert photos_of(job).count() == lane.files.count() == taken
+
+    late = Shot(number=999, position=near(800, 0), altitude_m=50, taken_at=sim.clock.now())
+    reports.report_photos(drone=drone, stop_id=stop.pk, shots=[late])
+    assert photos_of(job).count() == taken + 1
+    sim.run(1500, until=lambda: fresh(lane).ended_at)
+    assert photos_east_m(lane) == EVERY_20_M
+    assert ResultFile.across_tenants.count() == len(EVERY_20_M)
 
 
 @pytest.mark.parametrize("silent_s", [30, 150])

@@ -147,6 +147,7 @@ def _stops(
             "app": names[stop.app_id],
             "kind": stop.kind,
             "failed": stop.failed,
+            "interrupted": stop.interrupted,
             "at": stop.place,
             "time": stop.time,
             "after_s": _after_s(flight, stop.time),

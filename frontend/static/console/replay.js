@@ -24,8 +24,8 @@ function showFlight() {
 }
 
 function showStops() {
-  for (const { at, task, app, failed } of stops) {
-    const fillColor = failed ? "#b02a25" : "#17703f";
+  for (const { at, task, app, failed, interrupted } of stops) {
+    const fillColor = failed || interrupted ? "#b02a25" : "#17703f";
     L.circleMarker(latLng(at), { renderer, radius: 6, color: "#fff", fillColor, fillOpacity: 1 })
       .bindTooltip(element("span", {}, `${task} (${app})`))
       .addTo(map);

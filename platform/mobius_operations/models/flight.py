@@ -56,7 +56,7 @@ class LoggedFlight(models.Model):
 
 
 class FlownStop(models.Model):
-    """A stop that a drone served or failed at, with all that is needed to charge for it."""
+    """A stop that a drone served or had begun, with all that is needed to charge for it."""
 
     flight = models.ForeignKey(LoggedFlight, models.CASCADE, related_name="stops")
     tenant = models.ForeignKey(
@@ -69,6 +69,7 @@ class FlownStop(models.Model):
     place = models.JSONField()
     on_the_spot_s = models.FloatField()
     failed = models.BooleanField()
+    interrupted = models.BooleanField(default=False, db_default=False)
     completed = models.BooleanField()  # it was this stop that completed the task
 
     across_tenants: ClassVar[models.Manager["FlownStop"]] = models.Manager()

@@ -46,31 +46,10 @@ class Recorder:
             _end_unheard(flight, drone.reported_at or flight.took_off_at)
 
     def served(self, stop: Stop, *, completed: bool) -> None:
-        tasks = Task.across_tenants.filter(pk=stop.task_id).defer("properties", "result")
-        task = tasks.annotate(tenant_id=F("app__tenant")).first()
-        if task is None or stop.started_at is None:  # or it failed without going there
-            return
-        flight = _flight_that_had(stop)
-        if flight is None and completed:
-            flight = _unheard_flight(stop.drone)
-        if flight is None or _has_lost_its_stops(flight):
-            return
-        flight.stops.create(
-            tenant_id=task.tenant_id,
-            app_id=task.app_id,
-            task_id=task.pk,
-            kind=stop.kind,
-            time=stop.started_at,
-            place=lon_lat(stop.location),
-            on_the_spot_s=on_the_spot_s(task, stop.drone),
-            failed=stop.state == Stop.State.FAILED,
-            completed=completed,
-        )
-        if completed:
-            flight.completed += 1
-            flight.save(update_fields=["completed"])
-        if flight.landed_at:
-            charge(flight)
+        _log_stop(stop, completed=completed)
+
+    def interrupted(self, stop: Stop) -> None:
+        _log_stop(stop, interrupted=True)
 
     def incident(self, drone: Drone, kind: Trouble, text: str) -> None:
         most = NO_NOTICE_AFTER if kind == Trouble.NOTICE else MOST_INCIDENTS
@@ -90,6 +69,41 @@ def check_reserve(flight: LoggedFlight) -> None:
         flight.incidents.update_or_create(
             kind=Trouble.RESERVE, defaults={"text": text, "time": flight.landed_at}
         )
+
+
+def _log_stop(stop: Stop, *, completed: bool = False, interrupted: bool = False) -> None:
+    tasks = Task.across_tenants.filter(pk=stop.task_id).defer("properties", "result")
+    task = tasks.annotate(tenant_id=F("app__tenant")).first()
+    if task is None or stop.started_at is None:  # or it failed without going there
+        return
+    flight = _flight_that_had(stop)
+    if flight is None and completed:
+        flight = _unheard_flight(stop.drone)
+    if flight is None or _has_lost_its_stops(flight):
+        return
+    spent_s = on_the_spot_s(task, stop.drone)
+    if interrupted:
+        since_s = ((flight.landed_at or clock.now()) - stop.started_at).total_seconds()
+        spent_s = min(spent_s, max(since_s, 0.0))
+    else:  # a late report takes the interruption's place
+        flight.stops.filter(interrupted=True, task_id=task.pk, time=stop.started_at).delete()
+    flight.stops.create(
+        tenant_id=task.tenant_id,
+        app_id=task.app_id,
+        task_id=task.pk,
+        kind=stop.kind,
+        time=stop.started_at,
+        place=lon_lat(stop.location),
+        on_the_spot_s=spent_s,
+        failed=stop.state == Stop.State.FAILED,
+        interrupted=interrupted,
+        completed=completed,
+    )
+    if completed:
+        flight.completed += 1
+        flight.save(update_fields=["completed"])
+    if flight.landed_at:
+        charge(flight)
 
 
 def _flights_of(drone: Drone) -> QuerySet[LoggedFlight]:
