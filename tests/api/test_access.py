@@ -14,7 +14,7 @@ from scheduling.tasks import interest_map
 from tenants.api import throttle
 from tenants.keys import revoke_key
 from tests.api.calls import Api, make_file
-from tests.support.world import make_app, make_tenant, make_user
+from tests.support.world import make_app, make_job, make_tenant, make_user
 
 ROUTES = [
     ("GET", ""),
@@ -32,7 +32,27 @@ ROUTES = [
     ("GET", "events/"),
     ("GET", "reaction/"),
     ("PUT", "reaction/"),
+    ("GET", "files/{file}/thumbnail/"),
+    ("POST", "tickets/"),
+    ("GET", "jobs/"),
+    ("POST", "jobs/"),
+    ("POST", "jobs/preview/"),
+    ("GET", "jobs/{job}/"),
+    ("GET", "jobs/{job}/results.zip"),
+    ("POST", "jobs/{job}/cancel/"),
+    ("POST", "jobs/{job}/retry/"),
+    ("GET", "jobs/{job}/coverage/"),
+    ("POST", "jobs/{job}/fly-gaps/"),
+    ("PUT", "jobs/{job}/calendar/"),
+    ("DELETE", "jobs/{job}/calendar/"),
 ]
+# A read-only key gets past the door of these too, and as far as the empty body or the plain job.
+A_READERS_ANSWER = {
+    "imports/preview/": 415,
+    "jobs/preview/": 400,
+    "tickets/": 200,
+    "jobs/{job}/coverage/": 404,
+}
 
 
 def refusal(answer):
@@ -48,17 +68,14 @@ def test_the_table_holds_every_route_of_an_app():
 @pytest.mark.parametrize(("method", "route"), ROUTES)
 def test_a_route_answers_only_its_apps_live_keys(app, api, method, route):
     file = make_file(app)
-    url = api.url(route.format(task=file.task_id, file=file.pk))
+    url = api.url(route.format(task=file.task_id, file=file.pk, job=make_job(app).pk))
     for other in (make_app(app.region), make_app(app.region, app.tenant)):
         assert refusal(Api(other).send(method, url, {})) == (404, "not_found")
         if "{" in route:
             under_own_app = url.replace(str(app.pk), str(other.pk))
             assert refusal(Api(other).send(method, under_own_app, {})) == (404, "not_found")
     reader = Api(app, read_only=True).send(method, url, {})
-    if route == "imports/preview/":  # it stores nothing, so a reader gets as far as its file
-        assert reader.status_code == 415
-    else:
-        assert reader.status_code == (200 if method == "GET" else 403)
+    assert reader.status_code == A_READERS_ANSWER.get(route, 200 if method == "GET" else 403)
     revoke_key(key=api.key)
     assert refusal(api.send(method, url, {})) == (401, "unauthenticated")
     assert refusal(Client().generic(method, url)) == (401, "unauthenticated")

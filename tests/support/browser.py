@@ -60,7 +60,10 @@ def page(live_server, transactional_db, chromium):
     size = {"width": 1360, "height": 820}
     with (
         gated(live_server),
-        chromium.new_context(base_url=live_server.url, viewport=size) as context,
+        # On a map that still glides, a click can go down on a link and come up beside it.
+        chromium.new_context(
+            base_url=live_server.url, viewport=size, reduced_motion="reduce"
+        ) as context,
     ):
         context.set_default_timeout(PATIENCE_S * 1000)
         # With a function here, every request would stall while the test is busy with other work.

@@ -8,8 +8,17 @@ export const rings = (area) => area.map((ring) => ring.map(latLng));
 const GAPS = { unknown: ["#4a5559", "no height data"], steep: ["#7b3fa0", "too steep"] };
 const settled = new WeakSet(); // maps whose view is now their user's
 
+// For those who ask for less motion. Leaflet has no option against the glide that shows a popup.
+const StillMap = L.Map.extend({
+  options: { zoomAnimation: false, fadeAnimation: false, inertia: false },
+  panBy(offset, options) {
+    return L.Map.prototype.panBy.call(this, offset, { ...options, animate: false });
+  },
+});
+
 export function createMap(container) {
-  const map = L.map(container, { preferCanvas: true, zoomSnap: 0.25, maxZoom: 20 });
+  const Kind = matchMedia("(prefers-reduced-motion: reduce)").matches ? StillMap : L.Map;
+  const map = new Kind(container, { preferCanvas: true, zoomSnap: 0.25, maxZoom: 20 });
   map.setView([20, 0], 2).attributionControl.setPrefix(false);
   L.control.scale({ imperial: false }).addTo(map);
   const tiles = pageData("map-tiles");
