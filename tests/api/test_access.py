@@ -51,7 +51,7 @@ A_READERS_ANSWER = {
     "imports/preview/": 415,
     "jobs/preview/": 400,
     "tickets/": 200,
-    "jobs/{job}/coverage/": 404,
+    "jobs/{job}/coverage/": 400,
 }
 
 
