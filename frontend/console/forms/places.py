@@ -19,7 +19,10 @@ from scheduling.uploads.zone_heights import GROUND
 
 AREA_HELP = "Draw it on the map, type “longitude, latitude” on each line, or paste GeoJSON."
 NO_AREA = {"required": "Draw the area on the map, or type its corners."}
-WIND_HELP = "Nothing flies in a stronger one. While the wind is unknown, legs are timed into it."
+WIND_HELP = (
+    "Nothing flies in a stronger one. While the wind is unknown, legs are timed into it. "
+    "With 0, no limit is stated."
+)
 MARGIN_HELP = "Drones keep this far from the outline, or further if they need that to brake."
 
 
