@@ -52,8 +52,8 @@ def rides(seeded, data):
 def maps(seeded, data):
     row("map", "α = 0", "α = 1", "max-min", "dedicated", "max-min: worst of best")
     for name in MAPS:
-        done = [counts(seeded(name, "mobius", alpha=alpha)) for alpha in (0, 1, 100)]
-        done.append(counts(seeded(name, "dedicated")))
+        done = [counts(seeded(name, "mobius", alpha=alpha, seconds=0.2)) for alpha in (0, 1, 100)]
+        done.append(counts(seeded(name, "dedicated", seconds=0.2)))
         cells = [f"{each.sum(1).mean():.0f} ({each.min(1).mean():.0f})" for each in done]
         row(name, *cells, f"{(done[2].min(1) / done[2].max(1)).mean():.1%}")
 

@@ -28,6 +28,7 @@ SLOW_FILES = [
     "test_faults.py",
     "test_end_to_end.py",
     "test_long_run.py",
+    "test_shares.py",
     "test_mavlink_flight.py",
     "test_compose.py",
     "test_operator_journey.py",
@@ -37,7 +38,6 @@ SLOW_FILES = [
     "test_account_journey.py",
     "test_blocking.py",
     "test_schema.py",
-    "test_shares.py",
     "test_example_drone.py",
     "test_what_if_worker.py",
 ]
